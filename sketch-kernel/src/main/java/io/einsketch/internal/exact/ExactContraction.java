@@ -1,0 +1,88 @@
+package io.einsketch.internal.exact;
+
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.tensor.KeyIndex;
+import io.einsketch.internal.tensor.Rows;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalDouble;
+
+/**
+ * Contracts sparse tensors exactly with a worst-case-optimal join: it binds one index at a time and
+ * intersects the relations that have it. It builds no intermediate results, so its memory is linear
+ * in its input.
+ */
+public final class ExactContraction {
+  private final List<IndexSet> shapes;
+  private final List<SearchTree> trees;
+  private final List<SortedRows> sorted = new ArrayList<>();
+
+  /** Sorts the tensors, each with one column per index of its shape. */
+  public ExactContraction(List<IndexSet> shapes, List<Rows> tensors) {
+    this.shapes = shapes;
+    trees = SearchTree.plan(shapes);
+    List<Integer> order = trees.stream().flatMap(SearchTree::nodes).map(SearchTree::index).toList();
+    KeyIndex[] domains = new KeyIndex[IndexSet.MAX_INDICES];
+    order.forEach(index -> domains[index] = new KeyIndex(0));
+    List<int[][]> encoded = new ArrayList<>();
+    for (int relation = 0; relation < shapes.size(); relation++) {
+      IndexSet shape = shapes.get(relation);
+      Rows rows = tensors.get(relation);
+      encoded.add(
+          order.stream()
+              .filter(shape::contains)
+              .map(
+                  index ->
+                      Arrays.stream(rows.column(shape.positionOf(index)), 0, rows.size())
+                          .mapToInt(domains[index]::intern)
+                          .toArray())
+              .toArray(int[][]::new));
+    }
+    for (int relation = 0; relation < shapes.size(); relation++) {
+      int[] sizes =
+          order.stream()
+              .filter(shapes.get(relation)::contains)
+              .mapToInt(index -> domains[index].size())
+              .toArray();
+      sorted.add(SortedRows.sort(encoded.get(relation), sizes, tensors.get(relation).size()));
+    }
+  }
+
+  /** The value of a network, given the rows of its operands. */
+  public static double of(Network network, List<Rows> operands) {
+    List<Rows> tensors = new ArrayList<>();
+    for (Relation relation : network.relations()) {
+      Rows operand = operands.get(relation.id());
+      Rows normalised = new Rows(relation.indices().size(), operand.size());
+      relation.layout().apply(operand, normalised);
+      tensors.add(normalised);
+    }
+    return new ExactContraction(
+            network.relations().stream().map(Relation::indices).toList(), tensors)
+        .sum(tensors.stream().map(Rows::weights).toList(), Long.MAX_VALUE)
+        .orElseThrow();
+  }
+
+  /**
+   * Contracts the tensors with the given weights on their rows.
+   *
+   * @return nothing if that takes more than {@code maxSteps} steps
+   */
+  public OptionalDouble sum(List<double[]> weights, long maxSteps) {
+    List<Trie> tries = new ArrayList<>();
+    double product = 1;
+    for (int relation = 0; relation < shapes.size(); relation++) {
+      Trie trie = new Trie(sorted.get(relation), weights.get(relation));
+      tries.add(trie);
+      product *= shapes.get(relation).isEmpty() ? trie.weights[0] : 1;
+    }
+    Search search = new Search(shapes, tries, maxSteps);
+    for (SearchTree tree : trees) {
+      product *= search.sum(tree);
+    }
+    return search.gaveUp() ? OptionalDouble.empty() : OptionalDouble.of(product);
+  }
+}

@@ -1,0 +1,184 @@
+package io.einsketch.internal.exact;
+
+import io.einsketch.internal.network.IndexSet;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a {@link SearchTree} over tries. */
+final class Search {
+  private final List<IndexSet> shapes;
+  private final List<Trie> tries;
+
+  /** For each relation, its trie's current node below each number of bound indices. */
+  private final int[][] paths;
+
+  /** For each index, how many times it has been bound. */
+  private final long[] bindings = new long[IndexSet.MAX_INDICES];
+
+  private long stepsLeft;
+
+  Search(List<IndexSet> shapes, List<Trie> tries, long maxSteps) {
+    this.shapes = shapes;
+    this.tries = tries;
+    this.stepsLeft = maxSteps;
+    paths = shapes.stream().map(shape -> new int[shape.size() + 1]).toArray(int[][]::new);
+  }
+
+  /** Meaningless once {@link #gaveUp}. */
+  double sum(SearchTree tree) {
+    return new Step(tree).sum();
+  }
+
+  boolean gaveUp() {
+    return stepsLeft < 0;
+  }
+
+  /** One relation's part in binding one index. */
+  private final class Cursor {
+    final Trie trie;
+    final int[] path;
+    final int level;
+    final boolean last;
+    int next;
+    int end;
+
+    Cursor(int relation, IndexSet bound) {
+      trie = tries.get(relation);
+      path = paths[relation];
+      level = shapes.get(relation).intersection(bound).size();
+      last = level == shapes.get(relation).size() - 1;
+    }
+
+    void open() {
+      next = trie.firstChild[level][path[level]];
+      end = trie.firstChild[level][path[level] + 1];
+    }
+
+    /** Moves to a value, and gives the factor that this adds to a product; zero if it is absent. */
+    double moveTo(int value) {
+      int node;
+      if (level == 0) {
+        node = trie.firstLevelNode(value);
+      } else {
+        next = trie.seek(level, next, end, value);
+        node = next < end && trie.values[level][next] == value ? next : Trie.NONE;
+      }
+      if (node == Trie.NONE) {
+        return 0;
+      }
+      path[level + 1] = node;
+      return last ? trie.weights[node] : 1;
+    }
+  }
+
+  /** The sum over one index and all below it. */
+  private final class Step {
+    private final int index;
+    private final Cursor[] cursors;
+    private final Step[] children;
+    private final @Nullable Memo memo;
+
+    Step(SearchTree tree) {
+      index = tree.index();
+      cursors =
+          tree.holders().stream()
+              .map(relation -> new Cursor(relation, tree.context()))
+              .toArray(Cursor[]::new);
+      children = tree.children().stream().map(Step::new).toArray(Step[]::new);
+      memo = memoFor(tree);
+    }
+
+    double sum() {
+      if (memo == null) {
+        return intersect();
+      }
+      return memo.holdsCurrent() ? memo.current() : memo.remember(intersect());
+    }
+
+    private double intersect() {
+      Cursor shortest = cursors[0];
+      for (Cursor cursor : cursors) {
+        cursor.open();
+        if (cursor.end - cursor.next < shortest.end - shortest.next) {
+          shortest = cursor;
+        }
+      }
+      stepsLeft -= shortest.end - shortest.next;
+      int[] values = shortest.trie.values[shortest.level];
+      double sum = 0;
+      for (int node = shortest.next; node < shortest.end && stepsLeft >= 0; node++) {
+        shortest.next = node;
+        double product = 1;
+        for (int i = 0; i < cursors.length && product != 0; i++) {
+          product *= cursors[i].moveTo(values[node]);
+        }
+        bindings[index]++;
+        for (int i = 0; i < children.length && product != 0; i++) {
+          product *= children[i].sum();
+        }
+        sum += product;
+      }
+      return sum;
+    }
+  }
+
+  /**
+   * A subtree's sum can be reused when its context is the outermost indices, which change seldom,
+   * plus indices that one trie node stands for. The memo is then no larger than that trie.
+   */
+  private @Nullable Memo memoFor(SearchTree tree) {
+    IndexSet inner = tree.context();
+    int outer = 0;
+    while (outer < tree.ancestors().size() && inner.contains(tree.ancestors().get(outer))) {
+      inner = inner.minus(IndexSet.of(tree.ancestors().get(outer++)));
+    }
+    if (outer == tree.ancestors().size()) {
+      return null;
+    }
+    for (int relation : tree.nodes().flatMap(node -> node.holders().stream()).toList()) {
+      IndexSet shape = shapes.get(relation);
+      if (shape.containsAll(inner)) {
+        int epochIndex = outer == 0 ? Memo.NO_INDEX : tree.ancestors().get(outer - 1);
+        return new Memo(relation, shape.intersection(tree.context()).size(), epochIndex);
+      }
+    }
+    return null;
+  }
+
+  /** Sums by trie node, each valid until the last of the outermost indices is bound again. */
+  private final class Memo {
+    static final int NO_INDEX = -1;
+
+    private final int[] path;
+    private final int level;
+    private final int epochIndex;
+    private final double[] sums;
+    private final long[] epochs;
+
+    Memo(int relation, int level, int epochIndex) {
+      this.path = paths[relation];
+      this.level = level;
+      this.epochIndex = epochIndex;
+      sums = new double[tries.get(relation).weights.length];
+      epochs = new long[sums.length];
+    }
+
+    boolean holdsCurrent() {
+      return epochs[path[level]] == epoch();
+    }
+
+    double current() {
+      return sums[path[level]];
+    }
+
+    double remember(double sum) {
+      epochs[path[level]] = epoch();
+      sums[path[level]] = sum;
+      return sum;
+    }
+
+    private long epoch() {
+      return epochIndex == NO_INDEX ? 1 : bindings[epochIndex];
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package io.einsketch.internal.interval;
+
+import java.util.Arrays;
+
+/** A value and the range in which the truth is believed to lie. */
+public record Interval(double value, double lower, double upper) {
+  public static Interval point(double value) {
+    return new Interval(value, value, value);
+  }
+
+  public static Interval around(double value, double margin) {
+    return new Interval(value, value - margin, value + margin);
+  }
+
+  public double halfWidth() {
+    return (upper - lower) / 2;
+  }
+
+  /** Whether the value stands clear of the noise. */
+  public boolean resolved() {
+    return (lower > 0 || upper < 0) && halfWidth() < Math.abs(value);
+  }
+
+  /** Narrowed to limits that the truth is known to obey. */
+  public Interval clampedTo(double min, double max) {
+    return new Interval(clamp(value, min, max), clamp(lower, min, max), clamp(upper, min, max));
+  }
+
+  /** Holds the product of the two truths whenever both intervals hold theirs. */
+  public Interval times(Interval other) {
+    double[] corners = {
+      lower * other.lower, lower * other.upper, upper * other.lower, upper * other.upper
+    };
+    Arrays.sort(corners);
+    // Adding zero turns a negative zero into zero.
+    return new Interval(value * other.value + 0.0, corners[0] + 0.0, corners[3] + 0.0);
+  }
+
+  private static double clamp(double value, double min, double max) {
+    return Math.max(min, Math.min(max, value));
+  }
+}

@@ -1,0 +1,32 @@
+package io.einsketch.internal.method;
+
+import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.sketch.Counters;
+import java.io.Serializable;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** The space that one relation's summary may take, and the source of its hash functions. */
+public record Budget(int size, int repetitions, Seed seed) implements Serializable {
+  public static final int MIN_SIZE = 16;
+  public static final int MAX_SIZE = 1 << 26;
+
+  /** The size of a side sketch that only has to show a norm: within 5% or so, at most 8 KiB. */
+  public int normSize() {
+    return Math.min(size / 2, 1024);
+  }
+
+  public long bytes() {
+    return (long) size * repetitions * Double.BYTES;
+  }
+
+  /** One item per repetition, each from its own seed. */
+  public <T> List<T> draw(Function<Seed, T> source) {
+    return IntStream.range(0, repetitions).mapToObj(seed::child).map(source).toList();
+  }
+
+  public Counters newCounters() {
+    return new Counters(repetitions, size);
+  }
+}

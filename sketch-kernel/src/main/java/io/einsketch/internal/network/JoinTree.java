@@ -1,0 +1,60 @@
+package io.einsketch.internal.network;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * An acyclic network hung from a root.
+ *
+ * @param upward the indices that this relation shares with its parent; none at the root
+ */
+public record JoinTree(Relation relation, IndexSet upward, List<JoinTree> children) {
+  /**
+   * The tree of least height, for a method that needs one.
+   *
+   * @throws BadInputException if the network is cyclic
+   */
+  public static JoinTree of(Network network, Method method) {
+    if (!network.isAcyclic()) {
+      throw cyclic(network, method);
+    }
+    List<Contraction> edges = network.contractions();
+    return network.relations().stream()
+        .map(root -> grow(root, IndexSet.EMPTY, edges))
+        .min(Comparator.comparingInt(JoinTree::height))
+        .orElseThrow();
+  }
+
+  private static BadInputException cyclic(Network network, Method method) {
+    String cycle =
+        network.core().relations().stream().map(Relation::name).collect(Collectors.joining(", "));
+    return new BadInputException(
+        "method %s needs an acyclic join, but %s form a cycle; use convolution"
+            .formatted(method, cycle));
+  }
+
+  private static JoinTree grow(Relation relation, IndexSet upward, List<Contraction> edges) {
+    List<Contraction> others = edges.stream().filter(edge -> !edge.touches(relation)).toList();
+    return new JoinTree(
+        relation,
+        upward,
+        edges.stream()
+            .filter(edge -> edge.touches(relation))
+            .map(edge -> grow(edge.opposite(relation), edge.indices(), others))
+            .toList());
+  }
+
+  /** The number of edges down to the farthest leaf. */
+  public int height() {
+    return children.stream().mapToInt(child -> child.height() + 1).max().orElse(0);
+  }
+
+  /** This node and all below it, parents first. */
+  public Stream<JoinTree> nodes() {
+    return Stream.concat(Stream.of(this), children.stream().flatMap(JoinTree::nodes));
+  }
+}

@@ -1,0 +1,33 @@
+package io.einsketch.internal.network;
+
+import io.einsketch.internal.tensor.Rows;
+import java.io.Serializable;
+import java.util.List;
+
+/**
+ * Rewrites an operand's rows as its relation's.
+ *
+ * @param sources for each index of the relation, the operand's columns that are fused into it
+ * @param diagonals pairs of columns with one label; rows that differ in them are dropped
+ */
+public record KeyLayout(List<int[]> sources, List<int[]> diagonals) implements Serializable {
+  /** Overwrites the target with the batch's rows that can contribute. */
+  public void apply(Rows batch, Rows target) {
+    int count = batch.size();
+    for (int position = 0; position < sources.size(); position++) {
+      long[] column = target.column(position);
+      System.arraycopy(batch.key(sources.get(position), column), 0, column, 0, count);
+    }
+    double[] weights = target.weights();
+    System.arraycopy(batch.weights(), 0, weights, 0, count);
+    for (int[] pair : diagonals) {
+      long[] left = batch.column(pair[0]);
+      long[] right = batch.column(pair[1]);
+      for (int row = 0; row < count; row++) {
+        weights[row] = left[row] == right[row] ? weights[row] : 0;
+      }
+    }
+    target.setSize(count);
+    target.dropZeros();
+  }
+}

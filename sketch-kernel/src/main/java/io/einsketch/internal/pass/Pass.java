@@ -1,0 +1,16 @@
+package io.einsketch.internal.pass;
+
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.tensor.Summary;
+import java.io.Serializable;
+
+/**
+ * One scan of one relation into a summary. A pass carries the earlier summaries that it reads, and
+ * many threads may use it at once.
+ */
+public interface Pass<S extends Summary<S>> extends Serializable {
+  Relation relation();
+
+  /** Starts on one share of the relation's rows. */
+  Fold<S> start();
+}

@@ -1,0 +1,15 @@
+package io.einsketch.internal.pass;
+
+import io.einsketch.internal.tensor.Summary;
+import java.util.List;
+
+/** Executes passes over the operands' rows, wherever those are. */
+public interface Runner {
+  /**
+   * Runs independent passes: feeds each share of a pass's operand to a {@link Shard}, and merges
+   * the results.
+   *
+   * @return one result per pass, in order
+   */
+  <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round);
+}

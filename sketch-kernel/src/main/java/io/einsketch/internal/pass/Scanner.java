@@ -1,0 +1,58 @@
+package io.einsketch.internal.pass;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.BadInputException;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.tensor.Summary;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A method's access to a runner, which keeps account of what was read and held. */
+public final class Scanner {
+  private final Runner runner;
+  private final Map<Integer, Tally> tallies = new HashMap<>();
+  private final Map<Integer, Long> largestSummaries = new HashMap<>();
+  private long rowsRead;
+
+  public Scanner(Runner runner) {
+    this.runner = runner;
+  }
+
+  /** Runs independent passes together, and gives their summaries in order. */
+  public <S extends Summary<S>> List<S> scan(List<? extends Pass<S>> round) {
+    List<Scanned<S>> results = runner.run(round);
+    for (int position = 0; position < round.size(); position++) {
+      Relation relation = round.get(position).relation();
+      Scanned<S> result = results.get(position);
+      if (!Double.isFinite(result.tally().mass())) {
+        throw new BadInputException(
+            "a value to sum in %s is NaN or infinite; filter such rows out"
+                .formatted(relation.name()));
+      }
+      rowsRead += result.tally().rows();
+      tallies.put(relation.id(), result.tally());
+      largestSummaries.merge(relation.id(), result.summary().bytes(), Math::max);
+    }
+    return results.stream().map(Scanned::summary).toList();
+  }
+
+  public <S extends Summary<S>> S scan(Pass<S> pass) {
+    return scan(List.of(pass)).get(0);
+  }
+
+  /** The tally of a relation that has been scanned. */
+  public Tally tally(Relation relation) {
+    return requireNonNull(tallies.get(relation.id()), relation.name());
+  }
+
+  public long rowsRead() {
+    return rowsRead;
+  }
+
+  /** The sum, over the relations, of the largest summary made of each. */
+  public long summaryBytes() {
+    return largestSummaries.values().stream().mapToLong(Long::longValue).sum();
+  }
+}

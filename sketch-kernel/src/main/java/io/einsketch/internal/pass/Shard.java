@@ -1,0 +1,39 @@
+package io.einsketch.internal.pass;
+
+import io.einsketch.internal.network.KeyLayout;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.Summary;
+
+/** A pass at work on one share of an operand's rows. */
+public final class Shard<S extends Summary<S>> {
+  private final KeyLayout layout;
+  private final Fold<S> fold;
+  private final Rows normalised;
+  private Tally tally = Tally.EMPTY;
+
+  public Shard(Pass<S> pass) {
+    layout = pass.relation().layout();
+    fold = pass.start();
+    normalised = Rows.batch(pass.relation().indices().size());
+  }
+
+  /**
+   * Takes up to {@link Rows#BATCH} rows in the operand's own columns, and leaves them unchanged.
+   */
+  public void add(Rows batch) {
+    layout.apply(batch, normalised);
+    double[] weights = normalised.weights();
+    double mass = 0;
+    long signs = 0;
+    for (int row = 0; row < normalised.size(); row++) {
+      mass += Math.abs(weights[row]);
+      signs |= Double.doubleToRawLongBits(weights[row]);
+    }
+    tally = tally.plus(new Tally(batch.size(), mass, signs < 0));
+    fold.add(normalised);
+  }
+
+  public Scanned<S> finish() {
+    return new Scanned<>(fold.finish(), tally);
+  }
+}

@@ -1,0 +1,44 @@
+package io.einsketch.internal.sketch;
+
+import io.einsketch.internal.hash.Cell;
+import io.einsketch.internal.hash.CellHash;
+import io.einsketch.internal.hash.PolynomialHash;
+import io.einsketch.internal.hash.Seed;
+import java.io.Serializable;
+import java.util.Arrays;
+
+/**
+ * A count sketch matrix C (Definition 11 of Heddes et al., "Approximating Tensor Network
+ * Contraction with Sketches"), held as the hash that gives each column's one nonzero entry. Buckets
+ * count from zero here.
+ */
+public record CountSketch(CellHash hash, int size, boolean reversed) implements Serializable {
+  public static CountSketch draw(Seed seed, int size) {
+    return new CountSketch(new PolynomialHash(seed), size, false);
+  }
+
+  /** The circularly reversed sketch, whose spectrum is the conjugate of this one's (Lemma 5). */
+  public CountSketch complement() {
+    return new CountSketch(hash, size, !reversed);
+  }
+
+  public void place(long[] keys, int count, int[] cells) {
+    hash.place(keys, count, size, cells);
+    if (reversed) {
+      for (int i = 0; i < count; i++) {
+        cells[i] = Cell.reversed(cells[i], size);
+      }
+    }
+  }
+
+  /** The product C x, where x is indexed by the keys 0, 1, 2... */
+  public double[] times(double[] vector) {
+    long[] keys = new long[vector.length];
+    Arrays.setAll(keys, key -> key);
+    int[] cells = new int[vector.length];
+    place(keys, keys.length, cells);
+    double[] sketch = new double[size];
+    Counters.scatter(sketch, cells, vector, vector.length);
+    return sketch;
+  }
+}

@@ -1,0 +1,59 @@
+package io.einsketch.internal.exact;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.testing.Contractible;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ExactContractionTest {
+  private static void assertMatchesBruteForce(Contractible example) {
+    assertThat(ExactContraction.of(example.network(), example.tensors()))
+        .as("%s", example.operands())
+        .isCloseTo(example.bruteForce(), within(1e-6));
+  }
+
+  @Property(tries = 500, seed = "3")
+  void matchesBruteForceOnAnyShape(@ForAll long seed) {
+    assertMatchesBruteForce(Contractible.anyShape(seed));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "ab,bc,cd,de,ea",
+        "ab,ac,ad,bc,bd,cd",
+        "abc,abd,acd,bcd",
+        "ab,bc,ca,cd,de,ec",
+        "abc,cd,be,af,d,e,f"
+      })
+  void matchesBruteForceWhereSumsAreReused(String subscripts) {
+    assertMatchesBruteForce(Contractible.random(subscripts, 14, 4, 9));
+  }
+
+  /** A complete graph on 30 nodes has 30^8 closed walks of 8 steps, far too many to list. */
+  @Test
+  void countsLongCyclesWithoutListingThem() {
+    Rows complete = new Rows(2, 0);
+    IntStream.range(0, 900).forEach(edge -> complete.add(1, edge / 30, edge % 30));
+    Network cycle = Contractible.of("ab,bc,cd,de,ef,fg,gh,ha", order -> complete).network();
+    ExactContraction contraction =
+        new ExactContraction(
+            cycle.relations().stream().map(Relation::indices).toList(),
+            Collections.nCopies(8, complete));
+    List<double[]> weights = Collections.nCopies(8, complete.weights());
+
+    assertThat(contraction.sum(weights, 8 * 30 * 900)).hasValue(Math.pow(30, 8));
+    assertThat(contraction.sum(weights, 900)).isEmpty();
+  }
+}
