@@ -1,0 +1,66 @@
+package io.einsketch.cli;
+
+import io.einsketch.BadInputException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.SparkThrowable;
+import org.apache.spark.sql.AnalysisException;
+import picocli.CommandLine;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Turns exceptions into one line on standard error and an exit status. */
+final class Failures {
+  private static final int FAILED = 1;
+  private static final int BAD_INPUT = 2;
+
+  private Failures() {}
+
+  static int badArguments(ParameterException problem, String[] unusedArguments) {
+    CommandLine command = problem.getCommandLine();
+    command
+        .getErr()
+        .println(
+            "einsketch: "
+                + Terminal.line(String.valueOf(problem.getMessage()).replaceFirst("^Error: ", "")));
+    UnmatchedArgumentException.printSuggestions(problem, command.getErr());
+    command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+    return BAD_INPUT;
+  }
+
+  static int failed(Exception failure, CommandLine command, ParseResult unusedResult) {
+    List<Throwable> causes =
+        Stream.<Throwable>iterate(failure, Objects::nonNull, Throwable::getCause)
+            .limit(20)
+            .toList();
+    Optional<Throwable> badInput = causes.stream().filter(Failures::blamesInput).findFirst();
+    command
+        .getErr()
+        .println(
+            "einsketch: " + Terminal.line(message(badInput.orElse(causes.get(causes.size() - 1)))));
+    if (command.getParseResult().hasMatchedOption(SparkOptions.VERBOSE)) {
+      failure.printStackTrace(command.getErr());
+    }
+    return badInput.isPresent() ? BAD_INPUT : FAILED;
+  }
+
+  /** SQLSTATE class 22 is bad data; KD001 is a file that Spark cannot read. */
+  private static boolean blamesInput(Throwable failure) {
+    return failure instanceof BadInputException
+        || failure instanceof AnalysisException
+        || (failure instanceof SparkThrowable spark
+            && String.valueOf(spark.getSqlState()).matches("22...|KD001"));
+  }
+
+  private static String message(Throwable failure) {
+    if (failure instanceof AnalysisException analysis) {
+      return analysis.getSimpleMessage();
+    }
+    return failure instanceof BadInputException || failure instanceof SparkThrowable
+        ? String.valueOf(failure.getMessage())
+        : failure.toString();
+  }
+}

@@ -1,0 +1,48 @@
+package io.einsketch.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.PrintWriter;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The entry point for spark-submit and the launcher. */
+@Command(
+    name = "einsketch",
+    description = "Tells how big a join is before you run it.",
+    mixinStandardHelpOptions = true,
+    scope = CommandLine.ScopeType.INHERIT,
+    versionProvider = Main.Version.class,
+    subcommands = {DemoCommand.class, EstimateCommand.class, GenerateCommand.class})
+public final class Main {
+  private Main() {}
+
+  public static void main(String[] arguments) {
+    int status =
+        run(
+            new PrintWriter(System.out, true, UTF_8),
+            new PrintWriter(System.err, true, UTF_8),
+            arguments);
+    if (status != 0) {
+      System.exit(status);
+    }
+  }
+
+  static int run(PrintWriter out, PrintWriter err, String... arguments) {
+    return new CommandLine(new Main())
+        .setOut(out)
+        .setErr(err)
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setParameterExceptionHandler(Failures::badArguments)
+        .setExecutionExceptionHandler(Failures::failed)
+        .execute(arguments);
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"einsketch " + Main.class.getPackage().getImplementationVersion()};
+    }
+  }
+}

@@ -1,0 +1,54 @@
+package io.einsketch.cli;
+
+import java.util.function.Consumer;
+import org.apache.logging.log4j.Level;
+import org.apache.logging.log4j.core.config.Configurator;
+import org.apache.spark.SparkConf;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of every command that needs Spark. */
+final class SparkOptions {
+  static final String VERBOSE = "--verbose";
+
+  @Option(
+      names = "--master",
+      paramLabel = "URL",
+      description = "Spark master (default: spark-submit's, or local[*]).")
+  private @Nullable String master;
+
+  @Option(names = VERBOSE, description = "Show Spark's log and stack traces.")
+  private boolean verbose;
+
+  /** Runs the work in the active session if there is one, or else in a session of its own. */
+  void withSession(Consumer<SparkSession> work) {
+    if (SparkSession.getActiveSession().isDefined()) {
+      work.accept(SparkSession.active());
+      return;
+    }
+
+    SparkConf conf =
+        new SparkConf()
+            .setIfMissing("spark.master", "local[*]")
+            .setIfMissing("spark.app.name", "einsketch")
+            .setIfMissing("spark.ui.showConsoleProgress", String.valueOf(onTerminal()));
+    // Spark may install its own log settings on first use, so ours have to come after that.
+    conf.log();
+    Configurator.setRootLevel(verbose ? Level.INFO : Level.OFF);
+    if (master != null) {
+      conf.setMaster(master);
+    }
+    SparkSession spark = SparkSession.builder().config(conf).getOrCreate();
+    try {
+      work.accept(spark);
+    } finally {
+      spark.stop();
+    }
+  }
+
+  @SuppressWarnings("SystemConsoleNull") // Only JDK 22 to 24 have a console without a terminal.
+  private static boolean onTerminal() {
+    return System.console() != null;
+  }
+}

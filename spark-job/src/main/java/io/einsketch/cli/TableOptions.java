@@ -1,0 +1,36 @@
+package io.einsketch.cli;
+
+import io.einsketch.BadInputException;
+import io.einsketch.spark.internal.input.TableFiles;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.spark.sql.SparkSession;
+import picocli.CommandLine.Option;
+
+/** Where the tables of a query are. Any other name is looked up in Spark's catalog. */
+final class TableOptions {
+  @Option(
+      names = "--table",
+      paramLabel = "NAME=PATH",
+      description = "A table: a Parquet, ORC, CSV or JSON file, folder or glob. Repeatable.")
+  private List<String> tables = new ArrayList<>();
+
+  @Option(
+      names = "--tables",
+      paramLabel = "DIR",
+      description = "A folder with one table per file or folder. Repeatable.")
+  private List<String> directories = new ArrayList<>();
+
+  void register(SparkSession spark, List<String> statements) {
+    TableFiles files = new TableFiles(spark);
+    directories.forEach(files::addAllIn);
+    for (String table : tables) {
+      int equals = table.indexOf('=');
+      if (equals <= 0 || equals == table.length() - 1) {
+        throw new BadInputException("--table takes NAME=PATH, not " + table);
+      }
+      files.add(table.substring(0, equals), table.substring(equals + 1));
+    }
+    files.registerFor(String.join("\n", statements));
+  }
+}

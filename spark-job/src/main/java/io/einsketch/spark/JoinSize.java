@@ -1,0 +1,45 @@
+package io.einsketch.spark;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.run.SparkRunner;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * A join whose size can be estimated without running it.
+ *
+ * <pre>{@code
+ * Estimate rows = JoinSize.of(orders.join(clicks, "user_id")).estimate();
+ * }</pre>
+ *
+ * <p>Creating one analyses the query and runs no job. A query that cannot be estimated is refused
+ * then, with a {@link BadInputException} that quotes the clause.
+ */
+public final class JoinSize {
+  private final JoinQuery query;
+
+  private JoinSize(JoinQuery query) {
+    this.query = query;
+  }
+
+  /** The value of a query that selects one COUNT or SUM, or else the number of its rows. */
+  public static JoinSize of(SparkSession spark, String sql) {
+    return new JoinSize(JoinQuery.parse(spark, sql));
+  }
+
+  /** The value of a DataFrame that is one COUNT or SUM, or else the number of its rows. */
+  public static JoinSize of(Dataset<?> joined) {
+    return new JoinSize(JoinQuery.of(joined));
+  }
+
+  public Estimate estimate() {
+    return estimate(Options.defaults());
+  }
+
+  public Estimate estimate(Options options) {
+    return Engine.estimate(query.network(), new SparkRunner(query), options);
+  }
+}

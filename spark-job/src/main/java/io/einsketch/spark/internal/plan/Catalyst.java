@@ -1,0 +1,91 @@
+package io.einsketch.spark.internal.plan;
+
+import io.einsketch.BadInputException;
+import java.lang.reflect.Constructor;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.trees.TreeNode;
+import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.types.DataTypes;
+import scala.Option;
+
+/** Catalyst as seen from Java, in forms that work on both Spark 3.5 and Spark 4. */
+public final class Catalyst {
+  private Catalyst() {}
+
+  @SuppressWarnings("deprecation") // Its replacement is missing from Scala 2.12.
+  public static <T> List<T> list(scala.collection.Seq<T> seq) {
+    return scala.collection.JavaConverters.seqAsJavaList(seq);
+  }
+
+  @SuppressWarnings("deprecation")
+  static <T> scala.collection.immutable.List<T> seq(List<T> list) {
+    return scala.collection.JavaConverters.asScalaBuffer(list).toList();
+  }
+
+  /** A node and all below it, parents first. */
+  public static <T extends TreeNode<T>> Stream<T> descendants(T node) {
+    return Stream.concat(
+        Stream.of(node), list(node.children()).stream().flatMap(Catalyst::descendants));
+  }
+
+  static Stream<Expression> conjuncts(Expression condition) {
+    return condition instanceof And and
+        ? Stream.concat(conjuncts(and.left()), conjuncts(and.right()))
+        : Stream.of(condition);
+  }
+
+  static NamedExpression alias(Expression expression, String name) {
+    return new Alias(
+        expression,
+        name,
+        NamedExpression.newExprId(),
+        seq(List.of()),
+        Option.empty(),
+        seq(List.of()));
+  }
+
+  static Expression toDouble(Expression number) {
+    return new Cast(number, DataTypes.DoubleType, Option.empty());
+  }
+
+  /** Plans lazily, and never runs a command on the way. */
+  static QueryExecution execution(SparkSession spark, LogicalPlan plan) {
+    return spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
+  }
+
+  /** Replaces each use of a WITH clause by its definition. */
+  static LogicalPlan inlineCommonTables(LogicalPlan plan) {
+    // The first flag is "always inline"; later Spark versions add flags that default to false.
+    Constructor<?> constructor = InlineCTE.class.getConstructors()[0];
+    Object[] flags = new Object[constructor.getParameterCount()];
+    Arrays.setAll(flags, position -> position == 0);
+    try {
+      return ((InlineCTE) constructor.newInstance(flags)).apply(plan);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("this Spark version is not supported", e);
+    }
+  }
+
+  /** Bytes that are equal exactly when the collated strings are. Only Spark 4 has collations. */
+  static Expression collationKey(Expression string) {
+    try {
+      return Class.forName("org.apache.spark.sql.catalyst.expressions.CollationKey")
+          .asSubclass(Expression.class)
+          .getConstructor(Expression.class)
+          .newInstance(string);
+    } catch (ReflectiveOperationException e) {
+      throw new BadInputException("cannot match keys of type " + string.dataType().sql(), e);
+    }
+  }
+}

@@ -1,0 +1,118 @@
+package io.einsketch.spark.internal.plan;
+
+import io.einsketch.BadInputException;
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Operand;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
+import org.apache.spark.sql.catalyst.expressions.EqualTo;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.parser.ParseException;
+import org.apache.spark.sql.catalyst.parser.ParserInterface;
+import org.apache.spark.sql.catalyst.plans.logical.Command;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+
+/**
+ * A query as a network, with the source of each operand.
+ *
+ * @param sources by relation id
+ */
+public record JoinQuery(SparkSession spark, Network network, List<Source> sources) {
+  public static JoinQuery parse(SparkSession spark, String sql) {
+    try {
+      ParserInterface parser = spark.sessionState().sqlParser();
+      LogicalPlan parsed = parser.parsePlan(sql);
+      if (!beginsAsQuery(parser, sql)) {
+        throw notAQuery(sql);
+      }
+      LogicalPlan analyzed = Catalyst.execution(spark, parsed).analyzed();
+      if (Catalyst.descendants(analyzed).anyMatch(Command.class::isInstance)) {
+        throw notAQuery(sql);
+      }
+      return of(spark, analyzed);
+    } catch (AnalysisException e) {
+      throw new BadInputException(e.getSimpleMessage().strip(), e);
+    }
+  }
+
+  public static JoinQuery of(Dataset<?> frame) {
+    if (frame.isStreaming()) {
+      throw new BadInputException("cannot estimate a streaming DataFrame");
+    }
+    return of(frame.sparkSession(), frame.queryExecution().analyzed());
+  }
+
+  private static JoinQuery of(SparkSession spark, LogicalPlan analyzed) {
+    Measure measure = Measure.of(Catalyst.inlineCommonTables(analyzed));
+    FlatJoin join = new FlatJoin(measure.rows());
+    List<TableScan> scans = join.tables().stream().map(TableScan::new).toList();
+    JoinKeys keys = new JoinKeys();
+    Stream.concat(join.conditions().stream(), measure.conditions(join))
+        .forEach(condition -> place(condition, join, scans, keys));
+    measure.distribute(join, scans);
+
+    List<Operand> operands = new ArrayList<>();
+    List<Source> sources = new ArrayList<>();
+    for (int table = 0; table < scans.size(); table++) {
+      operands.add(new Operand(name(join.tables().get(table), table), keys.labels(table)));
+      sources.add(scans.get(table).toSource(keys.expressions(table)));
+    }
+    return new JoinQuery(spark, Network.of(operands), sources);
+  }
+
+  /** Every condition becomes a table's filter or a pair of keys, or else is refused. */
+  private static void place(
+      Expression condition, FlatJoin join, List<TableScan> scans, JoinKeys keys) {
+    OptionalInt table = join.tableOf(condition);
+    if (table.isPresent()) {
+      scans.get(table.getAsInt()).require(condition);
+      return;
+    }
+    if (!(condition instanceof EqualTo || condition instanceof EqualNullSafe)) {
+      throw Refusal.of("a condition across tables that is not an equality", condition);
+    }
+    List<JoinKeys.Key> sides = new ArrayList<>();
+    for (Expression side : Catalyst.list(condition.children())) {
+      int owner =
+          join.tableOf(side)
+              .orElseThrow(
+                  () -> Refusal.of("an equality with several tables on one side", condition));
+      Expression key = JoinKeys.comparable(side);
+      if (condition instanceof EqualTo) {
+        scans.get(owner).requireNotNull(key);
+      }
+      sides.add(new JoinKeys.Key(owner, key));
+    }
+    keys.equate(sides.get(0), sides.get(1));
+  }
+
+  private static String name(LogicalPlan table, int position) {
+    return Catalyst.descendants(table)
+        .flatMap(
+            node -> node instanceof SubqueryAlias named ? Stream.of(named.alias()) : Stream.empty())
+        .findFirst()
+        .orElse("table " + (position + 1));
+  }
+
+  /** Checked before analysis, during which Spark runs some statements. */
+  private static boolean beginsAsQuery(ParserInterface parser, String sql) {
+    try {
+      parser.parseQuery(sql.replaceFirst("[;\\s]+$", ""));
+      return true;
+    } catch (ParseException e) {
+      return false;
+    }
+  }
+
+  private static BadInputException notAQuery(String sql) {
+    return new BadInputException(
+        "only queries can be estimated, and this was not run: " + sql.strip());
+  }
+}

@@ -1,0 +1,129 @@
+package io.einsketch.spark.internal.plan;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Divide;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.Count;
+import org.apache.spark.sql.catalyst.expressions.aggregate.Sum;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.NumericType;
+
+/**
+ * What a query asks of its joined rows: their number, unless it selects one COUNT or SUM.
+ *
+ * @param rows the plan of the joined rows
+ */
+record Measure(LogicalPlan rows, Optional<AggregateExpression> aggregate) {
+  static Measure of(LogicalPlan plan) {
+    LogicalPlan node = plan;
+    while (FlatJoin.keepsRows(node) || renamesOneColumn(node)) {
+      node = node.children().head();
+    }
+    if (!(node instanceof Aggregate top)) {
+      return new Measure(plan, Optional.empty());
+    }
+    if (!top.groupingExpressions().isEmpty()) {
+      throw Refusal.of(top);
+    }
+    List<NamedExpression> selected = Catalyst.list(top.aggregateExpressions());
+    Expression last = unaliased(selected.get(selected.size() - 1));
+    if (selected.size() > 1) {
+      throw Refusal.of("more than one aggregate in a query", last);
+    }
+    if (!(last instanceof AggregateExpression call
+        && (call.aggregateFunction() instanceof Count
+            || call.aggregateFunction() instanceof Sum))) {
+      throw Refusal.of("anything but a plain COUNT or SUM", last);
+    }
+    if (call.isDistinct()) {
+      throw Refusal.of("DISTINCT", call);
+    }
+    return new Measure(top.child(), Optional.of(call));
+  }
+
+  /** The conditions that the aggregate's FILTER clause puts on the rows. */
+  Stream<Expression> conditions(FlatJoin join) {
+    return aggregate.stream()
+        .filter(call -> call.filter().isDefined())
+        .flatMap(call -> Catalyst.conjuncts(join.resolve(call.filter().get())));
+  }
+
+  /** Gives each table its part of the aggregate's argument. */
+  void distribute(FlatJoin join, List<TableScan> scans) {
+    if (aggregate.isEmpty()) {
+      return;
+    }
+    AggregateExpression call = aggregate.get();
+    for (Expression argument : Catalyst.list(call.aggregateFunction().children())) {
+      Expression resolved = join.resolve(argument);
+      if (call.aggregateFunction() instanceof Count) {
+        int table =
+            join.tableOf(resolved)
+                .orElseThrow(
+                    () -> Refusal.of("a COUNT of an expression over several tables", call));
+        scans.get(table).requireNotNull(resolved);
+      } else if (resolved.dataType() instanceof NumericType) {
+        factor(resolved, false, join, scans);
+      } else {
+        throw Refusal.of("a SUM of " + resolved.dataType().sql(), call);
+      }
+    }
+  }
+
+  private void factor(Expression term, boolean divisor, FlatJoin join, List<TableScan> scans) {
+    OptionalInt table = join.tableOf(term);
+    if (table.isPresent()) {
+      Expression number = Catalyst.toDouble(term);
+      scans
+          .get(table.getAsInt())
+          .multiplyBy(
+              divisor ? new Divide(new Literal(1.0, DataTypes.DoubleType), number) : number);
+    } else if (term instanceof Multiply product) {
+      factor(product.left(), divisor, join, scans);
+      factor(product.right(), divisor, join, scans);
+    } else if (term instanceof Divide quotient && !divisor) {
+      factor(quotient.left(), false, join, scans);
+      factor(quotient.right(), true, join, scans);
+    } else if (term instanceof UnaryMinus negation) {
+      scans.get(0).multiplyBy(new Literal(-1.0, DataTypes.DoubleType));
+      factor(negation.child(), divisor, join, scans);
+    } else if (term instanceof Cast cast && keepsValue(cast)) {
+      factor(cast.child(), divisor, join, scans);
+    } else {
+      throw Refusal.of(
+          "a SUM of anything but a product of single-table expressions", aggregate.orElseThrow());
+    }
+  }
+
+  private static boolean keepsValue(Cast cast) {
+    DataType from = cast.child().dataType();
+    return from instanceof NumericType
+        && (cast.dataType() instanceof DoubleType || Cast.canUpCast(from, cast.dataType()));
+  }
+
+  private static boolean renamesOneColumn(LogicalPlan node) {
+    return node instanceof Project project
+        && project.projectList().size() == 1
+        && unaliased(project.projectList().head()) instanceof Attribute;
+  }
+
+  private static Expression unaliased(NamedExpression column) {
+    return column instanceof Alias alias ? alias.child() : (Expression) column;
+  }
+}

@@ -1,0 +1,40 @@
+package io.einsketch.spark.internal.run;
+
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.spark.internal.plan.KeyTypes;
+import io.einsketch.spark.internal.plan.Source;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.types.DataType;
+
+/** Turns Spark's rows of keys, and then perhaps a weight, into the kernel's batches. */
+record RowDecoder(List<DataType> keyTypes, boolean weighted) implements Serializable {
+  static RowDecoder of(Source source) {
+    return new RowDecoder(
+        source.keys().stream().map(Expression::dataType).toList(), source.weight().isPresent());
+  }
+
+  void decode(Iterator<InternalRow> rows, Consumer<Rows> sink) {
+    KeyTypes.Reader[] readers =
+        keyTypes.stream()
+            .map(type -> KeyTypes.reader(type).orElseThrow())
+            .toArray(KeyTypes.Reader[]::new);
+    Rows batch = Rows.batch(readers.length);
+    while (rows.hasNext()) {
+      int count = 0;
+      for (; count < Rows.BATCH && rows.hasNext(); count++) {
+        InternalRow row = rows.next();
+        for (int key = 0; key < readers.length; key++) {
+          batch.column(key)[count] = readers[key].readNullable(row, key);
+        }
+        batch.weights()[count] = weighted ? row.getDouble(readers.length) : 1;
+      }
+      batch.setSize(count);
+      sink.accept(batch);
+    }
+  }
+}

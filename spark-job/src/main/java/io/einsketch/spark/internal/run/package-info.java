@@ -1,0 +1,5 @@
+/** Runs the kernel's passes as Spark jobs. */
+@NullMarked
+package io.einsketch.spark.internal.run;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** The entry point for Spark programs. */
+@NullMarked
+package io.einsketch.spark;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,171 @@
+package io.einsketch.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.einsketch.testing.LocalSpark;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CommandLineTest {
+  private static final String SELF_JOIN = "SELECT COUNT(*) FROM t a JOIN t b USING (k)";
+
+  private final SparkSession spark = LocalSpark.session();
+  @TempDir Path directory;
+
+  private record Run(int status, String out, String err) {
+    static Run of(Object... arguments) {
+      StringWriter out = new StringWriter();
+      StringWriter err = new StringWriter();
+      int status =
+          Main.run(
+              new PrintWriter(out),
+              new PrintWriter(err),
+              Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new));
+      return new Run(status, out.toString(), err.toString());
+    }
+
+    List<JsonNode> json() throws IOException {
+      assertThat(status).as(err).isZero();
+      List<JsonNode> objects = new ArrayList<>();
+      for (String line : out.lines().toList()) {
+        objects.add(new ObjectMapper().readTree(line));
+      }
+      return objects;
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"parquet", "orc", "csv", "json"})
+  void readsEachFormat(String format) throws IOException {
+    spark
+        .range(12)
+        .selectExpr("id % 4 AS k")
+        .write()
+        .format(format)
+        .option("header", true)
+        .save(directory.resolve("t").toString());
+    JsonNode result =
+        Run.of("estimate", "--tables", directory, "--sql", SELF_JOIN, "--format", "json")
+            .json()
+            .get(0);
+    assertThat(result.get("estimate").asDouble()).isCloseTo(36, within(1e-6));
+    assertThat(result.fieldNames())
+        .toIterable()
+        .contains(
+            "lower",
+            "upper",
+            "confidence",
+            "exact",
+            "resolved",
+            "method",
+            "size",
+            "repetitions",
+            "seed",
+            "rowsRead",
+            "sketchBytes",
+            "seconds");
+  }
+
+  @Test
+  void answersEachStatementOfAFileFromFilesAndTheCatalog() throws IOException {
+    spark.range(3).write().saveAsTable("numbers");
+    Path table = Files.writeString(directory.resolve("odd name.csv"), "k,s\n1,;\n1,b\n2,;\n");
+    Path script =
+        Files.writeString(
+            directory.resolve("queries.sql"),
+"""
+\uFEFF-- one; it's a comment
+SELECT * FROM t WHERE s = ';';
+/* two; */ SELECT * FROM t JOIN numbers ON k = id;;
+-- end\
+""");
+    assertThat(
+            Run.of("estimate", "--table", "t=" + table, "--sql-file", script, "--format", "json")
+                .json())
+        .extracting(result -> Math.round(result.get("estimate").asDouble()))
+        .containsExactly(2L, 3L);
+  }
+
+  @Test
+  void printsReadableText() {
+    Run run = Run.of("estimate", "--sql", "SELECT * FROM range(1000), range(2000)");
+    assertThat(run.out()).contains("estimate  2,000,000 (exact)", "3,000 rows read");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          SELECT * FROM range(1) a LEFT JOIN range(1) b USING (id) | --seed=1               | LEFT JOIN range(1) b USING (id)
+          SELECT 1; SELECT * FROM absent                           | --seed=1               | query 2: [TABLE_OR_VIEW_NOT_FOUND]
+          SELECT * FROM t                                          | --table=t=absent.csv   | no such file or folder: absent.csv
+          SELECT * FROM t                                          | --table=t              | NAME=PATH
+          SELECT * FROM t                                          | --table=t=pom.xml      | cannot tell the format
+          SELECT 1                                                 | --size=1               | size must be
+          SELECT 1                                                 | --max-memory=lots      | such as 256m
+          SELECT 1                                                 | --delta=0.1            | goes with --epsilon
+          -- nothing                                               | --seed=1               | holds no query
+          """)
+  void badInputGetsOneLineAndStatusTwo(String sql, String option, String message) {
+    Run run = Run.of("estimate", "--sql=" + sql, option);
+    assertThat(run.status()).isEqualTo(2);
+    assertThat(run.out()).isEmpty();
+    assertThat(run.err()).hasLineCount(1).contains(message);
+  }
+
+  @Test
+  void unknownArgumentsGetStatusTwo() {
+    assertThat(Run.of().status()).isEqualTo(2);
+    assertThat(Run.of("estimate", "--sql", "SELECT 1", "--method", "guess").status()).isEqualTo(2);
+  }
+
+  @Test
+  void generatesTablesAndNeverReplacesOne() throws IOException {
+    Path table = directory.resolve("t");
+    assertThat(
+            Run.of(
+                    "generate",
+                    "zipf",
+                    "--rows",
+                    50,
+                    "--columns",
+                    "k",
+                    "--format",
+                    "csv",
+                    "--output",
+                    table)
+                .status())
+        .isZero();
+    assertThat(Run.of("generate", "graph", "--edges", 10, "--output", table).status()).isEqualTo(2);
+    assertThat(
+            Run.of(
+                    "estimate",
+                    "--tables",
+                    directory,
+                    "--sql",
+                    "SELECT COUNT(k) FROM t",
+                    "--format",
+                    "json")
+                .json()
+                .get(0)
+                .get("estimate")
+                .asLong())
+        .isEqualTo(50);
+  }
+}

@@ -1,0 +1,57 @@
+package io.einsketch.spark;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import io.einsketch.internal.pass.Runner;
+import org.junit.jupiter.api.Test;
+
+/** Data flows one way: query, network, plan, passes, estimate. */
+class ArchitectureTest {
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.einsketch");
+
+  @Test
+  void packagesFormNoCycle() {
+    slices().matching("io.einsketch.(**)").should().beFreeOfCycles().check(CLASSES);
+  }
+
+  @Test
+  void methodsKnowNoRunner() {
+    noClasses()
+        .that()
+        .resideInAPackage("..internal.method..")
+        .should()
+        .dependOnClassesThat()
+        .areAssignableTo(Runner.class)
+        .check(CLASSES);
+  }
+
+  @Test
+  void runnersAndQueriesKnowNoMethod() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(
+            "..internal.pass", "..internal.run", "..internal.plan", "..internal.network")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..internal.method..", "..internal.engine", "..internal.sketch")
+        .check(CLASSES);
+  }
+
+  @Test
+  void catalystStaysInTwoPackages() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("..spark.internal.plan", "..spark.internal.run")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.spark.sql.catalyst..", "org.apache.spark.sql.execution..")
+        .check(CLASSES);
+  }
+}

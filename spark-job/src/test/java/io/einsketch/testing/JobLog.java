@@ -1,0 +1,45 @@
+package io.einsketch.testing;
+
+import org.apache.spark.SparkContext;
+import org.apache.spark.executor.TaskMetrics;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerJobStart;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.sql.SparkSession;
+
+/** What Spark did while some work ran. */
+public final class JobLog extends SparkListener {
+  public int jobs;
+  public long recordsRead;
+  public long recordsShuffled;
+  public long bytesShuffled;
+  public long resultBytes;
+
+  public static JobLog of(SparkSession spark, Runnable work) throws Exception {
+    SparkContext context = spark.sparkContext();
+    JobLog log = new JobLog();
+    context.listenerBus().waitUntilEmpty();
+    context.addSparkListener(log);
+    try {
+      work.run();
+      context.listenerBus().waitUntilEmpty();
+    } finally {
+      context.removeSparkListener(log);
+    }
+    return log;
+  }
+
+  @Override
+  public void onJobStart(SparkListenerJobStart start) {
+    jobs++;
+  }
+
+  @Override
+  public void onTaskEnd(SparkListenerTaskEnd end) {
+    TaskMetrics metrics = end.taskMetrics();
+    recordsRead += metrics.inputMetrics().recordsRead();
+    recordsShuffled += metrics.shuffleWriteMetrics().recordsWritten();
+    bytesShuffled += metrics.shuffleWriteMetrics().bytesWritten();
+    resultBytes += metrics.resultSize();
+  }
+}

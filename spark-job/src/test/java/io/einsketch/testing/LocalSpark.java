@@ -1,0 +1,37 @@
+package io.einsketch.testing;
+
+import io.einsketch.Options;
+import java.nio.file.Path;
+import java.util.UUID;
+import org.apache.spark.sql.SparkSession;
+
+/** One Spark context for all the tests of a JVM. */
+public final class LocalSpark {
+  /** So much room for tiny tables that most repetitions have no collision, and medians are true. */
+  public static final Options ROOMY = Options.defaults().withSize(16_384).withRepetitions(9);
+
+  private static final SparkSession SHARED =
+      SparkSession.builder()
+          .master("local[2]")
+          .config("spark.ui.enabled", false)
+          .config("spark.sql.shuffle.partitions", 2)
+          .config(
+              "spark.sql.warehouse.dir",
+              Path.of("target", "warehouse-" + UUID.randomUUID()).toAbsolutePath().toString())
+          .getOrCreate();
+
+  private LocalSpark() {}
+
+  /** A session with no views, made active for the command line to find. */
+  public static SparkSession session() {
+    SparkSession session = SHARED.newSession();
+    SparkSession.setActiveSession(session);
+    return session;
+  }
+
+  /** Spark's own answer to a COUNT or SUM, with NULL as zero. */
+  public static double answer(SparkSession spark, String sql) {
+    Number answer = (Number) spark.sql(sql).first().get(0);
+    return answer == null ? 0 : answer.doubleValue();
+  }
+}
