@@ -36,11 +36,11 @@ final class DemoCommand implements Runnable {
           List<String> user = List.of("user_id");
           List<Dataset<Row>> tables =
               List.of(
-                  load("clicks", Zipf.relation(spark, 3_000_000, user, 5_000_000, 0.9, 1)),
-                  load("orders", Zipf.relation(spark, 1_000_000, user, 5_000_000, 0.9, 2)),
+                  load("clicks", Zipf.relation(spark, 1_000_000, user, 2_000_000, 0.85, 1)),
+                  load("orders", Zipf.relation(spark, 500_000, user, 2_000_000, 0.85, 2)),
                   load(
                       "follows",
-                      PowerLawGraph.edges(spark, 10_000, 1_000_000, 2.3, 3).coalesce(4)));
+                      PowerLawGraph.edges(spark, 10_000, 250_000, 2.3, 3).coalesce(4)));
           // Neither side should pay for the JVM's first join.
           String warmUp = "SELECT COUNT(*) FROM range(100000) JOIN range(100000) USING (id)";
           JoinSize.of(spark, warmUp).estimate(options);
@@ -49,7 +49,7 @@ final class DemoCommand implements Runnable {
           compare(
               spark,
               options,
-              "An exploding join: 3 million clicks and 1 million orders, with a few very busy"
+              "An exploding join: 1,000,000 clicks and 500,000 orders, with a few very busy"
                   + " users",
               EXPLODING);
           compare(spark, options, "A cyclic join: the triangles of a power-law graph", CYCLIC);
