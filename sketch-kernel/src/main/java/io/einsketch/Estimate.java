@@ -1,6 +1,7 @@
 package io.einsketch;
 
 import java.util.OptionalDouble;
+import java.util.OptionalLong;
 
 /** The size of a join, or a sum over it, with an interval. Only einsketch implements this. */
 public interface Estimate {
@@ -22,14 +23,20 @@ public interface Estimate {
   /** False when noise hides the answer, so that only the interval's ends say anything. */
   boolean resolved();
 
+  /** A size to try next, if the estimate is not resolved or missed the relative error asked for. */
+  OptionalLong suggestedSize();
+
   /**
    * For the paper's methods, its worst-case bound on the error at the same confidence, with the
    * tables' norms estimated from sketches.
    */
   OptionalDouble worstCaseError();
 
-  /** The method that gave the value. */
+  /** The method that gave the value; never {@link Method#AUTO}. */
   Method method();
+
+  /** Why that method was used and what it met, in words for people. */
+  String reason();
 
   /** The counters per repetition of each sketch. */
   int size();

@@ -4,18 +4,20 @@ import static java.util.Objects.requireNonNull;
 
 import io.einsketch.internal.method.Budget;
 import java.util.OptionalDouble;
+import java.util.OptionalInt;
 import java.util.function.Consumer;
 
 /** How to estimate. Immutable: each {@code with} method returns a changed copy. */
 public final class Options {
   private static final int MAX_REPETITIONS = 255;
 
-  private Method method = Method.CONVOLUTION;
-  private int size = 262_144;
+  private Method method = Method.AUTO;
+  private OptionalInt size = OptionalInt.empty();
   private int repetitions = 5;
   private long seed = 42;
   private double confidence = 0.95;
   private OptionalDouble epsilon = OptionalDouble.empty();
+  private OptionalDouble relativeError = OptionalDouble.empty();
   private long maxMemory = 1L << 30;
 
   private Options() {}
@@ -28,14 +30,17 @@ public final class Options {
     return changed(copy -> copy.method = requireNonNull(method));
   }
 
-  /** Counters per repetition; 262,144 by default. Four times the size halves a sketch's noise. */
+  /**
+   * Counters per repetition; by default 262,144, or what max memory allows. Four times the size
+   * halves a sketch's noise.
+   */
   public Options withSize(int size) {
     check(
         size >= Budget.MIN_SIZE && size <= Budget.MAX_SIZE,
         "size",
         "from " + Budget.MIN_SIZE + " to " + Budget.MAX_SIZE,
         size);
-    return changed(copy -> copy.size = size);
+    return changed(copy -> copy.size = OptionalInt.of(size));
   }
 
   /** Independent sketches, of which the median is taken; 5 by default. */
@@ -70,6 +75,15 @@ public final class Options {
     return withConfidence(1 - delta).changed(copy -> copy.epsilon = OptionalDouble.of(epsilon));
   }
 
+  /**
+   * Grows the size, and scans again, until the interval lies within this share of the estimate or
+   * max memory is reached.
+   */
+  public Options withRelativeError(double share) {
+    check(share > 0 && share < 1, "relative error", "between 0 and 1", share);
+    return changed(copy -> copy.relativeError = OptionalDouble.of(share));
+  }
+
   /** The most bytes that the summaries of all relations may take together; 1 GiB by default. */
   public Options withMaxMemory(long bytes) {
     check(bytes > 0, "max memory", "above 0", bytes);
@@ -80,7 +94,7 @@ public final class Options {
     return method;
   }
 
-  public int size() {
+  public OptionalInt size() {
     return size;
   }
 
@@ -100,6 +114,10 @@ public final class Options {
     return epsilon;
   }
 
+  public OptionalDouble relativeError() {
+    return relativeError;
+  }
+
   public long maxMemory() {
     return maxMemory;
   }
@@ -112,6 +130,7 @@ public final class Options {
     copy.seed = seed;
     copy.confidence = confidence;
     copy.epsilon = epsilon;
+    copy.relativeError = relativeError;
     copy.maxMemory = maxMemory;
     change.accept(copy);
     return copy;

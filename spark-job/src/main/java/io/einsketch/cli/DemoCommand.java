@@ -38,9 +38,7 @@ final class DemoCommand implements Runnable {
               List.of(
                   load("clicks", Zipf.relation(spark, 1_000_000, user, 2_000_000, 0.85, 1)),
                   load("orders", Zipf.relation(spark, 500_000, user, 2_000_000, 0.85, 2)),
-                  load(
-                      "follows",
-                      PowerLawGraph.edges(spark, 10_000, 250_000, 2.3, 3).coalesce(4)));
+                  load("follows", PowerLawGraph.edges(spark, 10_000, 250_000, 2.3, 3).coalesce(4)));
           // Neither side should pay for the JVM's first join.
           String warmUp = "SELECT COUNT(*) FROM range(100000) JOIN range(100000) USING (id)";
           JoinSize.of(spark, warmUp).estimate(options);

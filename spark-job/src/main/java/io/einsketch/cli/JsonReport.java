@@ -16,8 +16,13 @@ final class JsonReport {
     json.put("confidence", estimate.confidence());
     json.put("exact", estimate.exact());
     json.put("resolved", estimate.resolved());
+    putNumber(
+        json,
+        "suggestedSize",
+        estimate.suggestedSize().stream().asDoubleStream().findFirst().orElse(Double.NaN));
     putNumber(json, "worstCaseError", estimate.worstCaseError().orElse(Double.NaN));
     json.put("method", estimate.method().toString());
+    json.put("reason", estimate.reason());
     json.put("size", estimate.size());
     json.put("repetitions", estimate.repetitions());
     json.put("seed", estimate.seed());

@@ -14,7 +14,7 @@ final class SketchOptions {
   @Option(
       names = "--method",
       paramLabel = "NAME",
-      description = "One of: ${COMPLETION-CANDIDATES}.")
+      description = "One of: ${COMPLETION-CANDIDATES} (default: auto).")
   private @Nullable Method method;
 
   @Option(
@@ -40,6 +40,13 @@ final class SketchOptions {
       paramLabel = "C",
       description = "Confidence of the interval (default: 0.95).")
   private @Nullable Double confidence;
+
+  @Option(
+      names = "--relative-error",
+      paramLabel = "E",
+      description =
+          "Grow the size until the interval is within this share of the estimate, such as 0.01.")
+  private @Nullable Double relativeError;
 
   @Option(
       names = "--epsilon",
@@ -75,6 +82,7 @@ final class SketchOptions {
     options = repetitions == null ? options : options.withRepetitions(repetitions);
     options = seed == null ? options : options.withSeed(seed);
     options = confidence == null ? options : options.withConfidence(confidence);
+    options = relativeError == null ? options : options.withRelativeError(relativeError);
     options = maxMemory == null ? options : options.withMaxMemory(bytes(maxMemory));
     return epsilon == null
         ? options

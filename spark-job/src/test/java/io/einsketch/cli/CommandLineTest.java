@@ -107,6 +107,35 @@ SELECT * FROM t WHERE s = ';';
     assertThat(run.out()).contains("estimate  2,000,000 (exact)", "3,000 rows read");
   }
 
+  @Test
+  void saysWhenNoiseHidesTheAnswerAndWhenThereAreNoRows() {
+    String disjoint = "SELECT * FROM range(100000) JOIN range(100000, 200000) USING (id)";
+    assertThat(Run.of("estimate", "--sql", disjoint, "--size", 64, "--method", "correlation").out())
+        .contains("noise hides the answer", "at most", "interval  0 to", "try --size 1024")
+        .doesNotContain("(exact)");
+    assertThat(Run.of("estimate", "--sql", disjoint).out()).contains("estimate  0 (exact)");
+  }
+
+  @Test
+  void saysWhenMemoryStopsItShortOfTheErrorAskedFor() throws IOException {
+    JsonNode result =
+        Run.of(
+                "estimate",
+                "--sql",
+                "SELECT * FROM range(50000) JOIN range(50000) USING (id)",
+                "--relative-error",
+                0.001,
+                "--max-memory",
+                "80k",
+                "--format",
+                "json")
+            .json()
+            .get(0);
+    assertThat(result.get("reason").asText()).contains("stopped at max memory");
+    assertThat(result.get("suggestedSize").asLong()).isGreaterThan(result.get("size").asLong());
+    assertThat(result.get("sketchBytes").asLong()).isLessThanOrEqualTo(80 * 1024);
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',

@@ -43,7 +43,8 @@ class SparkSubmitIT {
   static Stream<Arguments> runs() {
     return Stream.of(
         Arguments.of(Method.CONVOLUTION, "JavaSerializer"),
-        Arguments.of(Method.RECURSIVE, "KryoSerializer"));
+        Arguments.of(Method.RECURSIVE, "JavaSerializer"),
+        Arguments.of(Method.AUTO, "KryoSerializer"));
   }
 
   @ParameterizedTest

@@ -51,7 +51,7 @@ class ExecutionTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"CONVOLUTION, 1", "RECURSIVE, 3"})
+  @CsvSource({"CONVOLUTION, 1", "CORRELATION, 1", "RECURSIVE, 3"})
   void readsEachRowOnceWithAJobPerRound(Method method, int rounds) throws Exception {
     SparkSession spark = LocalSpark.session();
     spark

@@ -109,7 +109,7 @@ class KeyTypesTest {
         assertAgreesWithSpark(
             "SELECT COUNT(*) FROM %s a JOIN %s b ON a.x %s b.x"
                 .formatted(tables.get(left), tables.get(right), left == right ? "<=>" : "="),
-            Method.CONVOLUTION);
+            Method.AUTO);
       }
     }
   }
@@ -131,7 +131,10 @@ class KeyTypesTest {
         IntStream.range(0, tables)
             .mapToObj(table -> family.randomTable(random) + " t" + table)
             .collect(Collectors.joining(", "));
-    List<Method> methods = mayBeCyclic ? List.of(Method.CONVOLUTION) : List.of(Method.values());
+    List<Method> methods =
+        mayBeCyclic
+            ? List.of(Method.AUTO, Method.SAMPLE, Method.CONVOLUTION)
+            : List.of(Method.values());
     Method method = methods.get(random.nextInt(methods.size()));
     assertAgreesWithSpark(
         "SELECT COUNT(*) FROM " + from + " WHERE " + String.join(" AND ", conditions), method);

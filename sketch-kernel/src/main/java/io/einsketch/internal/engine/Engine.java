@@ -1,45 +1,70 @@
 package io.einsketch.internal.engine;
 
 import io.einsketch.Estimate;
-import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.Outcome;
-import io.einsketch.internal.method.Total;
-import io.einsketch.internal.method.paper.Convolution;
-import io.einsketch.internal.method.paper.PaperMethod;
-import io.einsketch.internal.method.paper.Recursive;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanner;
-import io.einsketch.internal.pass.Tally;
-import java.util.List;
+import java.util.OptionalLong;
 
 /** Estimates a network's value on any runner. */
 public final class Engine {
-  private Engine() {}
+  /** The relative error with which {@link Method#AUTO} is content, unless another is asked for. */
+  private static final double DEFAULT_GOAL = 0.05;
+
+  /** The relative error that the advice for an unresolved estimate aims at. */
+  private static final double USEFUL_ERROR = 0.25;
+
+  private final Network network;
+  private final Options options;
+  private final Scanner scanner;
+  private final Sizer sizer;
+
+  private Engine(Network network, Runner runner, Options options) {
+    this.network = network;
+    this.options = options;
+    scanner = new Scanner(runner);
+    sizer = new Sizer(network, options);
+  }
 
   public static Estimate estimate(Network network, Runner runner, Options options) {
+    return new Engine(network, runner, options).estimate();
+  }
+
+  private Estimate estimate() {
     long start = System.nanoTime();
-    Budget budget = Sizer.budget(network, options);
-    Scanner scanner = new Scanner(runner);
-    double confidence = partConfidence(network, options);
-    Outcome outcome =
-        network.components().stream()
-            .map(part -> estimatePart(part, scanner, budget, options.method(), confidence))
-            .reduce(Outcome::times)
-            .orElseThrow();
+    Budget budget = sizer.initial();
+    Outcome outcome = attempt(budget);
+    while (missesTarget(outcome) && budget.size() < sizer.largestSize()) {
+      long wanted =
+          Sizer.sizeFor(budget.size(), outcome.interval(), options.relativeError().orElseThrow());
+      budget = budget.withSize((int) Math.min(wanted, sizer.largestSize()));
+      outcome = attempt(budget);
+    }
     Interval interval = outcome.interval();
+    boolean resolved = outcome.exact() || interval.resolved();
+    OptionalLong suggestedSize =
+        resolved && !missesTarget(outcome)
+            ? OptionalLong.empty()
+            : OptionalLong.of(
+                Sizer.sizeFor(
+                    budget.size(), interval, options.relativeError().orElse(USEFUL_ERROR)));
     return new EstimateRecord(
         interval.value(),
         interval.lower(),
         interval.upper(),
         options.confidence(),
         outcome.exact(),
-        outcome.exact() || interval.resolved(),
+        resolved,
+        suggestedSize,
         outcome.worstCaseError(),
         outcome.method(),
+        outcome.reason()
+            + (missesTarget(outcome)
+                ? "; stopped at max memory, short of the relative error asked for"
+                : ""),
         budget.size(),
         budget.repetitions(),
         options.seed(),
@@ -48,35 +73,20 @@ public final class Engine {
         (System.nanoTime() - start) / 1e9);
   }
 
-  private static Outcome estimatePart(
-      Network part, Scanner scanner, Budget budget, Method method, double confidence) {
-    if (part.relations().size() == 1) {
-      return Outcome.exactly(method, scanner.scan(new Total.Sum(part.relations().get(0))).value());
-    }
-    Outcome outcome = paperMethod(method).estimate(part, scanner, budget, confidence);
-    List<Tally> tallies = part.relations().stream().map(scanner::tally).toList();
-    // No join is larger than the cross product, or negative unless a weight is.
-    double limit = tallies.stream().mapToDouble(Tally::mass).reduce(1, (a, b) -> a * b);
-    if (limit == 0) {
-      return Outcome.exactly(outcome.method(), 0);
-    }
-    return outcome.clampedTo(tallies.stream().anyMatch(Tally::signed) ? -limit : 0, limit);
+  private Outcome attempt(Budget budget) {
+    double goal = options.relativeError().orElse(DEFAULT_GOAL);
+    return network.components().stream()
+        .map(
+            part ->
+                new PartEstimator(part, scanner, budget, sizer.partConfidence(), goal)
+                    .estimate(options.method()))
+        .reduce(Outcome::times)
+        .orElseThrow();
   }
 
-  static PaperMethod paperMethod(Method method) {
-    return switch (method) {
-      case CONVOLUTION -> new Convolution();
-      case RECURSIVE -> new Recursive();
-    };
-  }
-
-  /** The connected parts that are more than a sum over one relation. */
-  static List<Network> joins(Network network) {
-    return network.components().stream().filter(part -> part.relations().size() > 1).toList();
-  }
-
-  /** The confidence that each part needs, if all are to hold together. */
-  static double partConfidence(Network network, Options options) {
-    return 1 - (1 - options.confidence()) / Math.max(1, joins(network).size());
+  private boolean missesTarget(Outcome outcome) {
+    return !outcome.exact()
+        && outcome.interval().relativeError()
+            > options.relativeError().orElse(Double.POSITIVE_INFINITY);
   }
 }

@@ -3,6 +3,7 @@ package io.einsketch.internal.engine;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import java.util.OptionalDouble;
+import java.util.OptionalLong;
 
 /** The one implementation of {@link Estimate}. */
 record EstimateRecord(
@@ -12,8 +13,10 @@ record EstimateRecord(
     double confidence,
     boolean exact,
     boolean resolved,
+    OptionalLong suggestedSize,
     OptionalDouble worstCaseError,
     Method method,
+    String reason,
     int size,
     int repetitions,
     long seed,

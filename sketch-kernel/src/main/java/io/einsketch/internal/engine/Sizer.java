@@ -3,51 +3,102 @@ package io.einsketch.internal.engine;
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.paper.Convolution;
 import io.einsketch.internal.method.paper.PaperMethod;
+import io.einsketch.internal.method.paper.Recursive;
 import io.einsketch.internal.network.Network;
 import java.util.List;
+import java.util.Locale;
 
-/** Turns options into a budget, before any memory is taken. */
-final class Sizer {
-  private Sizer() {}
+/** Turns options into budgets, before any memory is taken. */
+record Sizer(Network network, Options options) {
+  private static final int DEFAULT_SIZE = 262_144;
 
-  static Budget budget(Network network, Options options) {
-    Options sized = options.epsilon().isPresent() ? guaranteed(network, options) : options;
-    Budget budget = new Budget(sized.size(), sized.repetitions(), new Seed(sized.seed()));
-    long needed = budget.bytes() * network.relations().size();
-    if (needed > options.maxMemory()) {
+  /** When noise hides the answer it also hides how much more is needed, so growth goes in steps. */
+  private static final int MAX_BLIND_GROWTH = 16;
+
+  Budget initial() {
+    Options sized = options.epsilon().isPresent() ? guaranteed() : options;
+    int size =
+        sized.size().orElse(Math.max(Budget.MIN_SIZE, Math.min(DEFAULT_SIZE, largestSize())));
+    Budget budget = new Budget(size, sized.repetitions(), new Seed(sized.seed()));
+    int relations = network.relations().size();
+    if (budget.bytes() * relations > options.maxMemory()) {
       throw new BadInputException(
           "%d relations at size %d x %d repetitions need %d bytes, and max memory is %d; lower the size or raise max memory"
               .formatted(
-                  network.relations().size(),
-                  budget.size(),
+                  relations,
+                  size,
                   budget.repetitions(),
-                  needed,
+                  budget.bytes() * relations,
                   options.maxMemory()));
     }
     return budget;
   }
 
+  /** The largest size that max memory allows. */
+  int largestSize() {
+    long bytesPerBucket = (long) network.relations().size() * options.repetitions() * Double.BYTES;
+    return (int) Math.min(Budget.MAX_SIZE, options.maxMemory() / bytesPerBucket);
+  }
+
+  /**
+   * A power-of-two multiple of the size that should reach a relative error: noise falls as its
+   * root.
+   */
+  static long sizeFor(int size, Interval interval, double relativeError) {
+    double growth =
+        interval.resolved()
+            ? Math.pow(interval.relativeError() / relativeError, 2)
+            : MAX_BLIND_GROWTH;
+    return (long) size
+        * Long.highestOneBit(2 * (long) Math.ceil(Math.min(growth, Budget.MAX_SIZE)) - 1);
+  }
+
+  /** The confidence that each connected part needs, if all are to hold together. */
+  double partConfidence() {
+    return 1 - (1 - options.confidence()) / Math.max(1, joins().size());
+  }
+
   /** The errors of disconnected parts compound, so each gets a share of epsilon and delta. */
-  private static Options guaranteed(Network network, Options options) {
-    PaperMethod method = Engine.paperMethod(options.method());
-    List<Network> joins = Engine.joins(network);
-    int parts = Math.max(1, joins.size());
-    int contractions = joins.stream().mapToInt(join -> join.contractions().size()).max().orElse(1);
+  private Options guaranteed() {
+    if (options.relativeError().isPresent()) {
+      throw new BadInputException(
+          "epsilon and relative error both choose the size; give one of them");
+    }
+    PaperMethod method =
+        switch (options.method()) {
+          case CONVOLUTION -> new Convolution();
+          case RECURSIVE -> new Recursive();
+          default ->
+              throw new BadInputException(
+                  "epsilon needs method convolution or recursive; for "
+                      + options.method()
+                      + ", ask for a relative error");
+        };
+    int contractions =
+        joins().stream().mapToInt(join -> join.contractions().size()).max().orElse(1);
     double epsilon = options.epsilon().orElseThrow();
-    PaperMethod.Sizing sizing =
-        method.sizing(
-            contractions,
-            Math.expm1(Math.log1p(epsilon) / parts),
-            1 - Engine.partConfidence(network, options));
+    double share = Math.expm1(Math.log1p(epsilon) / Math.max(1, joins().size()));
+    PaperMethod.Sizing sizing = method.sizing(contractions, share, 1 - partConfidence());
     if (sizing.size() > Budget.MAX_SIZE) {
       throw new BadInputException(
-          "epsilon %s needs size %.3g for this join, and the limit is %d; raise epsilon"
-              .formatted(epsilon, sizing.size(), Budget.MAX_SIZE));
+          String.format(
+              Locale.ROOT,
+              "epsilon %s needs size %.3g for this join, and the limit is %d; raise epsilon",
+              epsilon,
+              sizing.size(),
+              Budget.MAX_SIZE));
     }
     return options
         .withSize(Math.max(Budget.MIN_SIZE, (int) sizing.size()))
         .withRepetitions(sizing.repetitions());
+  }
+
+  /** The connected parts that are more than a sum over one relation. */
+  private List<Network> joins() {
+    return network.components().stream().filter(part -> part.relations().size() > 1).toList();
   }
 }

@@ -7,21 +7,12 @@ package io.einsketch.internal.hash;
  * <p>A key has more bits than the field, so its halves are first combined with a random multiplier.
  * Two keys then coincide with probability 2^-61.
  */
-public final class PolynomialHash implements CellHash {
+public record PolynomialHash(long highHalf, long cubic, long quadratic, long linear, long constant)
+    implements CellHash {
   private static final long PRIME = (1L << 61) - 1;
 
-  private final long highHalf;
-  private final long cubic;
-  private final long quadratic;
-  private final long linear;
-  private final long constant;
-
   public PolynomialHash(Seed seed) {
-    highHalf = element(seed, 0);
-    cubic = element(seed, 1);
-    quadratic = element(seed, 2);
-    linear = element(seed, 3);
-    constant = element(seed, 4);
+    this(element(seed, 0), element(seed, 1), element(seed, 2), element(seed, 3), element(seed, 4));
   }
 
   @Override

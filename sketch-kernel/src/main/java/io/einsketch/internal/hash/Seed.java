@@ -16,4 +16,9 @@ public record Seed(long bits) implements Serializable {
   public Seed child(String purpose) {
     return child(Fingerprints.ofBytes(purpose.getBytes(UTF_8)));
   }
+
+  /** A hash of a key: SplitMix64's output at that position of this seed's stream. */
+  public long hash(long key) {
+    return Fingerprints.mix(bits + key * Fingerprints.GOLDEN);
+  }
 }

@@ -6,21 +6,58 @@ import org.apache.commons.math3.stat.StatUtils;
  * Independent unbiased estimates of one value, one per repetition.
  *
  * @param variance the variance of one of them, as far as the summaries show it
- * @param complete whether they show all of it; the rest appears only in the values' spread
  */
-public record Draws(double[] values, double variance, boolean complete) {
+public record Draws(double[] values, double variance, Variance shown) implements Evidence {
+  /** How much of the variance the summaries show. */
+  public enum Variance {
+    /** There is none: nothing was approximated. */
+    NONE,
+    COMPLETE,
+    /** The rest appears only in the spread of the values. */
+    PARTIAL;
+
+    public static Variance completeIf(boolean complete) {
+      return complete ? COMPLETE : PARTIAL;
+    }
+  }
+
+  public static Draws exactly(double value) {
+    return new Draws(new double[] {value}, 0, Variance.NONE);
+  }
+
+  @Override
+  public boolean exact() {
+    return shown == Variance.NONE;
+  }
+
   /** Centred on the median. Unbounded if a single value is all there is to show the variance. */
+  @Override
   public Interval interval(double confidence) {
+    if (exact()) {
+      return Interval.point(values[0]);
+    }
     int count = values.length;
-    double margin = Quantiles.normal(confidence) * Math.sqrt(variance);
-    if (!complete) {
-      double spread =
+    double spread = Math.sqrt(StatUtils.variance(values));
+    double margin = Math.max(Math.sqrt(variance), spread) * medianMargin(count, confidence);
+    if (shown == Variance.PARTIAL) {
+      margin =
           count == 1
               ? Double.POSITIVE_INFINITY
-              : Quantiles.student(confidence, count - 1) * Math.sqrt(StatUtils.variance(values));
-      margin = Math.max(margin, spread);
+              : Math.max(
+                  margin,
+                  Quantiles.student(confidence, count - 1) * spread * medianDeviation(count));
     }
-    return Interval.around(StatUtils.percentile(values, 50), margin * medianDeviation(count));
+    return Interval.around(StatUtils.percentile(values, 50), margin);
+  }
+
+  /**
+   * How many deviations of one value the median may be off. Collisions of heavy keys make the noise
+   * far from normal, so this takes it only to be symmetric with one peak. By Gauss's inequality a
+   * value then lies k deviations too high with probability at most 2 / (9 k^2), and the median does
+   * only if half the values do.
+   */
+  private static double medianMargin(int count, double confidence) {
+    return Math.sqrt(2 / (9 * Quantiles.missRate(count, (1 - confidence) / 2)));
   }
 
   /**

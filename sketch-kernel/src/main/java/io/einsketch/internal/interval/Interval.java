@@ -16,6 +16,12 @@ public record Interval(double value, double lower, double upper) {
     return (upper - lower) / 2;
   }
 
+  /** How far the truth may lie from the value, as a share of the value. */
+  public double relativeError() {
+    double margin = Math.max(upper - value, value - lower);
+    return margin == 0 ? 0 : margin / Math.abs(value);
+  }
+
   /** Whether the value stands clear of the noise. */
   public boolean resolved() {
     return (lower > 0 || upper < 0) && halfWidth() < Math.abs(value);

@@ -29,4 +29,8 @@ public record Budget(int size, int repetitions, Seed seed) implements Serializab
   public Counters newCounters() {
     return new Counters(repetitions, size);
   }
+
+  public Budget withSize(int newSize) {
+    return new Budget(newSize, repetitions, seed);
+  }
 }

@@ -25,20 +25,14 @@ public record TensorSketchPass(
     KeyReader reader = new KeyReader(relation.indices(), modes);
     int[] cells = new int[Rows.BATCH];
     int[] scratch = new int[Rows.BATCH];
-    return new Fold<>() {
-      @Override
-      public void add(Rows batch) {
-        long[][] keys = reader.read(batch);
-        for (int repetition = 0; repetition < sketches.size(); repetition++) {
-          sketches.get(repetition).place(keys, batch.size(), cells, scratch);
-          Counters.scatter(counters.vector(repetition), cells, batch.weights(), batch.size());
-        }
-      }
-
-      @Override
-      public Counters finish() {
-        return counters;
-      }
-    };
+    return Fold.of(
+        batch -> {
+          long[][] keys = reader.read(batch);
+          for (int repetition = 0; repetition < sketches.size(); repetition++) {
+            sketches.get(repetition).place(keys, batch.size(), cells, scratch);
+            Counters.scatter(counters.vector(repetition), cells, batch.weights(), batch.size());
+          }
+        },
+        () -> counters);
   }
 }

@@ -1,5 +1,7 @@
 package io.einsketch.internal.network;
 
+import io.einsketch.internal.hash.Seed;
+
 /** An edge of the paper's network: two relations that must agree on some indices. */
 public record Contraction(Relation left, Relation right, IndexSet indices) {
   public boolean touches(Relation relation) {
@@ -8,5 +10,10 @@ public record Contraction(Relation left, Relation right, IndexSet indices) {
 
   public Relation opposite(Relation relation) {
     return left.id() == relation.id() ? right : left;
+  }
+
+  /** This edge's own branch of a seed. */
+  public Seed seed(Seed parent) {
+    return parent.child(left.id()).child(right.id());
   }
 }

@@ -1,10 +1,7 @@
 package io.einsketch.internal.network;
 
-import io.einsketch.BadInputException;
-import io.einsketch.Method;
 import java.util.Comparator;
 import java.util.List;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -13,28 +10,13 @@ import java.util.stream.Stream;
  * @param upward the indices that this relation shares with its parent; none at the root
  */
 public record JoinTree(Relation relation, IndexSet upward, List<JoinTree> children) {
-  /**
-   * The tree of least height, for a method that needs one.
-   *
-   * @throws BadInputException if the network is cyclic
-   */
-  public static JoinTree of(Network network, Method method) {
-    if (!network.isAcyclic()) {
-      throw cyclic(network, method);
-    }
+  /** The tree of least height. */
+  public static JoinTree of(Network network) {
     List<Contraction> edges = network.contractions();
     return network.relations().stream()
         .map(root -> grow(root, IndexSet.EMPTY, edges))
         .min(Comparator.comparingInt(JoinTree::height))
         .orElseThrow();
-  }
-
-  private static BadInputException cyclic(Network network, Method method) {
-    String cycle =
-        network.core().relations().stream().map(Relation::name).collect(Collectors.joining(", "));
-    return new BadInputException(
-        "method %s needs an acyclic join, but %s form a cycle; use convolution"
-            .formatted(method, cycle));
   }
 
   private static JoinTree grow(Relation relation, IndexSet upward, List<Contraction> edges) {

@@ -13,21 +13,16 @@ import java.util.List;
 public record KeyLayout(List<int[]> sources, List<int[]> diagonals) implements Serializable {
   /** Overwrites the target with the batch's rows that can contribute. */
   public void apply(Rows batch, Rows target) {
-    int count = batch.size();
-    for (int position = 0; position < sources.size(); position++) {
-      long[] column = target.column(position);
-      System.arraycopy(batch.key(sources.get(position), column), 0, column, 0, count);
-    }
+    batch.project(sources, target);
     double[] weights = target.weights();
-    System.arraycopy(batch.weights(), 0, weights, 0, count);
     for (int[] pair : diagonals) {
       long[] left = batch.column(pair[0]);
       long[] right = batch.column(pair[1]);
-      for (int row = 0; row < count; row++) {
+      for (int row = 0; row < batch.size(); row++) {
         weights[row] = left[row] == right[row] ? weights[row] : 0;
       }
     }
-    target.setSize(count);
+
     target.dropZeros();
   }
 }

@@ -1,6 +1,7 @@
 package io.einsketch.internal.network;
 
 import io.einsketch.BadInputException;
+import io.einsketch.Method;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -9,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -115,6 +117,17 @@ public record Network(List<Relation> relations) {
 
   public boolean isAcyclic() {
     return core().relations.size() == 1;
+  }
+
+  /** Refuses a cyclic network on behalf of a method that cannot take one. */
+  public void requireAcyclic(Method method) {
+    if (!isAcyclic()) {
+      String cycle =
+          core().relations.stream().map(Relation::name).collect(Collectors.joining(", "));
+      throw new BadInputException(
+          "method %s needs an acyclic join, but %s form a cycle; use auto, sample or convolution"
+              .formatted(method, cycle));
+    }
   }
 
   /**

@@ -1,6 +1,8 @@
 package io.einsketch.internal.pass;
 
 import io.einsketch.internal.tensor.Rows;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** A summary in the making. */
 public interface Fold<S> {
@@ -11,4 +13,18 @@ public interface Fold<S> {
   void add(Rows batch);
 
   S finish();
+
+  static <S> Fold<S> of(Consumer<Rows> sink, Supplier<S> result) {
+    return new Fold<>() {
+      @Override
+      public void add(Rows batch) {
+        sink.accept(batch);
+      }
+
+      @Override
+      public S finish() {
+        return result.get();
+      }
+    };
+  }
 }

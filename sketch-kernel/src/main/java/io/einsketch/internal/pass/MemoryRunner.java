@@ -29,4 +29,9 @@ public record MemoryRunner(List<Rows> operands, int shards) implements Runner {
     (shards == 1 ? rows : rows.where(row -> row % shards == share)).forEachBatch(shard::add);
     return shard.finish();
   }
+
+  @Override
+  public double expectedRows(int operand) {
+    return operands.get(operand).size();
+  }
 }

@@ -12,4 +12,7 @@ public interface Runner {
    * @return one result per pass, in order
    */
   <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round);
+
+  /** A guess at an operand's rows that costs no scan. Only its order among the others matters. */
+  double expectedRows(int operand);
 }

@@ -33,13 +33,26 @@ public final class Scanner {
       }
       rowsRead += result.tally().rows();
       tallies.put(relation.id(), result.tally());
-      largestSummaries.merge(relation.id(), result.summary().bytes(), Math::max);
+      noteHeld(relation, result.summary().bytes());
     }
     return results.stream().map(Scanned::summary).toList();
   }
 
   public <S extends Summary<S>> S scan(Pass<S> pass) {
     return scan(List.of(pass)).get(0);
+  }
+
+  /** Records the bytes of the summaries of one relation that a method holds at the same time. */
+  public void noteHeld(Relation relation, long bytes) {
+    largestSummaries.merge(relation.id(), bytes, Math::max);
+  }
+
+  public double expectedRows(Relation relation) {
+    return runner.expectedRows(relation.id());
+  }
+
+  public boolean hasScanned(Relation relation) {
+    return tallies.containsKey(relation.id());
   }
 
   /** The tally of a relation that has been scanned. */

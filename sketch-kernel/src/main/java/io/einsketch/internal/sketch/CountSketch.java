@@ -41,4 +41,13 @@ public record CountSketch(CellHash hash, int size, boolean reversed) implements 
     Counters.scatter(sketch, cells, vector, vector.length);
     return sketch;
   }
+
+  /**
+   * The variance of the inner product of two sketches, or slightly more (Lemma 2, before its last
+   * step).
+   */
+  public static double productVariance(
+      double leftSquaredNorm, double rightSquaredNorm, double product, int size) {
+    return (leftSquaredNorm * rightSquaredNorm + product * product) / size;
+  }
 }

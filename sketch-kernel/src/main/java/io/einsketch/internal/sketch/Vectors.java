@@ -29,4 +29,17 @@ public final class Vectors {
   public static double squaredNorm(double[] vector) {
     return dot(vector, vector);
   }
+
+  public static void multiplyBy(double[] target, double[] factors, int count) {
+    for (int i = 0; i < count; i++) {
+      target[i] *= factors[i];
+    }
+  }
+
+  /** Entry by entry. */
+  public static double[] product(double[] left, double[] right) {
+    double[] product = left.clone();
+    multiplyBy(product, right, product.length);
+    return product;
+  }
 }

@@ -3,6 +3,7 @@ package io.einsketch.internal.tensor;
 import io.einsketch.internal.hash.Fingerprints;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 
@@ -67,7 +68,7 @@ public final class Rows implements Serializable {
     return this;
   }
 
-  /** Appends a row of another set of rows. */
+  /** Appends a row of another set of rows, without any columns beyond those that these have. */
   public void copy(Rows source, int row) {
     makeRoom();
     for (int position = 0; position < columns.length; position++) {
@@ -126,6 +127,19 @@ public final class Rows implements Serializable {
       prefix = scratch;
     }
     return prefix;
+  }
+
+  /**
+   * Overwrites the target with these rows, with the {@link #key} of some columns in each of its
+   * own.
+   */
+  public void project(List<int[]> sources, Rows target) {
+    for (int position = 0; position < sources.size(); position++) {
+      long[] column = target.columns[position];
+      System.arraycopy(key(sources.get(position), column), 0, column, 0, size);
+    }
+    System.arraycopy(weights, 0, target.weights, 0, size);
+    target.size = size;
   }
 
   /** Hands out the rows in batches. Each is a copy, which the action may change. */

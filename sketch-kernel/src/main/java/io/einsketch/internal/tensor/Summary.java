@@ -7,6 +7,6 @@ public interface Summary<S extends Summary<S>> extends Serializable {
   /** The summary of both sets of rows. Both arguments are used up. */
   S merge(S other);
 
-  /** The bytes of counters, keys and weights that it holds. */
+  /** The bytes of counters, keys and weights that are kept of it once the scan is over. */
   long bytes();
 }

@@ -13,6 +13,7 @@ import io.einsketch.internal.pass.MemoryRunner;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.testing.Contractible;
 import io.einsketch.testing.Trials;
+import java.util.List;
 import net.jqwik.api.Assume;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -26,10 +27,12 @@ class EngineTest {
   }
 
   /** With 7 rows a tensor in 8,192 buckets, most repetitions have no collision at all. */
-  @Property(tries = 150, seed = "4")
+  @Property(tries = 500, seed = "4")
   void aRoomySketchGivesTheTrueValueOfAnyShape(@ForAll long seed, @ForAll Method method) {
     Contractible example = Contractible.anyShape(seed);
-    Assume.that(method != Method.RECURSIVE || example.network().isAcyclic());
+    Assume.that(
+        List.of(Method.AUTO, Method.SAMPLE, Method.CONVOLUTION).contains(method)
+            || example.network().isAcyclic());
     Options options = Options.defaults().withMethod(method).withSize(8192).withRepetitions(9);
     assertThat(estimate(example, options).value()).isCloseTo(example.bruteForce(), within(1e-6));
   }
@@ -37,7 +40,16 @@ class EngineTest {
   @ParameterizedTest
   @EnumSource
   void shardingDoesNotChangeTheEstimate(Method method) {
-    Contractible example = Contractible.random("a,ab,bc,c,b", 3000, 800, 2);
+    assertShardingChangesNothing(Contractible.random("a,ab,bc,c,b", 3000, 800, 2), method);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"AUTO", "SAMPLE", "CONVOLUTION"})
+  void shardingDoesNotChangeTheEstimateOfACycle(Method method) {
+    assertShardingChangesNothing(Contractible.random("ab,bc,ca,a", 3000, 80, 2), method);
+  }
+
+  private static void assertShardingChangesNothing(Contractible example, Method method) {
     Options options = Options.defaults().withMethod(method).withSize(100);
     Estimate whole = estimate(example, options);
     assertThat(whole.exact()).isFalse();

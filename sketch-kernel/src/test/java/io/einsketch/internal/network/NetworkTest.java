@@ -52,14 +52,14 @@ class NetworkTest {
 
   @Test
   void rootsAChainInItsMiddle() {
-    JoinTree tree = JoinTree.of(network("a,ab,bc,cd,d"), Method.RECURSIVE);
+    JoinTree tree = JoinTree.of(network("a,ab,bc,cd,d"));
     assertThat(tree.relation().name()).isEqualTo("bc");
     assertThat(tree.height()).isEqualTo(2);
   }
 
   @Test
   void namesTheCycleThatAMethodCannotTake() {
-    assertThatThrownBy(() -> JoinTree.of(network("ab,bc,ca,a"), Method.RECURSIVE))
+    assertThatThrownBy(() -> network("ab,bc,ca,a").requireAcyclic(Method.RECURSIVE))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("but ab, bc, ca form a cycle");
   }

@@ -45,7 +45,7 @@ public final class Convolution implements PaperMethod {
         sketches.stream()
             .mapToDouble(sketch -> Math.sqrt(sketch.squaredNorm()))
             .reduce(1, (a, b) -> a * b);
-    return new Result(new Draws(values, variance, true), norms);
+    return new Result(new Draws(values, variance, Draws.Variance.COMPLETE), norms);
   }
 
   /** Lemma 6. */
@@ -68,10 +68,7 @@ public final class Convolution implements PaperMethod {
                     own.stream()
                         .map(
                             edge -> {
-                              CountSketch sketch =
-                                  CountSketch.draw(
-                                      seed.child(edge.left().id()).child(edge.right().id()),
-                                      budget.size());
+                              CountSketch sketch = CountSketch.draw(edge.seed(seed), budget.size());
                               return edge.left().id() == relation.id()
                                   ? sketch
                                   : sketch.complement();

@@ -2,12 +2,10 @@ package io.einsketch.internal.method.paper;
 
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.interval.Quantiles;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.Outcome;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Scanner;
-import java.util.OptionalDouble;
-import org.apache.commons.math3.distribution.BetaDistribution;
 
 /** An estimator whose variance the paper bounds by a multiple of the tensors' squared norms. */
 public sealed interface PaperMethod permits Convolution, Recursive {
@@ -27,15 +25,11 @@ public sealed interface PaperMethod permits Convolution, Recursive {
   /** The inverse of {@link #varianceBound}. */
   double sizeFor(int contractions, double varianceBound);
 
-  default Outcome estimate(Network network, Scanner scanner, Budget budget, double confidence) {
-    Result result = run(network, scanner, budget);
-    double bound = varianceBound(network.contractions().size(), budget.size());
-    double epsilon = Math.sqrt(bound / missRate(budget.repetitions(), 1 - confidence));
-    return new Outcome(
-        method(),
-        result.draws().interval(confidence),
-        false,
-        OptionalDouble.of(epsilon * result.normProduct()));
+  /** The epsilon that Definition 4 guarantees for a budget. */
+  default double epsilon(int contractions, Budget budget, double delta) {
+    return Math.sqrt(
+        varianceBound(contractions, budget.size())
+            / Quantiles.missRate(budget.repetitions(), delta));
   }
 
   /**
@@ -44,18 +38,11 @@ public sealed interface PaperMethod permits Convolution, Recursive {
    */
   default Sizing sizing(int contractions, double epsilon, double delta) {
     int repetitions = 1;
-    while (missRate(repetitions + 2, delta) / (repetitions + 2)
-        > missRate(repetitions, delta) / repetitions) {
+    while (Quantiles.missRate(repetitions + 2, delta) / (repetitions + 2)
+        > Quantiles.missRate(repetitions, delta) / repetitions) {
       repetitions += 2;
     }
-    double variance = epsilon * epsilon * missRate(repetitions, delta);
+    double variance = epsilon * epsilon * Quantiles.missRate(repetitions, delta);
     return new Sizing(Math.ceil(sizeFor(contractions, variance)), repetitions);
-  }
-
-  /** How often a repetition may miss, if half of them may miss with probability delta. */
-  private static double missRate(int repetitions, double delta) {
-    int half = (repetitions + 1) / 2;
-    return new BetaDistribution(null, half, repetitions - half + 1, 1e-15)
-        .inverseCumulativeProbability(delta);
   }
 }

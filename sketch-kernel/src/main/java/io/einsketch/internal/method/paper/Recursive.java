@@ -30,7 +30,8 @@ public final class Recursive implements PaperMethod {
 
   @Override
   public Result run(Network network, Scanner scanner, Budget budget) {
-    JoinTree root = JoinTree.of(network, method());
+    network.requireAcyclic(method());
+    JoinTree root = JoinTree.of(network);
     Map<Integer, List<CountSketch>> outgoing = new HashMap<>();
     root.nodes()
         .forEach(
@@ -96,10 +97,15 @@ public final class Recursive implements PaperMethod {
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
       values[repetition] = root.vectors().vector(repetition)[0];
-      double norms = root.squaredNorm() * Vectors.squaredNorm(below.get(repetition));
-      variance += (norms + values[repetition] * values[repetition]) / budget.size() / values.length;
+      variance +=
+          CountSketch.productVariance(
+                  root.squaredNorm(),
+                  Vectors.squaredNorm(below.get(repetition)),
+                  values[repetition],
+                  budget.size())
+              / values.length;
     }
-    return new Draws(values, variance, complete);
+    return new Draws(values, variance, Draws.Variance.completeIf(complete));
   }
 
   private static List<RecursiveSketch> sketches(JoinTree node, Budget budget) {

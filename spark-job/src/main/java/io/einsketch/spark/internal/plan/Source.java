@@ -11,6 +11,7 @@ import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.Statistics;
 import org.apache.spark.sql.execution.QueryExecution;
 
 /**
@@ -39,5 +40,20 @@ public record Source(
 
   public QueryExecution execution(SparkSession spark) {
     return Catalyst.execution(spark, plan());
+  }
+
+  /** From Spark's statistics for the files or tables underneath, without regard to any filter. */
+  public double expectedRows(SparkSession spark) {
+    LogicalPlan optimized = Catalyst.execution(spark, table).optimizedPlan();
+    return Catalyst.list(optimized.collectLeaves()).stream()
+        .mapToDouble(Source::expectedRows)
+        .sum();
+  }
+
+  private static double expectedRows(LogicalPlan leaf) {
+    Statistics statistics = leaf.stats();
+    return statistics.rowCount().isDefined()
+        ? statistics.rowCount().get().toDouble()
+        : statistics.sizeInBytes().toDouble() / Math.max(1, leaf.schema().defaultSize());
   }
 }

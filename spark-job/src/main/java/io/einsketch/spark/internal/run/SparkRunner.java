@@ -7,7 +7,9 @@ import io.einsketch.internal.pass.Shard;
 import io.einsketch.internal.tensor.Summary;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.plan.Source;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -20,6 +22,7 @@ import org.apache.spark.broadcast.Broadcast;
 public final class SparkRunner implements Runner {
   private final JoinQuery query;
   private final JavaSparkContext context;
+  private final Map<Integer, Double> expectedRows = new HashMap<>();
 
   public SparkRunner(JoinQuery query) {
     this.query = query;
@@ -70,5 +73,11 @@ public final class SparkRunner implements Runner {
               decoder.decode(rows, shard::add);
               return List.of(new Parcel<Scanned<S>>().put(position, shard.finish())).iterator();
             });
+  }
+
+  @Override
+  public double expectedRows(int operand) {
+    return expectedRows.computeIfAbsent(
+        operand, id -> query.sources().get(id).expectedRows(query.spark()));
   }
 }

@@ -1,23 +1,22 @@
-package io.einsketch.internal.method;
+package io.einsketch.internal.engine;
 
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Interval;
 import java.util.OptionalDouble;
 
-/** What a method found for one connected network. */
-public record Outcome(
-    Method method, Interval interval, boolean exact, OptionalDouble worstCaseError) {
-  public static Outcome exactly(Method method, double value) {
-    return new Outcome(method, Interval.point(value), true, OptionalDouble.empty());
+/** What a method found for a network. */
+record Outcome(
+    Method method, String reason, Interval interval, boolean exact, OptionalDouble worstCaseError) {
+  Outcome because(String newReason) {
+    return new Outcome(method, newReason, interval, exact, worstCaseError);
   }
 
-  /** Narrowed to limits that the truth is known to obey. */
-  public Outcome clampedTo(double min, double max) {
-    return new Outcome(method, interval.clampedTo(min, max), exact, worstCaseError);
+  Outcome withWorstCaseError(double error) {
+    return new Outcome(method, reason, interval, exact, OptionalDouble.of(error));
   }
 
   /** The outcome for the cross product of two networks. */
-  public Outcome times(Outcome other) {
+  Outcome times(Outcome other) {
     if (isEmpty() || other.isEmpty()) {
       return isEmpty() ? this : other;
     }
@@ -31,8 +30,13 @@ public record Outcome(
                   + theirs * Math.abs(interval.value())
                   + mine * theirs);
     }
+    Outcome noisier = other.interval.relativeError() > interval.relativeError() ? other : this;
     return new Outcome(
-        exact ? other.method : method, interval.times(other.interval), exact && other.exact, error);
+        noisier.method,
+        noisier.reason,
+        interval.times(other.interval),
+        exact && other.exact,
+        error);
   }
 
   private boolean isEmpty() {

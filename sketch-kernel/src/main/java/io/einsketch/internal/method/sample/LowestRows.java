@@ -1,0 +1,91 @@
+package io.einsketch.internal.method.sample;
+
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.WeightTable;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.OptionalLong;
+import java.util.function.LongPredicate;
+import java.util.stream.IntStream;
+
+/** The distinct rows of lowest rank, with their total weights. A row's rank depends on its keys. */
+final class LowestRows implements Serializable {
+  private final int arity;
+  private final int capacity;
+
+  /** The rank is an extra, last column. */
+  private WeightTable table;
+
+  /** Every row that ranks below this is in the table. */
+  private long bound = Long.MAX_VALUE;
+
+  LowestRows(int arity, int capacity) {
+    this.arity = arity;
+    this.capacity = capacity;
+    table = new WeightTable(arity + 1);
+  }
+
+  void add(Rows rows, long[] ranks) {
+    Rows admitted = new Rows(arity + 1, 0);
+    long[] keys = new long[arity + 1];
+    for (int row = 0; row < rows.size(); row++) {
+      if (ranks[row] < bound) {
+        for (int column = 0; column < arity; column++) {
+          keys[column] = rows.column(column)[row];
+        }
+        keys[arity] = ranks[row];
+        admitted.add(rows.weights()[row], keys);
+      }
+    }
+    table.add(admitted);
+    if (table.rows().size() > capacity + capacity / 4) {
+      prune();
+    }
+  }
+
+  LowestRows merge(LowestRows other) {
+    bound = Math.min(bound, other.bound);
+    table = table.merge(other.table);
+    return prune();
+  }
+
+  /** Keeps no more than the capacity. */
+  LowestRows prune() {
+    long[] sorted = sortedRanks();
+    bound = sorted.length > capacity ? Math.min(bound, sorted[capacity]) : bound;
+    if (sorted.length > 0 && sorted[sorted.length - 1] >= bound) {
+      long[] ranks = table.rows().column(arity);
+      table = WeightTable.of(table.rows().where(row -> ranks[row] < bound));
+    }
+    return this;
+  }
+
+  /** The rank of the first row left out if only so many are taken; none if all rows are taken. */
+  OptionalLong firstRankBeyond(int count) {
+    long[] sorted = sortedRanks();
+    if (count < sorted.length) {
+      return OptionalLong.of(sorted[count]);
+    }
+    return bound == Long.MAX_VALUE ? OptionalLong.empty() : OptionalLong.of(bound);
+  }
+
+  /** The rows whose ranks pass the test, lowest first. */
+  Rows inOrder(LongPredicate test) {
+    Rows all = table.rows();
+    long[] ranks = all.column(arity);
+    Rows ordered = new Rows(arity, 0);
+    IntStream.range(0, all.size())
+        .filter(row -> test.test(ranks[row]))
+        .boxed()
+        .sorted(Comparator.comparingLong(row -> ranks[row]))
+        .forEachOrdered(row -> ordered.copy(all, row));
+    return ordered;
+  }
+
+  private long[] sortedRanks() {
+    long[] ranks = Arrays.copyOf(table.rows().column(arity), table.rows().size());
+    Arrays.sort(ranks);
+    return ranks;
+  }
+}

@@ -1,0 +1,88 @@
+package io.einsketch.internal.method.sample;
+
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.pass.Fold;
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.Summary;
+import io.einsketch.internal.tensor.WeightTable;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Samples a relation.
+ *
+ * @param profiles what makes a row important; with none, the lottery alone decides
+ * @param capacity the most rows to keep
+ */
+record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, int capacity)
+    implements Pass<SamplePass.Candidates> {
+  private static final int TIE_BREAK_BITS = 44;
+
+  /**
+   * The rows that may end up in the sample: those with the best tickets, and the most important.
+   */
+  record Candidates(IndexSet shape, int capacity, LowestRows lucky, LowestRows important)
+      implements Summary<Candidates> {
+    /** The lottery gets at most three quarters of the room, and important rows get what is left. */
+    Sample select() {
+      if (lucky.firstRankBeyond(capacity).isEmpty()) {
+        return Sample.whole(shape, lucky.inOrder(ticket -> true));
+      }
+      boolean stratified = important.firstRankBeyond(0).isPresent();
+      long firstLoser =
+          lucky.firstRankBeyond(stratified ? capacity - capacity / 4 : capacity).orElseThrow();
+      int level = Math.min(Long.numberOfLeadingZeros(firstLoser), Lottery.MAX_LEVEL);
+      Rows winners = lucky.inOrder(ticket -> Lottery.wins(ticket, level));
+      long firstLight = important.firstRankBeyond(capacity - winners.size()).orElse(Long.MAX_VALUE);
+      WeightTable kept = WeightTable.of(important.inOrder(rank -> rank < firstLight));
+      int heavy = kept.rows().size();
+      kept.addNew(winners);
+      return new Sample(shape, kept.rows(), heavy, level);
+    }
+
+    @Override
+    public Candidates merge(Candidates other) {
+      return new Candidates(
+          shape, capacity, lucky.merge(other.lucky), important.merge(other.important));
+    }
+
+    @Override
+    public long bytes() {
+      return select().rows().bytes();
+    }
+  }
+
+  @Override
+  public Relation relation() {
+    return intake.relation();
+  }
+
+  @Override
+  public Fold<Candidates> start() {
+    IndexSet shape = intake.shape();
+    LowestRows lucky = new LowestRows(shape.size(), capacity);
+    // The lottery fills at least three eighths of the room.
+    LowestRows important = new LowestRows(shape.size(), capacity - capacity * 3 / 8);
+    return intake.into(
+        rows -> {
+          lucky.add(rows, lottery.tickets(shape, rows));
+          if (!profiles.isEmpty()) {
+            important.add(rows, lightness(rows));
+          }
+        },
+        () -> new Candidates(shape, capacity, lucky.prune(), important.prune()));
+  }
+
+  /** Ranks rows by the product of their degrees, greatest first, and ties by a separate lottery. */
+  private long[] lightness(Rows rows) {
+    long[] ranks = new long[rows.size()];
+    profiles.forEach(profile -> profile.addTo(ranks, intake.shape(), rows));
+    long[] ties = lottery.branch("ties", 0).tickets(intake.shape(), rows);
+    Arrays.setAll(
+        ranks,
+        row -> (ranks[row] << TIE_BREAK_BITS) | (ties[row] >>> (Long.SIZE - TIE_BREAK_BITS)));
+    return ranks;
+  }
+}

@@ -1,0 +1,45 @@
+package io.einsketch.internal.method.sample;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.interval.SampleEstimate;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.testing.Trials;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class SamplingTest {
+  private static List<IndexSet> shapes(long... bits) {
+    return Arrays.stream(bits).mapToObj(IndexSet::new).toList();
+  }
+
+  @Test
+  void theLastEdgeOfACycleIsFree() {
+    assertThat(Lottery.chance(shapes(0b011, 0b110, 0b101), new int[] {1, 3, 2}))
+        .isEqualTo(1.0 / 32);
+    assertThat(Lottery.chance(shapes(0b1, 0b1, 0b1), new int[] {1, 3, 2})).isEqualTo(1.0 / 8);
+    assertThat(Lottery.chance(shapes(0b01, 0b11, 0b10), new int[] {1, 0, 2})).isEqualTo(1.0 / 8);
+  }
+
+  @Test
+  void samplesThatAreTooSlowToContractAreThinned() {
+    Rows complete = new Rows(2, 0);
+    IntStream.range(0, 1600).forEach(edge -> complete.add(1, edge / 40, edge % 40));
+    List<Sample> samples =
+        shapes(0b011, 0b110, 0b101).stream().map(shape -> Sample.whole(shape, complete)).toList();
+
+    List<SampleEstimate> estimates =
+        IntStream.range(0, 100)
+            .mapToObj(
+                seed -> SampleContraction.estimate(samples, new Lottery(new Seed(seed)), 20_000))
+            .toList();
+
+    assertThat(estimates).noneMatch(SampleEstimate::exact);
+    new Trials(estimates.stream().mapToDouble(SampleEstimate::value).toArray())
+        .assertMeanIs(64_000);
+  }
+}
