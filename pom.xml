@@ -15,6 +15,7 @@
     <module>sketch-kernel</module>
     <module>data-gen</module>
     <module>spark-job</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

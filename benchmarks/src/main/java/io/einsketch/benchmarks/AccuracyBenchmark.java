@@ -1,0 +1,150 @@
+package io.einsketch.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.hash.Fingerprints;
+import io.einsketch.internal.hash.Seed;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "accuracy",
+    description = "Errors and intervals of every method at equal bytes, beside two baselines.",
+    showDefaultValues = true)
+final class AccuracyBenchmark implements Callable<Integer> {
+  /** AMS updates every counter for every row, which takes hours beyond this size. */
+  private static final int LARGEST_AMS_SIZE = 16_384;
+
+  enum Suite {
+    STATS,
+    TPCH,
+    TRIANGLES
+  }
+
+  @Option(
+      names = "--data",
+      required = true,
+      description = "The reference data: stats/, tpch/ and graphs/.")
+  private Path data = Path.of("");
+
+  @Option(names = "--suites", split = ",")
+  private List<Suite> suites = List.of(Suite.values());
+
+  @Option(names = "--methods", split = ",")
+  private List<Method> methods = List.of(Method.values());
+
+  @Option(names = "--sizes", split = ",", description = "In place of each suite's own.")
+  private List<Integer> sizes = List.of();
+
+  @Option(names = "--seeds", description = "Runs seeds 1 to this.")
+  private int seeds = 5;
+
+  @Option(names = "--no-baselines")
+  private boolean noBaselines;
+
+  /** By size, then by estimator. */
+  private final Map<Integer, Map<String, Score>> scores = new TreeMap<>();
+
+  @Override
+  public Integer call() throws IOException {
+    SparkSession spark = Bench.spark(Runtime.getRuntime().availableProcessors());
+    for (Suite suite : suites) {
+      switch (suite) {
+        case STATS -> run(spark, "STATS", Workload.stats(spark, data).cached(), 4096, 262_144);
+        case TPCH -> run(spark, "TPC-H scale 1", Workload.tpch(spark, data), 4096, 262_144);
+        case TRIANGLES -> run(spark, "Triangles", Workload.triangles(spark, data), 16_384);
+      }
+    }
+    return 0;
+  }
+
+  private void run(SparkSession spark, String title, Workload workload, Integer... ownSizes) {
+    workload.register();
+    scores.clear();
+    Optional<CostBasedOptimizer> optimizer =
+        noBaselines ? Optional.empty() : Optional.of(new CostBasedOptimizer(spark, workload));
+    for (Workload.Query query : workload.queries()) {
+      LoadedQuery loaded = LoadedQuery.load(spark, query.sql());
+      for (int size : sizes.isEmpty() ? List.of(ownSizes) : sizes) {
+        runMethods(loaded, size, query.truth());
+        if (!noBaselines && size <= LARGEST_AMS_SIZE) {
+          AmsSketch ams = new AmsSketch(loaded.network(), loaded.operands());
+          Score score = score(size, "AMS");
+          eachSeed()
+              .forEach(
+                  seed ->
+                      score.add(
+                          seed,
+                          ams.estimate(size, Options.defaults().repetitions(), new Seed(seed)),
+                          query.truth()));
+        }
+        optimizer.ifPresent(
+            cbo ->
+                cbo.estimate(query.sql())
+                    .ifPresent(
+                        rows -> score(size, "Spark's optimizer").add(0, rows, query.truth())));
+      }
+    }
+    scores.forEach(
+        (size, byEstimator) -> {
+          Bench.heading(
+              String.format(Locale.ROOT, "%s, size %,d", title, size),
+              Stream.concat(Stream.of("estimator"), Score.COLUMNS.stream()).toArray(String[]::new));
+          byEstimator.forEach(
+              (name, score) ->
+                  Bench.row(Stream.concat(Stream.of(name), score.figures().stream()).toArray()));
+        });
+  }
+
+  private void runMethods(LoadedQuery loaded, int size, double truth) {
+    for (Method method : methods) {
+      Options options = Options.defaults().withMethod(method).withSize(size);
+      if (loaded.network().isAcyclic()
+          || List.of(Method.AUTO, Method.SAMPLE, Method.CONVOLUTION).contains(method)) {
+        runSeeds(method.toString(), loaded, options, truth);
+      }
+      if (method == Method.AUTO) {
+        runSeeds("auto, random 64-bit keys", loaded.rekeyed(new Seed(0)::hash), options, truth);
+        runSeeds(
+            "auto, string keys",
+            loaded.rekeyed(key -> Fingerprints.ofBytes(("key " + key).getBytes(UTF_8))),
+            options,
+            truth);
+      }
+    }
+  }
+
+  private void runSeeds(String name, LoadedQuery loaded, Options options, double truth) {
+    Score score = score(options.size().orElseThrow(), name);
+    eachSeed()
+        .forEach(
+            seed ->
+                score.add(
+                    Engine.estimate(loaded.network(), loaded, options.withSeed(seed)), truth));
+  }
+
+  private LongStream eachSeed() {
+    return LongStream.rangeClosed(1, seeds).parallel();
+  }
+
+  private Score score(int size, String estimator) {
+    return scores
+        .computeIfAbsent(size, unused -> new LinkedHashMap<>())
+        .computeIfAbsent(estimator, unused -> new Score());
+  }
+}

@@ -1,0 +1,63 @@
+package io.einsketch.benchmarks;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Locale;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * What the benchmarks share: a local Spark, generated data that is kept between runs, and tables.
+ */
+final class Bench {
+  private static final Path SCRATCH =
+      Path.of(System.getProperty("einsketch.scratch", "target/data"));
+
+  private Bench() {}
+
+  static SparkSession spark(int cores) {
+    return SparkSession.builder()
+        .master("local[" + cores + "]")
+        .config("spark.ui.enabled", false)
+        .config("spark.sql.shuffle.partitions", 4L * cores)
+        .config("spark.sql.warehouse.dir", SCRATCH.resolve("warehouse").toAbsolutePath().toString())
+        .getOrCreate();
+  }
+
+  /** The path of a Parquet table, which is written unless an earlier run finished it. */
+  static String stored(String name, Supplier<Dataset<Row>> table) {
+    Path path = SCRATCH.resolve(name).toAbsolutePath();
+    if (!Files.exists(path.resolve("_SUCCESS"))) {
+      table.get().write().mode("overwrite").parquet(path.toString());
+    }
+    return path.toString();
+  }
+
+  static void heading(String title, String... columns) {
+    System.out.printf("%n### %s%n%n", title);
+    row((Object[]) columns);
+    row(Collections.nCopies(columns.length, "---").toArray());
+  }
+
+  static void row(Object... cells) {
+    System.out.println(
+        Arrays.stream(cells).map(Bench::format).collect(Collectors.joining(" | ", "| ", " |")));
+  }
+
+  private static String format(Object cell) {
+    if (!(cell instanceof Double number)) {
+      return cell.toString();
+    }
+    return number.isNaN()
+        ? ""
+        : String.format(
+            Locale.ROOT,
+            number >= 1e7 ? "%.1e" : number >= 100 ? "%,.0f" : number >= 10 ? "%.1f" : "%.3f",
+            number);
+  }
+}

@@ -1,0 +1,36 @@
+package io.einsketch.benchmarks;
+
+import java.util.OptionalDouble;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+
+/** Spark's own row estimates, with column statistics and histograms, as a baseline. */
+final class CostBasedOptimizer {
+  private final SparkSession session;
+
+  CostBasedOptimizer(SparkSession spark, Workload workload) {
+    session = spark.newSession();
+    session.conf().set("spark.sql.cbo.enabled", true);
+    session.conf().set("spark.sql.cbo.joinReorder.enabled", true);
+    session.conf().set("spark.sql.statistics.histogram.enabled", true);
+    workload
+        .tables()
+        .forEach(
+            (name, table) -> {
+              session.sql("DROP TABLE IF EXISTS " + name);
+              session
+                  .catalog()
+                  .createTable(name, Bench.stored("analysed/" + name, () -> table), "parquet");
+              session.sql("ANALYZE TABLE " + name + " COMPUTE STATISTICS FOR ALL COLUMNS");
+            });
+  }
+
+  /** The rows that it expects under a COUNT(*). It has no estimate for a SUM. */
+  OptionalDouble estimate(String sql) {
+    if (!sql.startsWith("SELECT COUNT(*)")) {
+      return OptionalDouble.empty();
+    }
+    LogicalPlan counted = session.sql(sql).queryExecution().optimizedPlan().children().head();
+    return OptionalDouble.of(counted.stats().rowCount().get().toDouble());
+  }
+}

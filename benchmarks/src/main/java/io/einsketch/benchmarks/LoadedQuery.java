@@ -1,0 +1,90 @@
+package io.einsketch.benchmarks;
+
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Operand;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.pass.Fold;
+import io.einsketch.internal.pass.MemoryRunner;
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.pass.Scanned;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.Summary;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.run.SparkRunner;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongUnaryOperator;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * A query's operands, read by Spark once so that many methods and seeds can run on them in memory.
+ * It gives Spark's size guesses, so plans and estimates are those of a run on Spark.
+ */
+record LoadedQuery(Network network, List<Rows> operands, List<Double> guesses) implements Runner {
+  static LoadedQuery load(SparkSession spark, String sql) {
+    JoinQuery query = JoinQuery.parse(spark, sql);
+    SparkRunner runner = new SparkRunner(query);
+    List<Relation> relations = query.network().relations();
+    List<Rows> operands =
+        runner.run(relations.stream().map(Copy::new).toList()).stream()
+            .map(result -> result.summary().rows)
+            .toList();
+    // The copies have one column per index, so the indices now serve as labels.
+    Network normalised =
+        Network.of(
+            relations.stream()
+                .map(
+                    relation ->
+                        new Operand(relation.name(), relation.indices().stream().boxed().toList()))
+                .toList());
+    return new LoadedQuery(
+        normalised,
+        operands,
+        relations.stream().map(relation -> runner.expectedRows(relation.id())).toList());
+  }
+
+  /** The same join with every key replaced. */
+  LoadedQuery rekeyed(LongUnaryOperator replacement) {
+    List<Rows> changed = operands.stream().map(rows -> rows.where(row -> true)).toList();
+    for (Rows rows : changed) {
+      for (int position = 0; position < rows.arity(); position++) {
+        long[] column = rows.column(position);
+        Arrays.setAll(column, row -> replacement.applyAsLong(column[row]));
+      }
+    }
+    return new LoadedQuery(network, changed, guesses);
+  }
+
+  @Override
+  public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+    return new MemoryRunner(operands).run(round);
+  }
+
+  @Override
+  public double expectedRows(int operand) {
+    return guesses.get(operand);
+  }
+
+  private record Copied(Rows rows) implements Summary<Copied> {
+    @Override
+    public Copied merge(Copied other) {
+      IntStream.range(0, other.rows.size()).forEach(row -> rows.copy(other.rows, row));
+      return this;
+    }
+
+    @Override
+    public long bytes() {
+      return rows.bytes();
+    }
+  }
+
+  private record Copy(Relation relation) implements Pass<Copied> {
+    @Override
+    public Fold<Copied> start() {
+      Copied copy = new Copied(new Rows(relation.indices().size(), 0));
+      return Fold.of(batch -> copy.merge(new Copied(batch)), () -> copy);
+    }
+  }
+}

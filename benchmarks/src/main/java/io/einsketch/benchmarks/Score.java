@@ -1,0 +1,72 @@
+package io.einsketch.benchmarks;
+
+import io.einsketch.Estimate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.DoubleStream;
+import org.apache.commons.math3.stat.descriptive.rank.Percentile;
+
+/** One estimator's errors and intervals over a workload and several seeds. */
+final class Score {
+  static final List<String> COLUMNS =
+      List.of(
+          "answers",
+          "q-error p50",
+          "p90",
+          "p95",
+          "p99",
+          "max",
+          "worst seed's p99",
+          "inexact",
+          "coverage",
+          "width / error",
+          "falsely exact");
+
+  private final Map<Long, List<Double>> errorsBySeed = new TreeMap<>();
+  private final List<Double> widthsOverErrors = new ArrayList<>();
+  private int covered;
+  private int falselyExact;
+
+  synchronized void add(long seed, double estimate, double truth) {
+    double ratio = Math.max(estimate, 1) / Math.max(truth, 1);
+    errorsBySeed.computeIfAbsent(seed, unused -> new ArrayList<>()).add(Math.max(ratio, 1 / ratio));
+  }
+
+  synchronized void add(Estimate estimate, double truth) {
+    add(estimate.seed(), estimate.value(), truth);
+    double error = Math.abs(estimate.value() - truth);
+    double rounding = 1e-9 * Math.abs(truth);
+    if (estimate.exact()) {
+      falselyExact += error > rounding ? 1 : 0;
+    } else {
+      covered +=
+          estimate.lower() - rounding <= truth && truth <= estimate.upper() + rounding ? 1 : 0;
+      widthsOverErrors.add((estimate.upper() - estimate.lower()) / 2 / Math.max(error, 1));
+    }
+  }
+
+  /** The figures for {@link #COLUMNS}. */
+  synchronized List<Object> figures() {
+    List<Double> errors = errorsBySeed.values().stream().flatMap(List::stream).toList();
+    List<Object> figures = new ArrayList<>(List.of(errors.size()));
+    DoubleStream.of(50, 90, 95, 99, 100).forEach(rank -> figures.add(percentile(errors, rank)));
+    figures.add(
+        errorsBySeed.values().stream()
+            .mapToDouble(own -> percentile(own, 99))
+            .max()
+            .orElse(Double.NaN));
+    int inexact = widthsOverErrors.size();
+    figures.addAll(
+        List.of(
+            inexact, (double) covered / inexact, percentile(widthsOverErrors, 50), falselyExact));
+    return figures;
+  }
+
+  private static double percentile(List<Double> values, double rank) {
+    return new Percentile()
+        .withEstimationType(Percentile.EstimationType.R_7)
+        .evaluate(values.stream().mapToDouble(Double::doubleValue).toArray(), rank);
+  }
+}

@@ -1,0 +1,101 @@
+package io.einsketch.benchmarks;
+
+import io.einsketch.internal.datagen.Tpch;
+import io.einsketch.spark.internal.plan.SqlScript;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+
+/** Tables, queries over them, and the true answers. */
+record Workload(Map<String, Dataset<Row>> tables, List<Query> queries) {
+  record Query(String name, String sql, double truth) {}
+
+  private static final List<Map.Entry<String, Integer>> TRIANGLES =
+      List.of(
+          Map.entry("facebook_combined", 1_612_010),
+          Map.entry("CA-GrQc", 48_260),
+          Map.entry("Email-Enron", 727_044));
+
+  /** Makes the tables visible to SQL. */
+  void register() {
+    tables.forEach((name, table) -> table.createOrReplaceTempView(name));
+  }
+
+  /** Keeps the tables in memory. Spark's size guesses then come from the cache, not the files. */
+  Workload cached() {
+    tables.values().forEach(table -> table.cache().count());
+    return this;
+  }
+
+  static Workload stats(SparkSession spark, Path data) throws IOException {
+    Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
+    for (String name : List.of("badges", "postLinks", "posts", "tags", "users")) {
+      tables.put(
+          name,
+          spark
+              .read()
+              .option("header", true)
+              .option("inferSchema", true)
+              .csv(data.resolve("stats/tables/" + name + ".csv").toString()));
+    }
+    return new Workload(tables, queries(data.resolve("stats")));
+  }
+
+  static Workload tpch(SparkSession spark, Path data) throws IOException {
+    Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
+    Tpch.tables(spark, 1)
+        .forEach(
+            (name, table) ->
+                tables.put(name, spark.read().parquet(Bench.stored("tpch/" + name, () -> table))));
+    return new Workload(tables, queries(data.resolve("tpch")));
+  }
+
+  /** Triangles as a self-join of each graph's edges, each edge once from its lower end. */
+  static Workload triangles(SparkSession spark, Path data) {
+    Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
+    List<Query> queries = new ArrayList<>();
+    for (Map.Entry<String, Integer> graph : TRIANGLES) {
+      String table = graph.getKey().replace('-', '_');
+      Supplier<Dataset<Row>> edges =
+          () ->
+              spark
+                  .read()
+                  .text(data.resolve("graphs/" + graph.getKey() + ".txt").toString())
+                  .where("value NOT LIKE '#%'")
+                  .select(
+                      functions
+                          .split(functions.col("value"), "\\s+")
+                          .cast("array<long>")
+                          .as("ends"))
+                  .selectExpr("array_min(ends) AS src", "array_max(ends) AS dst")
+                  .where("src < dst")
+                  .distinct();
+      tables.put(table, spark.read().parquet(Bench.stored("graphs/" + table, edges)));
+      String sql =
+          "SELECT COUNT(*) FROM %1$s a, %1$s b, %1$s c WHERE a.dst = b.src AND b.dst = c.dst AND a.src = c.src"
+              .formatted(table);
+      queries.add(new Query(graph.getKey(), sql, graph.getValue()));
+    }
+    return new Workload(tables, queries);
+  }
+
+  private static List<Query> queries(Path folder) throws IOException {
+    List<String> statements = SqlScript.statements(Files.readString(folder.resolve("queries.sql")));
+    List<String> answers = Files.readAllLines(folder.resolve("answers.tsv"));
+    List<Query> queries = new ArrayList<>();
+    for (int position = 0; position < statements.size(); position++) {
+      String[] fields = answers.get(position + 1).split("\t", -1);
+      queries.add(new Query(fields[0], statements.get(position), Double.parseDouble(fields[1])));
+    }
+    return queries;
+  }
+}
