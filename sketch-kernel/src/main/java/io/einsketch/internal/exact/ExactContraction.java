@@ -7,6 +7,7 @@ import io.einsketch.internal.tensor.KeyIndex;
 import io.einsketch.internal.tensor.Rows;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalDouble;
 
@@ -23,32 +24,50 @@ public final class ExactContraction {
   /** Sorts the tensors, each with one column per index of its shape. */
   public ExactContraction(List<IndexSet> shapes, List<Rows> tensors) {
     this.shapes = shapes;
-    trees = SearchTree.plan(shapes);
-    List<Integer> order = trees.stream().flatMap(SearchTree::nodes).map(SearchTree::index).toList();
     KeyIndex[] domains = new KeyIndex[IndexSet.MAX_INDICES];
-    order.forEach(index -> domains[index] = new KeyIndex(0));
+    IndexSet.unionOf(shapes.stream()).stream().forEach(index -> domains[index] = new KeyIndex(0));
     List<int[][]> encoded = new ArrayList<>();
+    List<SearchPlanner.Statistics> statistics = new ArrayList<>();
+    for (int relation = 0; relation < shapes.size(); relation++) {
+      int[][] columns = encode(shapes.get(relation), tensors.get(relation), domains);
+      encoded.add(columns);
+      int[] distinct = Arrays.stream(columns).mapToInt(ExactContraction::countDistinct).toArray();
+      statistics.add(
+          new SearchPlanner.Statistics(
+              shapes.get(relation), tensors.get(relation).size(), distinct));
+    }
+    trees = SearchPlanner.plan(statistics);
+    List<Integer> order = trees.stream().flatMap(SearchTree::nodes).map(SearchTree::index).toList();
     for (int relation = 0; relation < shapes.size(); relation++) {
       IndexSet shape = shapes.get(relation);
-      Rows rows = tensors.get(relation);
-      encoded.add(
-          order.stream()
-              .filter(shape::contains)
-              .map(
-                  index ->
-                      Arrays.stream(rows.column(shape.positionOf(index)), 0, rows.size())
-                          .mapToInt(domains[index]::intern)
-                          .toArray())
-              .toArray(int[][]::new));
+      int[][] columns = encoded.get(relation);
+      List<Integer> levels = order.stream().filter(shape::contains).toList();
+      sorted.add(
+          SortedRows.sort(
+              levels.stream().map(index -> columns[shape.positionOf(index)]).toArray(int[][]::new),
+              levels.stream().mapToInt(index -> domains[index].size()).toArray(),
+              tensors.get(relation).size()));
     }
-    for (int relation = 0; relation < shapes.size(); relation++) {
-      int[] sizes =
-          order.stream()
-              .filter(shapes.get(relation)::contains)
-              .mapToInt(index -> domains[index].size())
-              .toArray();
-      sorted.add(SortedRows.sort(encoded.get(relation), sizes, tensors.get(relation).size()));
-    }
+  }
+
+  /** Replaces keys by their numbers among their index's values. */
+  private static int[][] encode(IndexSet shape, Rows rows, KeyIndex[] domains) {
+    int[][] columns = new int[shape.size()][rows.size()];
+    shape.stream()
+        .forEach(
+            index ->
+                domains[index].intern(
+                    rows.column(shape.positionOf(index)),
+                    0,
+                    rows.size(),
+                    columns[shape.positionOf(index)]));
+    return columns;
+  }
+
+  private static int countDistinct(int[] numbers) {
+    BitSet seen = new BitSet();
+    Arrays.stream(numbers).forEach(seen::set);
+    return seen.cardinality();
   }
 
   /** The value of a network, given the rows of its operands. */

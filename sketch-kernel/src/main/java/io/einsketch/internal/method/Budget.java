@@ -33,4 +33,9 @@ public record Budget(int size, int repetitions, Seed seed) implements Serializab
   public Budget withSize(int newSize) {
     return new Budget(newSize, repetitions, seed);
   }
+
+  /** The same counters as one repetition, or as many of them as one may have. */
+  public Budget widened() {
+    return new Budget((int) Math.min((long) size * repetitions, 1 << 29), 1, seed);
+  }
 }

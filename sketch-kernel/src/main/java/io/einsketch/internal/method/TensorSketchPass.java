@@ -3,11 +3,11 @@ package io.einsketch.internal.method;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Fold;
-import io.einsketch.internal.pass.KeyReader;
 import io.einsketch.internal.pass.Pass;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.TensorSketch;
 import io.einsketch.internal.tensor.Rows;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -21,18 +21,49 @@ public record TensorSketchPass(
     implements Pass<Counters> {
   @Override
   public Fold<Counters> start() {
-    Counters counters = budget.newCounters();
-    KeyReader reader = new KeyReader(relation.indices(), modes);
-    int[] cells = new int[Rows.BATCH];
-    int[] scratch = new int[Rows.BATCH];
-    return Fold.of(
-        batch -> {
-          long[][] keys = reader.read(batch);
-          for (int repetition = 0; repetition < sketches.size(); repetition++) {
-            sketches.get(repetition).place(keys, batch.size(), cells, scratch);
-            Counters.scatter(counters.vector(repetition), cells, batch.weights(), batch.size());
-          }
-        },
-        () -> counters);
+    return new Sketcher();
+  }
+
+  /**
+   * Holds rows back, up to half the sketch's bytes, and adds them one repetition at a time. One
+   * repetition's counters stay in cache where all of them together would not.
+   */
+  private final class Sketcher implements Fold<Counters> {
+    private final Counters counters = budget.newCounters();
+    private final List<int[]> positions =
+        modes.stream().map(relation.indices()::positionsOf).toList();
+    private final long maxWaiting =
+        Math.max(1, budget.bytes() / 2 / Rows.rowBytes(modes.size()) / Rows.BATCH);
+    private final List<Rows> batches = new ArrayList<>();
+    private final int[] cells = new int[Rows.BATCH];
+    private final int[] scratch = new int[Rows.BATCH];
+    private int waiting;
+
+    @Override
+    public void add(Rows batch) {
+      if (waiting == batches.size()) {
+        batches.add(Rows.batch(modes.size()));
+      }
+      batch.project(positions, batches.get(waiting++));
+      if (waiting == maxWaiting) {
+        flush();
+      }
+    }
+
+    private void flush() {
+      for (int repetition = 0; repetition < sketches.size(); repetition++) {
+        for (Rows batch : batches.subList(0, waiting)) {
+          sketches.get(repetition).place(batch.columns(), batch.size(), cells, scratch);
+          Counters.scatter(counters.vector(repetition), cells, batch.weights(), batch.size());
+        }
+      }
+      waiting = 0;
+    }
+
+    @Override
+    public Counters finish() {
+      flush();
+      return counters;
+    }
   }
 }

@@ -2,6 +2,7 @@ package io.einsketch.internal.sketch;
 
 import io.einsketch.internal.hash.Cell;
 import io.einsketch.internal.hash.CellHash;
+import io.einsketch.internal.hash.MixingHash;
 import io.einsketch.internal.hash.PolynomialHash;
 import io.einsketch.internal.hash.Seed;
 import java.io.Serializable;
@@ -13,8 +14,13 @@ import java.util.Arrays;
  * count from zero here.
  */
 public record CountSketch(CellHash hash, int size, boolean reversed) implements Serializable {
+  /** With the 4-wise independent hash that the paper's guarantees need. */
   public static CountSketch draw(Seed seed, int size) {
     return new CountSketch(new PolynomialHash(seed), size, false);
+  }
+
+  public static CountSketch drawFast(Seed seed, int size) {
+    return new CountSketch(new MixingHash(seed), size, false);
   }
 
   /** The circularly reversed sketch, whose spectrum is the conjugate of this one's (Lemma 5). */

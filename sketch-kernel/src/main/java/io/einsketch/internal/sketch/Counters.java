@@ -2,11 +2,15 @@ package io.einsketch.internal.sketch;
 
 import io.einsketch.internal.hash.Cell;
 import io.einsketch.internal.tensor.Summary;
+import java.io.IOException;
+import java.io.ObjectInputStream;
+import java.io.ObjectOutputStream;
 import java.util.Arrays;
+import java.util.BitSet;
 
 /** The state of a linear sketch: one vector of counters per repetition. */
 public final class Counters implements Summary<Counters> {
-  private final double[][] vectors;
+  private transient double[][] vectors;
 
   public Counters(int repetitions, int size) {
     vectors = new double[repetitions][size];
@@ -51,5 +55,40 @@ public final class Counters implements Summary<Counters> {
   @Override
   public long bytes() {
     return Arrays.stream(vectors).mapToLong(vector -> (long) vector.length * Double.BYTES).sum();
+  }
+
+  /** Writes a bitmap and the nonzero counters, so that a task with few keys ships little. */
+  private void writeObject(ObjectOutputStream out) throws IOException {
+    out.defaultWriteObject();
+    out.writeInt(vectors.length);
+    for (double[] vector : vectors) {
+      long[] present = new long[(vector.length + Long.SIZE - 1) / Long.SIZE];
+      double[] packed = new double[vector.length];
+      int count = 0;
+      for (int bucket = 0; bucket < vector.length; bucket++) {
+        int nonzero = vector[bucket] != 0 ? 1 : 0;
+        present[bucket / Long.SIZE] |= (long) nonzero << bucket;
+        packed[count] = vector[bucket];
+        count += nonzero;
+      }
+      out.writeInt(vector.length);
+      out.writeUnshared(present);
+      out.writeUnshared(Arrays.copyOf(packed, count));
+    }
+  }
+
+  private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
+    in.defaultReadObject();
+    vectors = new double[in.readInt()][];
+    for (int repetition = 0; repetition < vectors.length; repetition++) {
+      double[] vector = new double[in.readInt()];
+      BitSet present = BitSet.valueOf((long[]) in.readUnshared());
+      int bucket = -1;
+      for (double value : (double[]) in.readUnshared()) {
+        bucket = present.nextSetBit(bucket + 1);
+        vector[bucket] = value;
+      }
+      vectors[repetition] = vector;
+    }
   }
 }

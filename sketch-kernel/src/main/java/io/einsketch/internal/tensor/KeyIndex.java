@@ -23,8 +23,24 @@ public final class KeyIndex {
     return size;
   }
 
-  public int find(long key) {
-    return slots[slotOf(key)] - 1;
+  /** Writes each key's number, or {@link #ABSENT}. */
+  public void find(long[] wanted, int count, int[] numbers) {
+    probeOnce(wanted, 0, count, numbers);
+    for (int i = 0; i < count; i++) {
+      if (numbers[i] != ABSENT && keys[numbers[i]] != wanted[i]) {
+        numbers[i] = slots[slotOf(wanted[i])] - 1;
+      }
+    }
+  }
+
+  /** Writes the {@linkplain #intern(long) number} of each of a range of keys. */
+  public void intern(long[] wanted, int from, int count, int[] numbers) {
+    probeOnce(wanted, from, count, numbers);
+    for (int i = 0; i < count; i++) {
+      if (numbers[i] == ABSENT || keys[numbers[i]] != wanted[from + i]) {
+        numbers[i] = intern(wanted[from + i]);
+      }
+    }
   }
 
   /** The key's number, which is new if it equals the size before the call. */
@@ -39,20 +55,41 @@ public final class KeyIndex {
     keys[size++] = key;
     slots[slot] = size;
     if (size * 2 > slots.length) {
-      slots = new int[slots.length * 2];
-      for (int number = 0; number < size; number++) {
-        slots[slotOf(keys[number])] = number + 1;
-      }
+      grow();
     }
     return size - 1;
   }
 
+  /** Reads each key's first slot. With no branch in this loop, its cache misses overlap. */
+  private void probeOnce(long[] wanted, int from, int count, int[] numbers) {
+    int mask = slots.length - 1;
+    for (int i = 0; i < count; i++) {
+      numbers[i] = slots[home(wanted[from + i]) & mask] - 1;
+    }
+  }
+
+  private void grow() {
+    slots = new int[slots.length * 2];
+    int mask = slots.length - 1;
+    for (int number = 0; number < size; number++) {
+      int slot = home(keys[number]) & mask;
+      while (slots[slot] != 0) {
+        slot = (slot + 1) & mask;
+      }
+      slots[slot] = number + 1;
+    }
+  }
+
   private int slotOf(long key) {
     int mask = slots.length - 1;
-    int slot = (int) Fingerprints.mix(key) & mask;
+    int slot = home(key) & mask;
     while (slots[slot] != 0 && keys[slots[slot] - 1] != key) {
       slot = (slot + 1) & mask;
     }
     return slot;
+  }
+
+  private static int home(long key) {
+    return (int) Fingerprints.mix(key);
   }
 }

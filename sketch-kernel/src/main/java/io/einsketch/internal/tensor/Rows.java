@@ -25,6 +25,12 @@ public final class Rows implements Serializable {
     weights = new double[capacity];
   }
 
+  private Rows(long[][] columns, double[] weights, int size) {
+    this.columns = columns;
+    this.weights = weights;
+    this.size = size;
+  }
+
   public static Rows batch(int arity) {
     return new Rows(arity, BATCH);
   }
@@ -48,6 +54,17 @@ public final class Rows implements Serializable {
 
   public long[] column(int position) {
     return columns[position];
+  }
+
+  public long[][] columns() {
+    return columns;
+  }
+
+  /** Some of the columns, not copied. */
+  public Rows view(int[] positions) {
+    long[][] chosen = new long[positions.length][];
+    Arrays.setAll(chosen, position -> columns[positions[position]]);
+    return new Rows(chosen, weights, size);
   }
 
   public double[] weights() {

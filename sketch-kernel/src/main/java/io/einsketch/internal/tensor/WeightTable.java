@@ -1,14 +1,14 @@
 package io.einsketch.internal.tensor;
 
 import java.io.IOException;
-import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The total weight of each distinct row of keys. It travels without its index. */
 public final class WeightTable implements Summary<WeightTable> {
   private final Rows rows;
-  private transient KeyIndex index = new KeyIndex(0);
+  private transient @Nullable KeyIndex builtIndex;
 
   public WeightTable(int arity) {
     rows = new Rows(arity, 0);
@@ -26,20 +26,25 @@ public final class WeightTable implements Summary<WeightTable> {
   }
 
   public void add(Rows more) {
+    KeyIndex index = index();
     long[] keys = fingerprints(more);
-    double[] weights = more.weights();
-    for (int row = 0; row < more.size(); row++) {
-      int entry = index.intern(keys[row]);
-      if (entry == rows.size()) {
-        rows.copy(more, row);
-      } else {
-        rows.weights()[entry] += weights[row];
+    int[] entries = new int[Math.min(more.size(), Rows.BATCH)];
+    for (int start = 0; start < more.size(); start += Rows.BATCH) {
+      int count = Math.min(Rows.BATCH, more.size() - start);
+      index.intern(keys, start, count, entries);
+      for (int i = 0; i < count; i++) {
+        if (entries[i] == rows.size()) {
+          rows.copy(more, start + i);
+        } else {
+          rows.weights()[entries[i]] += more.weights()[start + i];
+        }
       }
     }
   }
 
   /** Adds the rows that are not here yet, and leaves the weights of the others as they are. */
   public void addNew(Rows more) {
+    KeyIndex index = index();
     long[] keys = fingerprints(more);
     for (int row = 0; row < more.size(); row++) {
       if (index.intern(keys[row]) == rows.size()) {
@@ -50,10 +55,11 @@ public final class WeightTable implements Summary<WeightTable> {
 
   /** Multiplies each weight by that of its key here, or by zero if the key is absent. */
   public void multiply(long[] keys, double[] weights, int count) {
+    int[] entries = new int[count];
+    index().find(keys, count, entries);
     double[] own = rows.weights();
     for (int row = 0; row < count; row++) {
-      int entry = index.find(keys[row]);
-      weights[row] = entry == KeyIndex.ABSENT ? 0 : weights[row] * own[entry];
+      weights[row] = entries[row] == KeyIndex.ABSENT ? 0 : weights[row] * own[entries[row]];
     }
   }
 
@@ -68,6 +74,18 @@ public final class WeightTable implements Summary<WeightTable> {
     return rows.bytes();
   }
 
+  /** Built on first use, which several tasks may reach at once. */
+  private synchronized KeyIndex index() {
+    if (builtIndex == null) {
+      builtIndex = new KeyIndex(rows.size());
+      long[] keys = fingerprints(rows);
+      for (int row = 0; row < rows.size(); row++) {
+        builtIndex.intern(keys[row]);
+      }
+    }
+    return builtIndex;
+  }
+
   private static long[] fingerprints(Rows rows) {
     return rows.arity() == 1
         ? rows.column(0)
@@ -77,14 +95,5 @@ public final class WeightTable implements Summary<WeightTable> {
   private void writeObject(ObjectOutputStream out) throws IOException {
     rows.trim();
     out.defaultWriteObject();
-  }
-
-  private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
-    in.defaultReadObject();
-    index = new KeyIndex(rows.size());
-    long[] keys = fingerprints(rows);
-    for (int row = 0; row < rows.size(); row++) {
-      index.intern(keys[row]);
-    }
   }
 }

@@ -1,7 +1,7 @@
 package io.einsketch.internal.method.correlation;
 
 import io.einsketch.internal.hash.CellHash;
-import io.einsketch.internal.hash.PolynomialHash;
+import io.einsketch.internal.hash.MixingHash;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.hash.SignedHash;
 import io.einsketch.internal.network.Contraction;
@@ -52,6 +52,6 @@ record Junction(IndexSet indices, List<Contraction> edges) {
   }
 
   private static CellHash hash(Contraction edge, Seed seed) {
-    return new PolynomialHash(edge.seed(seed));
+    return new MixingHash(edge.seed(seed));
   }
 }

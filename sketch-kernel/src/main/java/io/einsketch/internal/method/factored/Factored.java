@@ -8,7 +8,6 @@ import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Scanner;
-import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.internal.tensor.TableOrSketch;
 import io.einsketch.internal.tensor.WeightTable;
@@ -130,20 +129,32 @@ public final class Factored {
   }
 
   private void scan(List<Relation> ears) {
-    List<MessagePass> passes =
-        ears.stream()
-            .map(ear -> new MessagePass(ear, remaining.sharedIndices(ear), collect(ear), budget))
-            .toList();
-    List<TableOrSketch<SketchedMessage>> messages = scanner.scan(passes);
+    List<MessagePass> passes = ears.stream().map(this::pass).toList();
+    List<TableOrSketch<MessageSketch>> messages = scanner.scan(passes);
     for (int position = 0; position < ears.size(); position++) {
       Optional<WeightTable> table = messages.get(position).table();
       if (table.isPresent()) {
         pendingExact.add(new ExactMessage(passes.get(position).shared(), table.get()));
         remove(ears.get(position));
       } else {
-        overflowed.put(ears.get(position), messages.get(position).sketch());
+        overflowed.put(
+            ears.get(position),
+            messages.get(position).sketch().toMessage(passes.get(position).shared()));
       }
     }
+  }
+
+  /**
+   * A sketch that goes straight to the root needs no repetitions, since the root sees its variance.
+   * One wide sketch is then as accurate as their mean, and costs one memory access per row.
+   */
+  private MessagePass pass(Relation ear) {
+    IndexSet shared = remaining.sharedIndices(ear);
+    Inbox inbox = collect(ear);
+    boolean direct =
+        inbox.sketched().isEmpty()
+            && root.map(last -> last.indices().containsAll(shared)).orElse(true);
+    return new MessagePass(ear, shared, inbox, direct ? budget.widened() : budget);
   }
 
   private Draws scanRoot(Relation relation) {
@@ -152,17 +163,18 @@ public final class Factored {
     if (inbox.sketched().isEmpty() || sums.rows() == 0) {
       return Draws.exactly(sums.totals()[0]);
     }
-    double value = Vectors.sum(sums.totals(), budget.repetitions()) / budget.repetitions();
-    double variance = 0;
+    int repetitions = sums.totals().length;
+    double value = Vectors.sum(sums.totals(), repetitions) / repetitions;
+    double varianceOfMean = 0;
     for (int child = 0; child < inbox.sketched().size(); child++) {
-      variance +=
-          CountSketch.productVariance(
-              inbox.sketched().get(child).squaredNorm(),
-              Vectors.squaredNorm(sums.partners().vector(child)),
-              value,
-              budget.size());
+      varianceOfMean +=
+          inbox
+              .sketched()
+              .get(child)
+              .variance(Vectors.squaredNorm(sums.partners().vector(child)), value);
     }
-    return new Draws(sums.totals(), variance, Draws.Variance.completeIf(!nested));
+    return new Draws(
+        sums.totals(), varianceOfMean * repetitions, Draws.Variance.completeIf(!nested));
   }
 
   /** Sketches are taken as late as possible, since they turn an exact message into a sketch. */

@@ -6,6 +6,7 @@ import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Fold;
 import io.einsketch.internal.pass.KeyReader;
 import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.TableOrSketch;
 import java.util.List;
@@ -16,27 +17,20 @@ import java.util.function.Consumer;
  * weights differ between repetitions, so the result is a sketch however few its keys are.
  */
 record MessagePass(Relation relation, IndexSet shared, Inbox inbox, Budget budget)
-    implements Pass<TableOrSketch<SketchedMessage>> {
-  private record Blank(int sender, IndexSet shared, Budget budget)
-      implements TableOrSketch.Blank<SketchedMessage> {
-    @Override
-    public SketchedMessage get() {
-      return new SketchedMessage(sender, shared, budget);
-    }
-  }
-
+    implements Pass<TableOrSketch<MessageSketch>> {
   @Override
-  public Fold<TableOrSketch<SketchedMessage>> start() {
+  public Fold<TableOrSketch<MessageSketch>> start() {
     return new Sender();
   }
 
-  private final class Sender implements Fold<TableOrSketch<SketchedMessage>> {
-    private final TableOrSketch<SketchedMessage> message =
-        new TableOrSketch<>(1, budget.bytes(), new Blank(relation.id(), shared, budget));
+  private final class Sender implements Fold<TableOrSketch<MessageSketch>> {
+    private final TableOrSketch<MessageSketch> message =
+        new TableOrSketch<>(1, budget.bytes(), new MessageSketch.Blank(relation.id(), budget));
     private final Consumer<Rows> weigher = ExactMessage.weigher(relation.indices(), inbox.exact());
     private final KeyReader incoming = new KeyReader(relation.indices(), inbox.sketchedIndices());
     private final List<int[]> sharedPositions = List.of(relation.indices().positionsOf(shared));
     private final Rows outgoing = Rows.batch(1);
+    private final double[] factors = new double[Rows.BATCH];
     private final int[] cells = new int[Rows.BATCH];
 
     @Override
@@ -57,14 +51,15 @@ record MessagePass(Relation relation, IndexSet shared, Inbox inbox, Budget budge
       for (int repetition = 0; repetition < budget.repetitions(); repetition++) {
         System.arraycopy(batch.weights(), 0, weights, 0, count);
         for (int child = 0; child < keys.length; child++) {
-          inbox.sketched().get(child).multiply(repetition, keys[child], weights, count, cells);
+          inbox.sketched().get(child).read(repetition, keys[child], count, factors, cells);
+          Vectors.multiplyBy(weights, factors, count);
         }
         message.sketch().add(repetition, outgoing.column(0), weights, count, cells);
       }
     }
 
     @Override
-    public TableOrSketch<SketchedMessage> finish() {
+    public TableOrSketch<MessageSketch> finish() {
       return message;
     }
   }

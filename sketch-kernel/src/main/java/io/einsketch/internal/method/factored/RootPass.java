@@ -9,7 +9,6 @@ import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.Summary;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -43,7 +42,8 @@ record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<R
     private final List<SketchedMessage> sketched = inbox.sketched();
     private final Consumer<Rows> weigher = ExactMessage.weigher(relation.indices(), inbox.exact());
     private final KeyReader incoming = new KeyReader(relation.indices(), inbox.sketchedIndices());
-    private final double[] totals = new double[sketched.isEmpty() ? 1 : budget.repetitions()];
+    private final double[] totals =
+        new double[sketched.stream().mapToInt(SketchedMessage::repetitions).max().orElse(1)];
     private final int partnerSize =
         Integer.highestOneBit(Math.max(1, budget.normSize() / Math.max(1, sketched.size())));
     private final Counters partners = new Counters(sketched.size(), partnerSize);
@@ -60,10 +60,7 @@ record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<R
       long[][] keys = incoming.read(batch);
       for (int repetition = 0; repetition < totals.length; repetition++) {
         for (int child = 0; child < keys.length; child++) {
-          Arrays.fill(factors[child], 0, count, 1);
-          sketched
-              .get(child)
-              .multiply(repetition, keys[child], factors[child], count, cells[child]);
+          sketched.get(child).read(repetition, keys[child], count, factors[child], cells[child]);
         }
         weighByAllBut(-1, batch);
         totals[repetition] += Vectors.sum(weights, count);

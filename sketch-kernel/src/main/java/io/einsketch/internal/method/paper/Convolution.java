@@ -31,7 +31,16 @@ public final class Convolution implements PaperMethod {
     List<Counters> sketches =
         scanner.scan(
             network.relations().stream().map(relation -> pass(relation, edges, budget)).toList());
-    double[] values = new double[budget.repetitions()];
+    double norms =
+        sketches.stream()
+            .mapToDouble(sketch -> Math.sqrt(sketch.squaredNorm()))
+            .reduce(1, (a, b) -> a * b);
+    return new Result(combine(sketches), norms);
+  }
+
+  /** Entry 0 of the convolution of all the relations' sketches. */
+  public static Draws combine(List<Counters> sketches) {
+    double[] values = new double[sketches.get(0).repetitions()];
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
       Spectrum product = Spectrum.of(sketches.get(0).vector(repetition));
@@ -41,11 +50,7 @@ public final class Convolution implements PaperMethod {
       values[repetition] = product.firstEntry();
       variance += product.noiseVariance() / values.length;
     }
-    double norms =
-        sketches.stream()
-            .mapToDouble(sketch -> Math.sqrt(sketch.squaredNorm()))
-            .reduce(1, (a, b) -> a * b);
-    return new Result(new Draws(values, variance, Draws.Variance.COMPLETE), norms);
+    return new Draws(values, variance, Draws.Variance.COMPLETE);
   }
 
   /** Lemma 6. */

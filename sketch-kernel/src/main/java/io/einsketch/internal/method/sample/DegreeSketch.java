@@ -6,7 +6,6 @@ import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
-import io.einsketch.internal.sketch.TensorSketch;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.TableOrSketch;
 import java.util.List;
@@ -26,7 +25,12 @@ final class DegreeSketch implements TableOrSketch.Sketch<DegreeSketch> {
               .distinct()
               .toList();
       int width = (int) Math.max(1, Math.min(Budget.MAX_SIZE, counters / DEPTH / keys.size()));
-      return new Layout(shape, keys, TensorSketch.draw(seed, DEPTH, width).modes());
+      return new Layout(
+          shape,
+          keys,
+          IntStream.range(0, DEPTH)
+              .mapToObj(depth -> CountSketch.drawFast(seed.child(depth), width))
+              .toList());
     }
 
     @Override

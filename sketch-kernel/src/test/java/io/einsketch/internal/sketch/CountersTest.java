@@ -1,0 +1,53 @@
+package io.einsketch.internal.sketch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.ObjectInputStream;
+import java.io.ObjectOutputStream;
+import java.util.SplittableRandom;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CountersTest {
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 64, 1000, 10_001})
+  void travelWholeAndShipLittleWhenSparse(int nonzero) throws Exception {
+    Counters counters = new Counters(2, 10_001);
+    new SplittableRandom(1)
+        .ints(0, 10_001)
+        .distinct()
+        .limit(nonzero)
+        .forEach(bucket -> counters.vector(1)[bucket] = bucket - 0.5);
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (ObjectOutputStream out = new ObjectOutputStream(bytes)) {
+      out.writeObject(counters);
+    }
+
+    Counters copy =
+        (Counters)
+            new ObjectInputStream(new ByteArrayInputStream(bytes.toByteArray())).readObject();
+
+    assertThat(copy.vector(0)).containsOnly(0).hasSize(10_001);
+    assertThat(copy.vector(1)).containsExactly(counters.vector(1));
+    assertThat((long) bytes.size()).isLessThan(nonzero * 8L + counters.bytes() / 64 + 300);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "-32768, Shorts",
+    "32768, Floats",
+    "0.5, Floats",
+    "16777217, Doubles",
+    "0.1, Doubles"
+  })
+  void compactionLosesNothing(double counter, String type) {
+    CompactVector vector = CompactVector.of(new double[] {3, counter});
+    double[] values = new double[3];
+    vector.read(new int[] {0, 2, 3}, 3, values);
+    assertThat(values).containsExactly(3, counter, -counter);
+    assertThat(vector.getClass().getSimpleName()).isEqualTo(type);
+  }
+}
