@@ -31,6 +31,6 @@ final class TableOptions {
       }
       files.add(table.substring(0, equals), table.substring(equals + 1));
     }
-    files.registerFor(String.join("\n", statements));
+    files.registerFor(statements);
   }
 }

@@ -14,6 +14,8 @@ import io.einsketch.testing.JobLog;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -34,7 +36,7 @@ class ExecutionTest {
     chain.write(directory, partitions);
     TableFiles files = new TableFiles(spark);
     files.addAllIn(directory.toString());
-    files.registerFor(Chain.SQL);
+    files.registerFor(List.of(Chain.SQL));
     assertThat(spark.table("b").rdd().getNumPartitions()).isEqualTo(partitions);
 
     for (Method method : Method.values()) {
@@ -73,6 +75,72 @@ class ExecutionTest {
     assertThat(log.jobs).isEqualTo(rounds);
     assertThat(log.recordsRead).isLessThanOrEqualTo(50_000);
     assertThat(log.recordsShuffled).as("at most a summary per partition").isLessThanOrEqualTo(15);
+  }
+
+  @Test
+  void readsATableOnceForAllItsAliases() throws Exception {
+    SparkSession spark = LocalSpark.session();
+    spark.range(900).selectExpr("id DIV 30 AS x", "id % 30 AS y").createOrReplaceTempView("e");
+    JoinSize triangles =
+        JoinSize.of(
+            spark, "SELECT * FROM e a, e b, e c WHERE a.y = b.x AND b.y = c.x AND c.y = a.x");
+
+    JobLog log = JobLog.of(spark, () -> assertThat(triangles.estimate().value()).isEqualTo(27_000));
+
+    assertThat(log.recordsRead).isEqualTo(900);
+  }
+
+  @Test
+  void trafficFollowsPartitionsAndNotRows() throws Exception {
+    SparkSession spark = LocalSpark.session();
+    List<JobLog> logs = new ArrayList<>();
+    for (int rows : new int[] {100_000, 1_000_000}) {
+      String sql = "SELECT * FROM range(0, %d, 1, 300) JOIN range(9) USING (id)".formatted(rows);
+      logs.add(
+          JobLog.of(
+              spark,
+              () ->
+                  JoinSize.of(spark, sql)
+                      .estimate(Options.defaults().withSize(32).withMethod(Method.CORRELATION))));
+    }
+    assertThat(logs.get(1).recordsShuffled).isEqualTo(logs.get(0).recordsShuffled).isPositive();
+    assertThat(logs.get(1).bytesShuffled).isLessThan(2 * logs.get(0).bytesShuffled);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"parquet", "orc"})
+  void columnarBatchesGiveWhatRowsGive(String format, @TempDir Path directory) {
+    SparkSession spark = LocalSpark.session();
+    String path = directory.resolve("t").toString();
+    String sometimes = "IF(id % 11 = 0, NULL, id % 700)";
+    spark
+        .range(9000)
+        .selectExpr(
+            "id % 900 AS l",
+            "int(id % 800) AS i",
+            sometimes + " AS n",
+            "string(" + sometimes + ") AS s",
+            "CAST(" + sometimes + " / 2 AS DECIMAL(9, 1)) AS d",
+            "id % 2 AS p")
+        .write()
+        .partitionBy("p")
+        .format(format)
+        .save(path);
+    spark.read().format(format).load(path).createOrReplaceTempView("t");
+    for (String condition :
+        List.of(
+            "a.l = b.i",
+            "a.n = b.l AND a.p = b.p",
+            "a.n <=> b.n",
+            "a.s = b.s",
+            "a.d = b.i",
+            "a.i = b.i AND b.s IS NOT NULL",
+            "a.l = b.l AND b.p = 1")) {
+      String sql = "SELECT COUNT(*) FROM t a JOIN t b ON " + condition;
+      assertThat(JoinSize.of(spark, sql).estimate().value())
+          .as(sql)
+          .isEqualTo(LocalSpark.answer(spark, sql));
+    }
   }
 
   @Test

@@ -59,6 +59,8 @@ class QueryFormsTest {
         "SELECT /*+ BROADCAST(b) */ COUNT(v) FROM a JOIN b USING (k)",
         "SELECT COUNT(v, w) FILTER (WHERE b.j = 1) FROM a JOIN b USING (k)",
         "SELECT SUM(v) FROM a",
+        "SELECT SUM(v * (1 - v) * (v + 0.125 - j)) FROM a JOIN (SELECT k FROM b) USING (k)",
+        "SELECT SUM(CAST(v AS DECIMAL(38, 30)) * CAST(v + 1e-9 AS DECIMAL(38, 30)) + 1) FROM a",
         "SELECT SUM(v * w * (1 - a.j) * 2) FROM a JOIN b USING (k)",
         "SELECT SUM(-(v * w) / c.j) FROM a JOIN b USING (k) JOIN c USING (k)",
         "SELECT SUM(CASE WHEN w > 2 THEN 1 END) FROM a JOIN b USING (k)",

@@ -13,7 +13,6 @@ public final class JobLog extends SparkListener {
   public long recordsRead;
   public long recordsShuffled;
   public long bytesShuffled;
-  public long resultBytes;
 
   public static JobLog of(SparkSession spark, Runnable work) throws Exception {
     SparkContext context = spark.sparkContext();
@@ -40,6 +39,5 @@ public final class JobLog extends SparkListener {
     recordsRead += metrics.inputMetrics().recordsRead();
     recordsShuffled += metrics.shuffleWriteMetrics().recordsWritten();
     bytesShuffled += metrics.shuffleWriteMetrics().bytesWritten();
-    resultBytes += metrics.resultSize();
   }
 }

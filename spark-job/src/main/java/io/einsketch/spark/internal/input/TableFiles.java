@@ -48,31 +48,41 @@ public final class TableFiles {
     }
   }
 
-  /** Creates views of the tables that the SQL may name. Opening a text table scans it. */
-  public void registerFor(String sql) {
+  /**
+   * Creates views of the tables that the statements may name; opening a text table scans it. A text
+   * table that several statements name is cached, so that it is parsed once.
+   */
+  public void registerFor(List<String> statements) {
     pathsByName.forEach(
         (name, paths) -> {
-          if (Pattern.compile("(?iu)(?<!\\w)" + Pattern.quote(name) + "(?!\\w)")
-              .matcher(sql)
-              .find()) {
-            if (paths.size() > 1) {
-              throw new BadInputException(
-                  "table " + name + " is both " + String.join(" and ", paths));
-            }
-            open(paths.get(0)).createOrReplaceTempView("`" + name.replace("`", "``") + "`");
+          long users =
+              statements.stream()
+                  .filter(
+                      Pattern.compile("(?iu)(?<!\\w)" + Pattern.quote(name) + "(?!\\w)")
+                          .asPredicate())
+                  .count();
+          if (users > 0 && paths.size() > 1) {
+            throw new BadInputException(
+                "table " + name + " is both " + String.join(" and ", paths));
+          }
+          if (users > 0) {
+            open(paths.get(0), users > 1)
+                .createOrReplaceTempView("`" + name.replace("`", "``") + "`");
           }
         });
   }
 
-  private Dataset<Row> open(String path) {
-    return formatOf(matches(path))
-        .orElseThrow(
-            () ->
-                new BadInputException(
-                    "cannot tell the format of "
-                        + path
-                        + "; expected .parquet, .orc, .csv, .tsv or .json files"))
-        .read(spark, path);
+  private Dataset<Row> open(String path, boolean shared) {
+    TableFormat format =
+        formatOf(matches(path))
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        "cannot tell the format of "
+                            + path
+                            + "; expected .parquet, .orc, .csv, .tsv or .json files"));
+    Dataset<Row> table = format.read(spark, path);
+    return shared && format.isText() ? table.cache() : table;
   }
 
   private Optional<TableFormat> formatOf(List<FileStatus> entries) {

@@ -43,6 +43,10 @@ enum TableFormat {
     return name.replaceFirst("(?i)\\.(gz|bz2|deflate|snappy|lz4|zst)$", "");
   }
 
+  boolean isText() {
+    return this != PARQUET && this != ORC;
+  }
+
   Dataset<Row> read(SparkSession spark, String path) {
     DataFrameReader reader = spark.read().option("mode", "FAILFAST");
     return switch (this) {

@@ -3,12 +3,15 @@ package io.einsketch.spark.internal.plan;
 import io.einsketch.BadInputException;
 import java.lang.reflect.Constructor;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
-import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
@@ -16,7 +19,6 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.QueryExecution;
-import org.apache.spark.sql.types.DataTypes;
 import scala.Option;
 
 /** Catalyst as seen from Java, in forms that work on both Spark 3.5 and Spark 4. */
@@ -39,10 +41,28 @@ public final class Catalyst {
         Stream.of(node), list(node.children()).stream().flatMap(Catalyst::descendants));
   }
 
-  static Stream<Expression> conjuncts(Expression condition) {
+  public static Stream<Expression> conjuncts(Expression condition) {
     return condition instanceof And and
         ? Stream.concat(conjuncts(and.left()), conjuncts(and.right()))
         : Stream.of(condition);
+  }
+
+  /** What each alias in a SELECT list stands for. */
+  public static Map<ExprId, Expression> definitions(
+      scala.collection.Seq<NamedExpression> selected) {
+    Map<ExprId, Expression> definitions = new HashMap<>();
+    for (NamedExpression column : list(selected)) {
+      if (column instanceof Alias alias) {
+        definitions.put(alias.exprId(), alias.child());
+      }
+    }
+    return definitions;
+  }
+
+  public static Expression substitute(Expression expression, Map<ExprId, Expression> replacements) {
+    return expression instanceof Attribute column
+        ? replacements.getOrDefault(column.exprId(), column)
+        : expression.mapChildren(child -> substitute(child, replacements));
   }
 
   static NamedExpression alias(Expression expression, String name) {
@@ -53,10 +73,6 @@ public final class Catalyst {
         seq(List.of()),
         Option.empty(),
         seq(List.of()));
-  }
-
-  static Expression toDouble(Expression number) {
-    return new Cast(number, DataTypes.DoubleType, Option.empty());
   }
 
   /** Plans lazily, and never runs a command on the way. */

@@ -8,11 +8,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
@@ -59,7 +57,7 @@ final class FlatJoin {
 
   /** Rewrites an expression from above the joins in terms of the tables' columns. */
   Expression resolve(Expression expression) {
-    Expression resolved = substitute(expression);
+    Expression resolved = Catalyst.substitute(expression, definitions);
     Refusal.checkSubqueries(resolved);
     if (!resolved.deterministic()) {
       throw Refusal.of("a random expression over joined rows", expression);
@@ -108,11 +106,9 @@ final class FlatJoin {
       require(filter.condition());
     } else if (node instanceof Project project) {
       visit(project.child());
-      for (NamedExpression column : Catalyst.list(project.projectList())) {
-        if (column instanceof Alias alias) {
-          definitions.put(alias.exprId(), substitute(alias.child()));
-        }
-      }
+      Catalyst.definitions(project.projectList())
+          .forEach(
+              (column, value) -> definitions.put(column, Catalyst.substitute(value, definitions)));
     } else if (keepsRows(node)) {
       visit(node.children().head());
     } else {
@@ -125,11 +121,5 @@ final class FlatJoin {
         .map(this::resolve)
         .flatMap(Catalyst::conjuncts)
         .forEach(conditions::add);
-  }
-
-  private Expression substitute(Expression expression) {
-    return expression instanceof Attribute column
-        ? definitions.getOrDefault(column.exprId(), column)
-        : expression.mapChildren(this::substitute);
   }
 }

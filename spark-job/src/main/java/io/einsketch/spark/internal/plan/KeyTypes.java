@@ -4,6 +4,7 @@ import io.einsketch.internal.hash.Fingerprints;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.catalyst.util.ArrayData;
@@ -42,6 +43,8 @@ public final class KeyTypes {
     }
   }
 
+  private static final Pattern TIME = Pattern.compile("time\\([0-6]\\)");
+
   private KeyTypes() {}
 
   static boolean isSupported(DataType type) {
@@ -50,7 +53,9 @@ public final class KeyTypes {
 
   /** Whether strings of this type are equal only when their bytes are. */
   static boolean isBinaryString(DataType type) {
-    return type instanceof StringType && !type.typeName().matches(".* collate (?!UTF8_BINARY$).*");
+    String name = type.typeName();
+    return type instanceof StringType
+        && (!name.contains(" collate ") || name.endsWith(" UTF8_BINARY"));
   }
 
   public static boolean isStoredAsInt(DataType type) {
@@ -65,7 +70,7 @@ public final class KeyTypes {
         || type instanceof TimestampNTZType
         || type instanceof DayTimeIntervalType
         // Spark 3.5 has no class for TIME.
-        || type.typeName().matches("time\\([0-6]\\)");
+        || TIME.matcher(type.typeName()).matches();
   }
 
   public static Optional<Reader> reader(DataType type) {

@@ -9,7 +9,6 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
@@ -20,7 +19,6 @@ import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.NumericType;
 
@@ -89,11 +87,10 @@ record Measure(LogicalPlan rows, Optional<AggregateExpression> aggregate) {
   private void factor(Expression term, boolean divisor, FlatJoin join, List<TableScan> scans) {
     OptionalInt table = join.tableOf(term);
     if (table.isPresent()) {
-      Expression number = Catalyst.toDouble(term);
+      Expression number = Weights.toDouble(term);
       scans
           .get(table.getAsInt())
-          .multiplyBy(
-              divisor ? new Divide(new Literal(1.0, DataTypes.DoubleType), number) : number);
+          .multiplyBy(divisor ? new Divide(Weights.constant(1), number) : number);
     } else if (term instanceof Multiply product) {
       factor(product.left(), divisor, join, scans);
       factor(product.right(), divisor, join, scans);
@@ -101,7 +98,7 @@ record Measure(LogicalPlan rows, Optional<AggregateExpression> aggregate) {
       factor(quotient.left(), false, join, scans);
       factor(quotient.right(), true, join, scans);
     } else if (term instanceof UnaryMinus negation) {
-      scans.get(0).multiplyBy(new Literal(-1.0, DataTypes.DoubleType));
+      scans.get(0).multiplyBy(Weights.constant(-1));
       factor(negation.child(), divisor, join, scans);
     } else if (term instanceof Cast cast && keepsValue(cast)) {
       factor(cast.child(), divisor, join, scans);

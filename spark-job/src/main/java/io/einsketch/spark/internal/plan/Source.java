@@ -18,7 +18,7 @@ import org.apache.spark.sql.execution.QueryExecution;
  * Where one operand's rows come from.
  *
  * @param conditions what a row must satisfy, in the order to test it
- * @param weight a double; each row weighs 1 without it
+ * @param weight a double, with NULL for zero; each row weighs 1 without it
  */
 public record Source(
     LogicalPlan table,
@@ -30,12 +30,14 @@ public record Source(
     List<NamedExpression> columns = new ArrayList<>();
     Stream.concat(keys.stream(), weight.stream())
         .forEach(value -> columns.add(Catalyst.alias(value, "c" + columns.size())));
-    LogicalPlan rows =
-        conditions.stream()
-            .reduce(And::new)
-            .<LogicalPlan>map(all -> new Filter(all, table))
-            .orElse(table);
-    return new Project(Catalyst.seq(columns), rows);
+    return new Project(Catalyst.seq(columns), filtered());
+  }
+
+  LogicalPlan filtered() {
+    return conditions.stream()
+        .reduce(And::new)
+        .<LogicalPlan>map(all -> new Filter(all, table))
+        .orElse(table);
   }
 
   public QueryExecution execution(SparkSession spark) {
@@ -43,14 +45,11 @@ public record Source(
   }
 
   /** From Spark's statistics for the files or tables underneath, without regard to any filter. */
-  public double expectedRows(SparkSession spark) {
-    LogicalPlan optimized = Catalyst.execution(spark, table).optimizedPlan();
-    return Catalyst.list(optimized.collectLeaves()).stream()
-        .mapToDouble(Source::expectedRows)
-        .sum();
+  public double expectedRows() {
+    return Catalyst.list(table.collectLeaves()).stream().mapToDouble(Source::rowsOf).sum();
   }
 
-  private static double expectedRows(LogicalPlan leaf) {
+  private static double rowsOf(LogicalPlan leaf) {
     Statistics statistics = leaf.stats();
     return statistics.rowCount().isDefined()
         ? statistics.rowCount().get().toDouble()

@@ -27,10 +27,9 @@ final class TableScan {
     nullChecks.add(new IsNotNull(value));
   }
 
-  /** Multiplies each row's weight by a double. SUM skips the rows where it is NULL. */
+  /** Multiplies each row's weight by a double. */
   void multiplyBy(Expression factor) {
     factors.add(factor);
-    requireNotNull(factor);
   }
 
   Source toSource(List<Expression> keys) {

@@ -3,7 +3,6 @@ package io.einsketch.spark.internal.run;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.spark.internal.plan.KeyTypes;
 import io.einsketch.spark.internal.plan.Source;
-import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
@@ -12,13 +11,14 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.types.DataType;
 
 /** Turns Spark's rows of keys, and then perhaps a weight, into the kernel's batches. */
-record RowDecoder(List<DataType> keyTypes, boolean weighted) implements Serializable {
+record RowDecoder(List<DataType> keyTypes, boolean weighted) implements Decoder<InternalRow> {
   static RowDecoder of(Source source) {
     return new RowDecoder(
         source.keys().stream().map(Expression::dataType).toList(), source.weight().isPresent());
   }
 
-  void decode(Iterator<InternalRow> rows, Consumer<Rows> sink) {
+  @Override
+  public void decode(Iterator<InternalRow> rows, Consumer<Rows> sink) {
     KeyTypes.Reader[] readers =
         keyTypes.stream()
             .map(type -> KeyTypes.reader(type).orElseThrow())
@@ -31,7 +31,8 @@ record RowDecoder(List<DataType> keyTypes, boolean weighted) implements Serializ
         for (int key = 0; key < readers.length; key++) {
           batch.column(key)[count] = readers[key].readNullable(row, key);
         }
-        batch.weights()[count] = weighted ? row.getDouble(readers.length) : 1;
+        batch.weights()[count] =
+            !weighted ? 1 : row.isNullAt(readers.length) ? 0 : row.getDouble(readers.length);
       }
       batch.setSize(count);
       sink.accept(batch);

@@ -1,12 +1,14 @@
 package io.einsketch.spark.internal.run;
 
+import static java.util.Objects.requireNonNull;
+
 import io.einsketch.internal.pass.Pass;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanned;
 import io.einsketch.internal.pass.Shard;
 import io.einsketch.internal.tensor.Summary;
 import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.plan.SharedScan;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,15 +16,19 @@ import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.execution.SQLExecution;
 
 /**
  * Runs each round of passes as one job. The passes are broadcast, every partition folds its own
  * rows, and a tree reduction merges the summaries. No row leaves its task.
  */
 public final class SparkRunner implements Runner {
+  /** The most summaries that the driver, or any one task, receives in a round. */
+  private static final int FAN_IN = 16;
+
   private final JoinQuery query;
   private final JavaSparkContext context;
-  private final Map<Integer, Double> expectedRows = new HashMap<>();
 
   public SparkRunner(JoinQuery query) {
     this.query = query;
@@ -30,25 +36,24 @@ public final class SparkRunner implements Runner {
   }
 
   @Override
+  public double expectedRows(int operand) {
+    return query.sources().get(operand).expectedRows();
+  }
+
+  @Override
   public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+    List<SharedScan> scans =
+        SharedScan.of(
+            round.stream().map(pass -> query.sources().get(pass.relation().id())).toList());
+    List<QueryExecution> executions =
+        scans.stream().map(scan -> scan.source().execution(query.spark())).toList();
     Parcel<Pass<S>> passes = new Parcel<>();
     IntStream.range(0, round.size()).forEach(position -> passes.put(position, round.get(position)));
     Broadcast<Parcel<Pass<S>>> shipped = context.broadcast(passes);
     try {
-      JavaRDD<Parcel<Scanned<S>>> shards =
-          IntStream.range(0, round.size())
-              .mapToObj(
-                  position ->
-                      scan(
-                          query.sources().get(round.get(position).relation().id()),
-                          shipped,
-                          position))
-              .reduce(JavaRDD::union)
-              .orElseThrow();
       Parcel<Scanned<S>> merged =
-          shards.getNumPartitions() == 0
-              ? new Parcel<>()
-              : shards.treeReduce((left, right) -> left.merge(right, Scanned::merge));
+          SQLExecution.withSQLConfPropagated(
+              executions.get(0).sparkSession(), () -> reduce(scans, executions, shipped));
       // A table with no partitions has no shard.
       return IntStream.range(0, round.size())
           .mapToObj(
@@ -60,24 +65,48 @@ public final class SparkRunner implements Runner {
     }
   }
 
-  private <S extends Summary<S>> JavaRDD<Parcel<Scanned<S>>> scan(
-      Source source, Broadcast<Parcel<Pass<S>>> passes, int position) {
-    RowDecoder decoder = RowDecoder.of(source);
-    return source
-        .execution(query.spark())
-        .toRdd()
-        .toJavaRDD()
-        .mapPartitions(
-            rows -> {
-              Shard<S> shard = new Shard<>(passes.value().get(position).orElseThrow());
-              decoder.decode(rows, shard::add);
-              return List.of(new Parcel<Scanned<S>>().put(position, shard.finish())).iterator();
-            });
+  private static <S extends Summary<S>> Parcel<Scanned<S>> reduce(
+      List<SharedScan> scans, List<QueryExecution> executions, Broadcast<Parcel<Pass<S>>> passes) {
+    JavaRDD<Parcel<Scanned<S>>> shards =
+        IntStream.range(0, scans.size())
+            .mapToObj(
+                scan ->
+                    fold(
+                        PhysicalScan.of(scans.get(scan).source(), executions.get(scan)),
+                        scans.get(scan).columns(),
+                        passes))
+            .reduce(JavaRDD::union)
+            .orElseThrow();
+    int partitions = shards.getNumPartitions();
+    if (partitions == 0) {
+      return new Parcel<>();
+    }
+    int depth = (int) Math.max(1, Math.ceil(Math.log(partitions) / Math.log(FAN_IN)));
+    return shards.treeReduce((left, right) -> left.merge(right, Scanned::merge), depth);
   }
 
-  @Override
-  public double expectedRows(int operand) {
-    return expectedRows.computeIfAbsent(
-        operand, id -> query.sources().get(id).expectedRows(query.spark()));
+  private static <T, S extends Summary<S>> JavaRDD<Parcel<Scanned<S>>> fold(
+      PhysicalScan<T> scan, Map<Integer, int[]> columns, Broadcast<Parcel<Pass<S>>> passes) {
+    Decoder<T> decoder = scan.decoder();
+    return scan.partitions()
+        .mapPartitions(
+            input -> {
+              Map<Integer, Shard<S>> shards = new HashMap<>();
+              columns
+                  .keySet()
+                  .forEach(
+                      position ->
+                          shards.put(
+                              position, new Shard<>(passes.value().get(position).orElseThrow())));
+              decoder.decode(
+                  input,
+                  batch ->
+                      shards.forEach(
+                          (position, shard) ->
+                              shard.add(batch.view(requireNonNull(columns.get(position))))));
+              Parcel<Scanned<S>> results = new Parcel<>();
+              shards.forEach((position, shard) -> results.put(position, shard.finish()));
+              return List.of(results).iterator();
+            });
   }
 }
