@@ -65,7 +65,11 @@ final class AccuracyBenchmark implements Callable<Integer> {
     SparkSession spark = Bench.spark(Runtime.getRuntime().availableProcessors());
     for (Suite suite : suites) {
       switch (suite) {
-        case STATS -> run(spark, "STATS", Workload.stats(spark, data).cached(), 4096, 262_144);
+        case STATS -> {
+          Workload stats = Workload.stats(spark, data);
+          stats.cache();
+          run(spark, "STATS", stats, 4096, 262_144);
+        }
         case TPCH -> run(spark, "TPC-H scale 1", Workload.tpch(spark, data), 4096, 262_144);
         case TRIANGLES -> run(spark, "Triangles", Workload.triangles(spark, data), 16_384);
       }

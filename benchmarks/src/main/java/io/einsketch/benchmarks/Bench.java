@@ -38,6 +38,11 @@ final class Bench {
     return path.toString();
   }
 
+  /** Spark's exact answer to a COUNT or SUM. */
+  static double answer(SparkSession spark, String sql) {
+    return ((Number) spark.sql(sql).collectAsList().get(0).get(0)).doubleValue();
+  }
+
   static void heading(String title, String... columns) {
     System.out.printf("%n### %s%n%n", title);
     row((Object[]) columns);

@@ -1,5 +1,6 @@
 package io.einsketch.benchmarks;
 
+import java.io.IOException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -8,7 +9,7 @@ import picocli.CommandLine.Command;
     name = "benchmarks/run",
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    subcommands = {AccuracyBenchmark.class})
+    subcommands = {AccuracyBenchmark.class, SpeedBenchmark.class, GrowthBenchmark.class})
 public final class Benchmarks {
   private Benchmarks() {}
 
@@ -17,5 +18,12 @@ public final class Benchmarks {
         new CommandLine(new Benchmarks())
             .setCaseInsensitiveEnumValuesAllowed(true)
             .execute(arguments));
+  }
+
+  @Command(
+      name = "kernel",
+      description = "Updates, merging and combining under JMH, beside Spark's CountMinSketch.")
+  void kernel() throws IOException {
+    org.openjdk.jmh.Main.main(new String[] {KernelBenchmark.class.getName()});
   }
 }

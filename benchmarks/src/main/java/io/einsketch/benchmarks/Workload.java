@@ -30,10 +30,9 @@ record Workload(Map<String, Dataset<Row>> tables, List<Query> queries) {
     tables.forEach((name, table) -> table.createOrReplaceTempView(name));
   }
 
-  /** Keeps the tables in memory. Spark's size guesses then come from the cache, not the files. */
-  Workload cached() {
+  /** Keeps the tables in memory. */
+  void cache() {
     tables.values().forEach(table -> table.cache().count());
-    return this;
   }
 
   static Workload stats(SparkSession spark, Path data) throws IOException {

@@ -1,0 +1,71 @@
+package io.einsketch.benchmarks;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * The speed workload: a fact table of 30 million rows with two skewed keys, joined to tables of 10
+ * and 3 million. The join has about 1.24 billion rows.
+ *
+ * @param scale multiplies the rows; the keys' ranges stay the same
+ * @param paths the Parquet folder of each table
+ */
+record SpeedTables(int scale, Map<String, String> paths) {
+  static final String JOIN = "SELECT COUNT(*) FROM f JOIN g USING (a) JOIN h USING (b)";
+  static final String GROUPED_JOIN =
+      """
+      SELECT SUM(gs.n * hs.n) FROM f
+      JOIN (SELECT a, COUNT(*) AS n FROM g GROUP BY a) gs USING (a)
+      JOIN (SELECT b, COUNT(*) AS n FROM h GROUP BY b) hs USING (b)
+      """;
+
+  /** One query that reads every key, and does as little as it can with each. */
+  static final String SCAN =
+      "SELECT SUM(s) FROM (SELECT SUM(a) + SUM(b) AS s FROM f UNION ALL SELECT SUM(a) FROM g UNION"
+          + " ALL SELECT SUM(b) FROM h)";
+
+  private static final List<Table> TABLES =
+      List.of(
+          new Table("f", 30, List.of(key("a", "5e6", 2, 1000), key("b", "1e6", 2, 100_000))),
+          new Table("g", 10, List.of(key("a", "5e6", 2, 200_000))),
+          new Table("h", 3, List.of(key("b", "1e6", 1.3, 300_000))));
+
+  private record Table(String name, int millions, List<String> keys) {
+    Dataset<Row> rows(SparkSession spark, int scale, int partitions) {
+      return spark
+          .range(0, 1_000_000L * millions * scale, 1, partitions)
+          .selectExpr(keys.toArray(String[]::new));
+    }
+  }
+
+  static SpeedTables generate(SparkSession spark, int scale) {
+    Map<String, String> paths = new HashMap<>();
+    for (Table table : TABLES) {
+      paths.put(
+          table.name,
+          Bench.stored(
+              "speed-" + scale + "/" + table.name, () -> table.rows(spark, scale, 4 * scale)));
+    }
+    return new SpeedTables(scale, paths);
+  }
+
+  void register(SparkSession spark) {
+    paths.forEach((name, path) -> spark.read().parquet(path).createOrReplaceTempView(name));
+  }
+
+  /** Like tables, each made on the fly in so many partitions. */
+  void registerUnstored(SparkSession spark, int partitions) {
+    TABLES.forEach(
+        table -> table.rows(spark, scale, partitions).createOrReplaceTempView(table.name));
+  }
+
+  /** Spark adds the partition's number to the seed, so the columns' seeds lie far apart. */
+  private static String key(String name, String range, double power, int seed) {
+    return "CAST(floor(%s * pow(rand(%d), %s)) AS BIGINT) AS %s"
+        .formatted(range, seed, power, name);
+  }
+}
