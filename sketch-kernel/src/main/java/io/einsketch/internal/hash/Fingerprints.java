@@ -31,9 +31,16 @@ public final class Fingerprints {
     return bits ^ (bits >>> 31);
   }
 
-  /** The fingerprint of a tuple, given that of all but its last part. */
+  /**
+   * The fingerprint of a tuple, given that of all but its last part. Without the outer mix, the
+   * nested tuples (a, (b, c)) and (b, (a, c)) would be the same sum.
+   */
   public static long append(long prefix, long last) {
-    return mix(prefix + GOLDEN) + last;
+    return mix(absorb(prefix, last));
+  }
+
+  private static long absorb(long state, long word) {
+    return mix(state + GOLDEN) + word;
   }
 
   /** Zero equals negative zero and all NaNs are equal, as in a SQL join. */
@@ -49,7 +56,7 @@ public final class Fingerprints {
       digits /= 10;
       places--;
     }
-    return places == 0 ? digits : append(places, mix(digits));
+    return places == 0 ? digits : append(places, digits);
   }
 
   /** Agrees with {@link #ofDecimal(long, int)} wherever both apply. */
@@ -68,16 +75,16 @@ public final class Fingerprints {
   }
 
   public static long ofBytes(byte[] bytes, int offset, int length) {
-    long state = length;
+    long state = mix(~length);
     int end = offset + length;
     int at = offset;
     for (; at + Long.BYTES <= end; at += Long.BYTES) {
-      state = append(state, (long) WORDS.get(bytes, at));
+      state = absorb(state, (long) WORDS.get(bytes, at));
     }
     long tail = 0;
     for (int last = end - 1; last >= at; last--) {
       tail = (tail << Byte.SIZE) | (bytes[last] & 0xFFL);
     }
-    return mix(append(state, tail));
+    return append(state, tail);
   }
 }

@@ -10,7 +10,7 @@ import java.io.Serializable;
  */
 public record Seed(long bits) implements Serializable {
   public Seed child(long branch) {
-    return new Seed(Fingerprints.mix(Fingerprints.append(bits, Fingerprints.mix(branch))));
+    return new Seed(Fingerprints.append(bits, branch));
   }
 
   public Seed child(String purpose) {

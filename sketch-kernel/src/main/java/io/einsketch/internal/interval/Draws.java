@@ -47,7 +47,9 @@ public record Draws(double[] values, double variance, Variance shown) implements
                   margin,
                   Quantiles.student(confidence, count - 1) * spread * medianDeviation(count));
     }
-    return Interval.around(StatUtils.percentile(values, 50), margin);
+    double median = StatUtils.percentile(values, 50);
+    // In a tiny sketch everything may cancel, which shows neither the value nor the noise.
+    return Interval.around(median, median == 0 && margin == 0 ? Double.POSITIVE_INFINITY : margin);
   }
 
   /**

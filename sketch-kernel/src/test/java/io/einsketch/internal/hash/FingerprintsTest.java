@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -42,6 +43,18 @@ class FingerprintsTest {
       }
     }
     assertThat(new HashSet<>(fingerprints)).hasSameSizeAs(fingerprints);
+  }
+
+  @Test
+  void nestedTuplesOfSmallNumbersDoNotCollide() {
+    Set<Long> tuples = new HashSet<>();
+    Set<Long> withDecimals = new HashSet<>();
+    for (int code = 0; code < 8000; code++) {
+      tuples.add(Fingerprints.append(code % 20, Fingerprints.append(code / 20 % 20, code / 400)));
+      withDecimals.add(Fingerprints.append(code % 20, Fingerprints.ofDecimal(code / 20, 2)));
+    }
+    assertThat(tuples).hasSize(8000);
+    assertThat(withDecimals).hasSize(8000);
   }
 
   @Test
