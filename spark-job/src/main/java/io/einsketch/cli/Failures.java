@@ -37,10 +37,17 @@ final class Failures {
             .limit(20)
             .toList();
     Optional<Throwable> badInput = causes.stream().filter(Failures::blamesInput).findFirst();
-    command
-        .getErr()
-        .println(
-            "einsketch: " + Terminal.line(message(badInput.orElse(causes.get(causes.size() - 1)))));
+    Throwable root = causes.get(causes.size() - 1);
+    // Spark names the file that it could not read, and leaves the reason to a cause.
+    String message =
+        badInput
+            .map(
+                blamed ->
+                    blamed instanceof BadInputException || blamed.equals(root)
+                        ? message(blamed)
+                        : message(blamed) + " " + message(root))
+            .orElseGet(() -> message(root));
+    command.getErr().println("einsketch: " + Terminal.line(message));
     if (command.getParseResult().hasMatchedOption(SparkOptions.VERBOSE)) {
       failure.printStackTrace(command.getErr());
     }

@@ -102,6 +102,19 @@ SELECT * FROM t WHERE s = ';';
   }
 
   @Test
+  void neverMisreadsCsvInSilence() throws IOException {
+    Path folder = Files.createDirectory(directory.resolve("t"));
+    Files.writeString(folder.resolve("1.csv"), "k,s\n1,\"one\n1,two\"\n");
+    assertThat(Run.of("estimate", "--tables", directory, "--sql", SELF_JOIN).out())
+        .contains("1 (exact)");
+
+    Files.writeString(folder.resolve("2.csv"), "s,k\n5,1\n");
+    Run swapped = Run.of("estimate", "--tables", directory, "--sql", SELF_JOIN);
+    assertThat(swapped.status()).isEqualTo(2);
+    assertThat(swapped.err()).contains("header does not conform");
+  }
+
+  @Test
   void printsReadableText() {
     Run run = Run.of("estimate", "--sql", "SELECT * FROM range(1000), range(2000)");
     assertThat(run.out()).contains("estimate  2,000,000 (exact)", "3,000 rows read");

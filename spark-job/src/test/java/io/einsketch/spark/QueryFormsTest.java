@@ -42,7 +42,10 @@ class QueryFormsTest {
         "SELECT COUNT(*) FROM a, b",
         "SELECT COUNT(*) AS n FROM a, b WHERE a.k = b.k ORDER BY n;",
         "SELECT COUNT(1) FROM a JOIN b USING (k, j)",
-        "SELECT COUNT(*) FROM a NATURAL JOIN b",
+        "SELECT COUNT(*) FROM a NATURAL JOIN b LIMIT 10",
+        "SELECT COUNT(*) FROM a JOIN b ON equal_null(a.k, b.k)",
+        "SELECT COUNT(*) FROM VALUES (1, 2, 7) r(x, y, z) JOIN VALUES (2, 1, 7) s(x, y, z) USING"
+            + " (x, y, z) JOIN VALUES (1), (2) t(x) USING (x)",
         "SELECT COUNT(*) FROM a CROSS JOIN b JOIN c ON b.k = c.k",
         "SELECT COUNT(*) FROM a x JOIN a y ON x.k = y.j JOIN a z ON y.k = z.j",
         "SELECT COUNT(*) FROM a, b, c WHERE a.k = b.k AND b.k = c.k AND a.k = c.k",
@@ -116,6 +119,8 @@ class QueryFormsTest {
           SELECT COUNT(*) FROM a JOIN b USING (k) GROUP BY k                | GROUP BY k
           SELECT COUNT(*) FROM a HAVING COUNT(*) > 100                      | HAVING
           SELECT * FROM a JOIN b USING (k) LIMIT 3                          | LIMIT 3
+          SELECT * FROM a LEFT JOIN LATERAL (SELECT * FROM b) ON true       | LATERAL
+          SELECT COUNT(*) FROM a JOIN b USING (k) LIMIT 0                   | LIMIT 0
           SELECT k FROM a INTERSECT SELECT k FROM b                         | INTERSECT
           SELECT * FROM a JOIN b USING (missing)                            | missing
           SELECT * FROM a JOIN b ON a.k = b.k garbage here                  | garbage

@@ -57,9 +57,21 @@ enum TableFormat {
           reader
               .option("header", true)
               .option("inferSchema", true)
+              // Otherwise files with their columns in another order are read by position.
+              .option("enforceSchema", false)
+              .option("multiLine", hasQuotedLineBreak(spark, path))
               .option("escape", "\"")
               .option("sep", this == TSV ? "\t" : ",")
               .csv(path);
     };
+  }
+
+  /** Such a file cannot be split among tasks, so it is worth a scan to find out. */
+  private static boolean hasQuotedLineBreak(SparkSession spark, String path) {
+    return !spark
+        .read()
+        .text(path)
+        .where("(length(value) - length(replace(value, '\"'))) % 2 = 1")
+        .isEmpty();
   }
 }

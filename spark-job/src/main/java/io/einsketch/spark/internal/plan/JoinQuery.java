@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.EqualNull;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -73,6 +74,10 @@ public record JoinQuery(SparkSession spark, Network network, List<Source> source
     OptionalInt table = join.tableOf(condition);
     if (table.isPresent()) {
       scans.get(table.getAsInt()).require(condition);
+      return;
+    }
+    if (condition instanceof EqualNull call) {
+      place(call.replacement(), join, scans, keys);
       return;
     }
     if (!(condition instanceof EqualTo || condition instanceof EqualNullSafe)) {

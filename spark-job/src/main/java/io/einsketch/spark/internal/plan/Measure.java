@@ -9,6 +9,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
@@ -16,6 +17,8 @@ import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Count;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Sum;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.types.DataType;
@@ -30,7 +33,7 @@ import org.apache.spark.sql.types.NumericType;
 record Measure(LogicalPlan rows, Optional<AggregateExpression> aggregate) {
   static Measure of(LogicalPlan plan) {
     LogicalPlan node = plan;
-    while (FlatJoin.keepsRows(node) || renamesOneColumn(node)) {
+    while (FlatJoin.keepsRows(node) || renamesOneColumn(node) || keepsFirstRow(node)) {
       node = node.children().head();
     }
     if (!(node instanceof Aggregate top)) {
@@ -112,6 +115,13 @@ record Measure(LogicalPlan rows, Optional<AggregateExpression> aggregate) {
     DataType from = cast.child().dataType();
     return from instanceof NumericType
         && (cast.dataType() instanceof DoubleType || Cast.canUpCast(from, cast.dataType()));
+  }
+
+  /** SQL clients add a LIMIT, which does nothing to a single row. */
+  private static boolean keepsFirstRow(LogicalPlan node) {
+    return (node instanceof GlobalLimit || node instanceof LocalLimit)
+        && node.expressions().head() instanceof Literal limit
+        && !Integer.valueOf(0).equals(limit.value());
   }
 
   private static boolean renamesOneColumn(LogicalPlan node) {

@@ -13,6 +13,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
 import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LateralJoin;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.trees.Origin;
 
@@ -32,7 +33,11 @@ final class Refusal {
 
   /** Whether Spark would run a join for some operator of this plan. */
   static boolean hasJoin(LogicalPlan plan) {
-    return Catalyst.descendants(plan).anyMatch(BinaryNode.class::isInstance);
+    return Catalyst.descendants(plan).anyMatch(Refusal::isJoin);
+  }
+
+  private static boolean isJoin(LogicalPlan node) {
+    return node instanceof BinaryNode || node instanceof LateralJoin;
   }
 
   /** Refuses the subqueries that are joins in disguise: all but a scalar over one table. */
@@ -70,7 +75,7 @@ final class Refusal {
           : "GROUP BY";
     }
     String name = node instanceof GlobalLimit ? "LIMIT" : node.nodeName().toUpperCase(Locale.ROOT);
-    return node instanceof BinaryNode ? name : name + " over a join";
+    return isJoin(node) ? name : name + " over a join";
   }
 
   private static Optional<String> written(Origin origin) {
