@@ -25,7 +25,7 @@ public final class Rows implements Serializable {
     weights = new double[capacity];
   }
 
-  private Rows(long[][] columns, double[] weights, int size) {
+  Rows(long[][] columns, double[] weights, int size) {
     this.columns = columns;
     this.weights = weights;
     this.size = size;
@@ -69,6 +69,11 @@ public final class Rows implements Serializable {
 
   public double[] weights() {
     return weights;
+  }
+
+  /** Whether there are rows, and all weigh the same. */
+  boolean hasOneWeight() {
+    return size > 0 && Arrays.stream(weights, 0, size).allMatch(weight -> weight == weights[0]);
   }
 
   /** Declares how many rows the arrays hold, after they were written directly. */

@@ -3,6 +3,8 @@ package io.einsketch.internal.method.sample;
 import io.einsketch.internal.exact.ExactContraction;
 import io.einsketch.internal.interval.SampleEstimate;
 import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Operand;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -54,12 +56,26 @@ final class SampleContraction {
       return Optional.empty();
     }
     double chance = Lottery.chance(shapes, samples.stream().mapToInt(Sample::level).toArray());
-    double variance = chance == 1 ? 0 : seenVariance(value, lottery) + unseenVariance(lottery);
+    double variance = chance == 1 ? 0 : variance(value, lottery);
     double typicalHit =
         samples.stream().mapToDouble(Sample::typicalWeight).reduce(1 / chance, (a, b) -> a * b);
     return Double.isNaN(variance)
         ? Optional.empty()
         : Optional.of(new SampleEstimate(value, variance, HALVINGS, chance, typicalHit));
+  }
+
+  /**
+   * In a cycle, halving already overstates the variance up to threefold, so the two are not added.
+   */
+  private double variance(double value, Lottery lottery) {
+    double seen = seenVariance(value, lottery);
+    double unseen = unseenVariance(lottery);
+    Network network =
+        Network.of(
+            shapes.stream()
+                .map(shape -> new Operand("", shape.stream().boxed().toList()))
+                .toList());
+    return network.isAcyclic() ? seen + unseen : Math.max(seen, unseen);
   }
 
   /** Halving the light rows once more adds at least as much variance as all the levels so far. */

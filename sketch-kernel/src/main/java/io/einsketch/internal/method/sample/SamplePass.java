@@ -4,6 +4,7 @@ import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Fold;
 import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.tensor.PackedRows;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.Summary;
 import io.einsketch.internal.tensor.WeightTable;
@@ -14,19 +15,27 @@ import java.util.List;
  * Samples a relation.
  *
  * @param profiles what makes a row important; with none, the lottery alone decides
- * @param capacity the most rows to keep
+ * @param bytes the most that the sample may take
  */
-record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, int capacity)
+record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, long bytes)
     implements Pass<SamplePass.Candidates> {
   private static final int TIE_BREAK_BITS = 44;
 
   /**
    * The rows that may end up in the sample: those with the best tickets, and the most important.
    */
-  record Candidates(IndexSet shape, int capacity, LowestRows lucky, LowestRows important)
+  record Candidates(IndexSet shape, long maxBytes, LowestRows lucky, LowestRows important)
       implements Summary<Candidates> {
-    /** The lottery gets at most three quarters of the room, and important rows get what is left. */
+    /** More rows fit if they turn out to have one weight. */
     Sample select() {
+      Sample bare = select(PackedRows.capacity(maxBytes, shape.size(), true));
+      return bare.packed().bytes() <= maxBytes
+          ? bare
+          : select(PackedRows.capacity(maxBytes, shape.size(), false));
+    }
+
+    /** The lottery gets at most three quarters of the room, and important rows get what is left. */
+    private Sample select(int capacity) {
       if (lucky.firstRankBeyond(capacity).isEmpty()) {
         return Sample.whole(shape, lucky.inOrder(ticket -> true));
       }
@@ -39,18 +48,18 @@ record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, int ca
       WeightTable kept = WeightTable.of(important.inOrder(rank -> rank < firstLight));
       int heavy = kept.rows().size();
       kept.addNew(winners);
-      return new Sample(shape, kept.rows(), heavy, level);
+      return Sample.of(shape, kept.rows(), heavy, level);
     }
 
     @Override
     public Candidates merge(Candidates other) {
       return new Candidates(
-          shape, capacity, lucky.merge(other.lucky), important.merge(other.important));
+          shape, maxBytes, lucky.merge(other.lucky), important.merge(other.important));
     }
 
     @Override
     public long bytes() {
-      return select().rows().bytes();
+      return select().packed().bytes();
     }
   }
 
@@ -62,6 +71,7 @@ record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, int ca
   @Override
   public Fold<Candidates> start() {
     IndexSet shape = intake.shape();
+    int capacity = PackedRows.capacity(bytes, shape.size(), true);
     LowestRows lucky = new LowestRows(shape.size(), capacity);
     // The lottery fills at least three eighths of the room.
     LowestRows important = new LowestRows(shape.size(), capacity - capacity * 3 / 8);
@@ -72,7 +82,7 @@ record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, int ca
             important.add(rows, lightness(rows));
           }
         },
-        () -> new Candidates(shape, capacity, lucky.prune(), important.prune()));
+        () -> new Candidates(shape, bytes, lucky.prune(), important.prune()));
   }
 
   /** Ranks rows by the product of their degrees, greatest first, and ties by a separate lottery. */

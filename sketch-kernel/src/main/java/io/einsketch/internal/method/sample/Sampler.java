@@ -11,7 +11,6 @@ import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Scanner;
-import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.TableOrSketch;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -75,7 +74,7 @@ public final class Sampler {
         (relation, own) ->
             scanner.noteHeld(
                 relation,
-                requireNonNull(kept.get(relation)).rows().bytes()
+                requireNonNull(kept.get(relation)).packed().bytes()
                     + own.stream().mapToLong(Profile::bytes).sum()));
     return estimate();
   }
@@ -126,10 +125,7 @@ public final class Sampler {
   }
 
   private SamplePass samplePass(Relation relation, List<Profile> profiles, long bytes) {
-    Intake intake = intake(relation);
-    long rows = bytes / Rows.rowBytes(intake.shape().size());
-    return new SamplePass(
-        intake, lottery, profiles, (int) Math.max(1, Math.min(Budget.MAX_SIZE, rows)));
+    return new SamplePass(intake(relation), lottery, profiles, bytes);
   }
 
   private Intake intake(Relation relation) {
