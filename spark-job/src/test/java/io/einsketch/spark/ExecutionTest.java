@@ -16,6 +16,8 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -53,7 +55,7 @@ class ExecutionTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"CONVOLUTION, 1", "CORRELATION, 1", "RECURSIVE, 3"})
+  @CsvSource({"CONVOLUTION, 1", "CORRELATION, 1", "RECURSIVE, 5"})
   void readsEachRowOnceWithAJobPerRound(Method method, int rounds) throws Exception {
     SparkSession spark = LocalSpark.session();
     spark
@@ -141,6 +143,24 @@ class ExecutionTest {
           .as(sql)
           .isEqualTo(LocalSpark.answer(spark, sql));
     }
+  }
+
+  /** The examples of the README and the page on queries. */
+  @Test
+  void theManualsExamplesRun() {
+    SparkSession spark = LocalSpark.session();
+    Dataset<Row> orders = spark.range(6).selectExpr("id % 2 AS user_id", "2.5 AS price");
+    Dataset<Row> clicks = spark.range(10).selectExpr("id % 5 AS user_id");
+    orders.createOrReplaceTempView("orders");
+    clicks.createOrReplaceTempView("clicks");
+
+    Estimate rows = JoinSize.of(orders.join(clicks, "user_id")).estimate();
+    Estimate revenue =
+        JoinSize.of(spark, "SELECT SUM(price) FROM orders JOIN clicks USING (user_id)")
+            .estimate(Options.defaults().withRelativeError(0.01));
+
+    assertThat(rows.value()).isEqualTo(12);
+    assertThat(revenue.value()).isEqualTo(30);
   }
 
   @Test

@@ -10,12 +10,17 @@ import java.util.stream.Stream;
  * @param upward the indices that this relation shares with its parent; none at the root
  */
 public record JoinTree(Relation relation, IndexSet upward, List<JoinTree> children) {
-  /** The tree of least height. */
+  /**
+   * The lowest of the trees whose root has one child. A recursive sketch multiplies the norms of
+   * siblings, so a root with more would cost accuracy.
+   */
   public static JoinTree of(Network network) {
     List<Contraction> edges = network.contractions();
     return network.relations().stream()
         .map(root -> grow(root, IndexSet.EMPTY, edges))
-        .min(Comparator.comparingInt(JoinTree::height))
+        .min(
+            Comparator.comparingInt((JoinTree tree) -> tree.children.size())
+                .thenComparingInt(JoinTree::height))
         .orElseThrow();
   }
 

@@ -51,10 +51,10 @@ class NetworkTest {
   }
 
   @Test
-  void rootsAChainInItsMiddle() {
-    JoinTree tree = JoinTree.of(network("a,ab,bc,cd,d"));
-    assertThat(tree.relation().name()).isEqualTo("bc");
-    assertThat(tree.height()).isEqualTo(2);
+  void rootsATreeAtTheLeafNearestItsMiddle() {
+    JoinTree tree = JoinTree.of(network("a,ab,bce,cd,d,e"));
+    assertThat(tree.relation().name()).isEqualTo("e");
+    assertThat(tree.height()).isEqualTo(3);
   }
 
   @Test

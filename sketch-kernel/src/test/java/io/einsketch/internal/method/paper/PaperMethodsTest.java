@@ -73,8 +73,8 @@ class PaperMethodsTest {
         (2 * Math.pow(3 - 2.0 / n, q) + 2 * (m - 2) * Math.pow(2 - 1.0 / n, q) + m * m - 2 * m + 2)
                 / (m * m)
             - 1;
-    // Each contraction of the recursive method is one count sketch, and the root adds one merge.
-    double polynomial = Math.pow(1 + 2 / m, q + 1) - 1 + 6 / m;
+    // Along a chain, the recursive method is one count sketch per contraction (Lemma 2).
+    double polynomial = Math.pow(1 + 2 / m, q) - 1;
 
     Trials convolution = trials(new Convolution(), chain, (int) m, 150_000).squaredErrors(truth);
     Trials recursive = trials(new Recursive(), chain, (int) m, 20_000).squaredErrors(truth);
