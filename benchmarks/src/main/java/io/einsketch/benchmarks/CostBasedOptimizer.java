@@ -30,7 +30,11 @@ final class CostBasedOptimizer {
     if (!sql.startsWith("SELECT COUNT(*)")) {
       return OptionalDouble.empty();
     }
+    // Statistics read the active session's settings.
+    SparkSession.setActiveSession(session);
     LogicalPlan counted = session.sql(sql).queryExecution().optimizedPlan().children().head();
-    return OptionalDouble.of(counted.stats().rowCount().get().toDouble());
+    double rows = counted.stats().rowCount().get().toDouble();
+    SparkSession.clearActiveSession();
+    return OptionalDouble.of(rows);
   }
 }
