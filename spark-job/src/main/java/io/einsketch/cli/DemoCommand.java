@@ -36,9 +36,9 @@ final class DemoCommand implements Runnable {
           List<String> user = List.of("user_id");
           List<Dataset<Row>> tables =
               List.of(
-                  load("clicks", Zipf.relation(spark, 1_000_000, user, 2_000_000, 0.85, 1)),
-                  load("orders", Zipf.relation(spark, 500_000, user, 2_000_000, 0.85, 2)),
-                  load("follows", PowerLawGraph.edges(spark, 10_000, 250_000, 2.3, 3).coalesce(4)));
+                  load("clicks", Zipf.relation(spark, 2_000_000, user, 10_000_000, 0.78, 1)),
+                  load("orders", Zipf.relation(spark, 1_500_000, user, 10_000_000, 0.78, 2)),
+                  load("follows", PowerLawGraph.edges(spark, 10_000, 450_000, 2.3, 3).coalesce(4)));
           // Neither side should pay for the JVM's first join.
           String warmUp = "SELECT COUNT(*) FROM range(100000) JOIN range(100000) USING (id)";
           JoinSize.of(spark, warmUp).estimate(options);
@@ -47,7 +47,7 @@ final class DemoCommand implements Runnable {
           compare(
               spark,
               options,
-              "An exploding join: 1,000,000 clicks and 500,000 orders, with a few very busy"
+              "An exploding join: 2,000,000 clicks and 1,500,000 orders, with a few very busy"
                   + " users",
               EXPLODING);
           compare(spark, options, "A cyclic join: the triangles of a power-law graph", CYCLIC);
