@@ -60,7 +60,10 @@ record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<R
       long[][] keys = incoming.read(batch);
       for (int repetition = 0; repetition < totals.length; repetition++) {
         for (int child = 0; child < keys.length; child++) {
-          sketched.get(child).read(repetition, keys[child], count, factors[child], cells[child]);
+          // A wide sketch has one repetition, whose factors serve for all.
+          if (repetition < sketched.get(child).repetitions()) {
+            sketched.get(child).read(repetition, keys[child], count, factors[child], cells[child]);
+          }
         }
         weighByAllBut(-1, batch);
         totals[repetition] += Vectors.sum(weights, count);

@@ -6,7 +6,7 @@ import io.einsketch.internal.sketch.CountSketch;
 import java.io.Serializable;
 import java.util.List;
 
-/** A finished {@link MessageSketch}, to be looked up. A lone repetition answers for all. */
+/** A finished {@link MessageSketch}, to be looked up. */
 record SketchedMessage(
     IndexSet indices, List<CountSketch> hashes, List<CompactVector> vectors, double squaredNorm)
     implements Serializable {
@@ -16,9 +16,8 @@ record SketchedMessage(
 
   /** Writes an unbiased guess at each key's weight, and leaves the keys' cells behind. */
   void read(int repetition, long[] keys, int count, double[] guesses, int[] cells) {
-    int own = repetition % repetitions();
-    hashes.get(own).place(keys, count, cells);
-    vectors.get(own).read(cells, count, guesses);
+    hashes.get(repetition).place(keys, count, cells);
+    vectors.get(repetition).read(cells, count, guesses);
   }
 
   /** The variance of the mean, over repetitions, of the inner product with another vector. */

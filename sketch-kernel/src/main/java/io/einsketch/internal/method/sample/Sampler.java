@@ -62,13 +62,9 @@ public final class Sampler {
     for (Relation relation : rounds(overflowed).stream().flatMap(List::stream).toList()) {
       boolean stratify =
           kept.values().stream().filter(sample -> sample.heavy() > 0).count() < MAX_STRATIFIED;
-      kept.put(
-          relation,
-          scanner
-              .scan(
-                  samplePass(
-                      relation, stratify ? relevantTo(relation, profiles) : List.of(), rowBytes))
-              .select());
+      List<Profile> relevant = stratify ? relevantTo(relation, profiles) : List.of();
+      SamplePass pass = new SamplePass(intake(relation), lottery, relevant, rowBytes);
+      kept.put(relation, scanner.scan(pass).select());
     }
     profiles.forEach(
         (relation, own) ->
@@ -122,10 +118,6 @@ public final class Sampler {
                             : shape.containsAll(profile.key()))
                 .forEach(relevant::add));
     return relevant;
-  }
-
-  private SamplePass samplePass(Relation relation, List<Profile> profiles, long bytes) {
-    return new SamplePass(intake(relation), lottery, profiles, bytes);
   }
 
   private Intake intake(Relation relation) {
