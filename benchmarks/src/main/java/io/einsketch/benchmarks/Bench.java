@@ -21,12 +21,23 @@ final class Bench {
   private Bench() {}
 
   static SparkSession spark(int cores) {
+    return builder(cores).master("local[" + cores + "]").getOrCreate();
+  }
+
+  /** Two executor processes, so that this JVM is the driver alone. */
+  static SparkSession cluster() {
+    return builder(2)
+        .master("local-cluster[2,1,1024]")
+        .config("spark.executor.extraClassPath", System.getProperty("java.class.path"))
+        .getOrCreate();
+  }
+
+  private static SparkSession.Builder builder(int cores) {
     return SparkSession.builder()
-        .master("local[" + cores + "]")
         .config("spark.ui.enabled", false)
         .config("spark.sql.shuffle.partitions", 4L * cores)
-        .config("spark.sql.warehouse.dir", SCRATCH.resolve("warehouse").toAbsolutePath().toString())
-        .getOrCreate();
+        .config(
+            "spark.sql.warehouse.dir", SCRATCH.resolve("warehouse").toAbsolutePath().toString());
   }
 
   /** The path of a Parquet table, which is written unless an earlier run finished it. */

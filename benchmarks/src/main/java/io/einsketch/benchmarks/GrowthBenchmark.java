@@ -1,15 +1,17 @@
 package io.einsketch.benchmarks;
 
+import static java.util.Objects.requireNonNull;
+
 import io.einsketch.spark.JoinSize;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.apache.commons.math3.stat.StatUtils;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.sql.SparkSession;
@@ -23,15 +25,17 @@ final class GrowthBenchmark implements Callable<Integer> {
   private static final int RUNS = 3;
 
   @Override
-  public Integer call() {
+  public Integer call() throws IOException, InterruptedException {
     System.out.printf("Heap limit: %d MiB%n", Runtime.getRuntime().maxMemory() >> 20);
     SparkSession spark = Bench.spark(2);
     SpeedTables base = SpeedTables.generate(spark, 1);
     SpeedTables tenfold = SpeedTables.generate(spark, 10);
     rows(spark, base, tenfold);
-    partitions(spark, base, tenfold);
     spark.stop();
     cores(base);
+    SparkSession cluster = Bench.cluster();
+    partitions(cluster, base, tenfold);
+    cluster.stop();
     return 0;
   }
 
@@ -45,25 +49,48 @@ final class GrowthBenchmark implements Callable<Integer> {
   }
 
   /** A context has its cores for life, so each run starts one and warms it up. */
-  private static void cores(SpeedTables tables) {
-    Map<Integer, double[]> times = new TreeMap<>(Map.of(1, new double[RUNS], 2, new double[RUNS]));
+  private static void cores(SpeedTables tables) throws IOException, InterruptedException {
+    double[][] estimates = new double[2][RUNS];
+    double[][] scans = new double[2][RUNS];
     for (int run = 0; run < RUNS; run++) {
-      for (Map.Entry<Integer, double[]> entry : times.entrySet()) {
-        SparkSession spark = Bench.spark(entry.getKey());
-        entry.getValue()[run] =
+      for (int cores = 1; cores <= 2; cores++) {
+        confineTo(cores);
+        SparkSession spark = Bench.spark(cores);
+        Map<String, Race.Result> results =
             new Race()
-                .add("", 1, RUNS, () -> estimate(spark, tables))
-                .run()
-                .values()
-                .iterator()
-                .next()
-                .seconds();
+                .add("estimate", 1, RUNS, () -> estimate(spark, tables))
+                .add("scan", 1, RUNS, () -> Bench.answer(spark, SpeedTables.SCAN))
+                .run();
+        estimates[cores - 1][run] = requireNonNull(results.get("estimate")).seconds();
+        scans[cores - 1][run] = requireNonNull(results.get("scan")).seconds();
         spark.stop();
       }
     }
-    Map<String, Race.Result> results = new LinkedHashMap<>();
-    times.forEach((cores, seconds) -> results.put(cores.toString(), Race.Result.of(seconds, 0)));
-    print("Cores", results);
+    Bench.heading("Cores", "work", "one core, s", "two cores, s", "speed-up");
+    printCores("einsketch", estimates);
+    printCores("Spark, scan of the keys", scans);
+  }
+
+  /** Otherwise one task at a time would still have a second core for the driver and the JVM. */
+  private static void confineTo(int cores) throws IOException, InterruptedException {
+    Process taskset =
+        new ProcessBuilder(
+                "taskset",
+                "--all-tasks",
+                "--cpu-list",
+                "--pid",
+                "0-" + (cores - 1),
+                Long.toString(ProcessHandle.current().pid()))
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .start();
+    // It reports failure when a thread ends under it, so its status says little.
+    taskset.waitFor();
+  }
+
+  private static void printCores(String work, double[][] seconds) {
+    double one = StatUtils.percentile(seconds[0], 50);
+    double two = StatUtils.percentile(seconds[1], 50);
+    Bench.row(work, one, two, one / two);
   }
 
   private static void print(String varied, Map<String, Race.Result> results) {
@@ -75,30 +102,33 @@ final class GrowthBenchmark implements Callable<Integer> {
   private static void partitions(SparkSession spark, SpeedTables base, SpeedTables tenfold) {
     Bench.heading(
         "Partitions",
+        "work",
         "rows, millions",
         "tasks",
-        "seconds",
         "shuffled, MiB",
         "sent to the driver, MiB",
-        "most live heap, MiB");
+        "driver's most live heap, MiB");
+    Runnable estimate = () -> JoinSize.of(spark, SpeedTables.JOIN).estimate();
     for (int partitions : List.of(20, 200, 2000)) {
-      traffic(spark, base, 43, partitions);
+      traffic(spark, base, partitions, "einsketch", estimate);
     }
-    traffic(spark, tenfold, 430, 20);
+    traffic(spark, tenfold, 20, "einsketch", estimate);
+    traffic(
+        spark, base, 2000, "Spark, scan of the keys", () -> Bench.answer(spark, SpeedTables.SCAN));
   }
 
   /** Splits generated tables, since Parquet files cannot be split below a row group. */
   private static void traffic(
-      SparkSession spark, SpeedTables tables, int millions, int partitions) {
+      SparkSession spark, SpeedTables tables, int partitions, String name, Runnable work) {
     tables.registerUnstored(spark, partitions);
     Traffic traffic = new Traffic();
     spark.sparkContext().addSparkListener(traffic);
-    double seconds = JoinSize.of(spark, SpeedTables.JOIN).estimate().seconds();
+    work.run();
     traffic.await(spark);
     Bench.row(
-        millions,
+        name,
+        43 * tables.scale(),
         traffic.tasks,
-        seconds,
         traffic.shuffled >> 20,
         traffic.results >> 20,
         traffic.liveHeap >> 20);
@@ -109,9 +139,7 @@ final class GrowthBenchmark implements Callable<Integer> {
     return JoinSize.of(spark, SpeedTables.JOIN).estimate().value();
   }
 
-  /**
-   * The heap is that of the whole JVM, which in local mode holds the tasks as well as the driver.
-   */
+  /** Also looks at the live heap once a second. */
   private static final class Traffic extends SparkListener {
     private static final long HEAP_PERIOD = TimeUnit.SECONDS.toNanos(1);
 

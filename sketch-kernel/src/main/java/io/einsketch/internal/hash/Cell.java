@@ -11,6 +11,10 @@ public final class Cell {
     return cell >>> 1;
   }
 
+  public static int sign(int cell) {
+    return 1 - ((cell & 1) << 1);
+  }
+
   /** The value times the cell's sign. Flips a bit, since a branch here cannot be predicted. */
   public static double signed(int cell, double value) {
     return Double.longBitsToDouble(Double.doubleToRawLongBits(value) ^ ((long) cell << 63));
@@ -29,7 +33,7 @@ public final class Cell {
   }
 
   /** Takes the bucket from the high bits of a uniform hash, and the sign from bit 31. */
-  static int of(long hash, int size) {
-    return (int) ((((hash >>> 32) * size) >>> 32) << 1) | ((int) hash >>> 31);
+  static long of(long hash, long size) {
+    return ((((hash >>> 32) * size) >>> 32) << 1) | ((hash >>> 31) & 1);
   }
 }

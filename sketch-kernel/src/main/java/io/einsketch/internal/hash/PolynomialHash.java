@@ -18,7 +18,7 @@ public record PolynomialHash(long highHalf, long cubic, long quadratic, long lin
   @Override
   public void place(long[] keys, int count, int size, int[] cells) {
     for (int i = 0; i < count; i++) {
-      cells[i] = Cell.of(evaluate(keys[i]) << 3, size);
+      cells[i] = (int) Cell.of(evaluate(keys[i]) << 3, size);
     }
   }
 

@@ -54,7 +54,7 @@ public record TensorSketchPass(
       for (int repetition = 0; repetition < sketches.size(); repetition++) {
         for (Rows batch : batches.subList(0, waiting)) {
           sketches.get(repetition).place(batch.columns(), batch.size(), cells, scratch);
-          Counters.scatter(counters.vector(repetition), cells, batch.weights(), batch.size());
+          counters.add(repetition, cells, batch.weights(), batch.size());
         }
       }
       waiting = 0;

@@ -22,14 +22,7 @@ public final class Shard<S extends Summary<S>> {
    */
   public void add(Rows batch) {
     layout.apply(batch, normalised);
-    double[] weights = normalised.weights();
-    double mass = 0;
-    long signs = 0;
-    for (int row = 0; row < normalised.size(); row++) {
-      mass += Math.abs(weights[row]);
-      signs |= Double.doubleToRawLongBits(weights[row]);
-    }
-    tally = tally.plus(new Tally(batch.size(), mass, signs < 0));
+    tally = tally.plus(Tally.of(batch.size(), normalised));
     fold.add(normalised);
   }
 

@@ -1,19 +1,32 @@
 package io.einsketch.internal.sketch;
 
 import io.einsketch.internal.hash.Cell;
+import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.Summary;
 import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
+import java.util.stream.IntStream;
 
 /** The state of a linear sketch: one vector of counters per repetition. */
 public final class Counters implements Summary<Counters> {
+  private static final byte[] NOTHING = {};
+
   private transient double[][] vectors;
+
+  /** By repetition, what {@link #add} has counted and not yet carried into the vector. */
+  private transient byte[][] pending;
 
   public Counters(int repetitions, int size) {
     vectors = new double[repetitions][size];
+    pending = nothingPending(repetitions);
+  }
+
+  private static byte[][] nothingPending(int repetitions) {
+    return Collections.nCopies(repetitions, NOTHING).toArray(byte[][]::new);
   }
 
   public int repetitions() {
@@ -22,7 +35,38 @@ public final class Counters implements Summary<Counters> {
 
   /** One repetition's counters, not copied. */
   public double[] vector(int repetition) {
-    return vectors[repetition];
+    double[] vector = vectors[repetition];
+    byte[] counts = pending[repetition];
+    for (int bucket = 0; bucket < counts.length; bucket++) {
+      vector[bucket] += counts[bucket];
+    }
+    pending[repetition] = NOTHING;
+    return vector;
+  }
+
+  /**
+   * As {@link #scatter}, for a batch. Rows of weight 1 are counted in a byte per counter, since an
+   * eighth of the memory stays in cache where the whole does not.
+   */
+  public void add(int repetition, int[] cells, double[] weights, int count) {
+    double[] vector = vectors[repetition];
+    if (!Rows.areOnes(weights, count)) {
+      scatter(vector, cells, weights, count);
+      return;
+    }
+    if (pending[repetition].length == 0) {
+      pending[repetition] = new byte[vector.length];
+    }
+    byte[] counts = pending[repetition];
+    for (int i = 0; i < count; i++) {
+      int bucket = Cell.bucket(cells[i]);
+      int sum = counts[bucket] + Cell.sign(cells[i]);
+      if ((byte) sum != sum) {
+        vector[bucket] += sum;
+        sum = 0;
+      }
+      counts[bucket] = (byte) sum;
+    }
   }
 
   /** Adds each weight, with its cell's sign, to its cell's counter. */
@@ -41,13 +85,17 @@ public final class Counters implements Summary<Counters> {
 
   /** An unbiased estimate of the squared norm of what was sketched. */
   public double squaredNorm() {
-    return Arrays.stream(vectors).mapToDouble(Vectors::squaredNorm).sum() / vectors.length;
+    return IntStream.range(0, vectors.length)
+            .mapToObj(this::vector)
+            .mapToDouble(Vectors::squaredNorm)
+            .sum()
+        / vectors.length;
   }
 
   @Override
   public Counters merge(Counters other) {
     for (int repetition = 0; repetition < vectors.length; repetition++) {
-      Vectors.addTo(vectors[repetition], other.vectors[repetition]);
+      Vectors.addTo(vectors[repetition], other.vector(repetition));
     }
     return this;
   }
@@ -61,7 +109,8 @@ public final class Counters implements Summary<Counters> {
   private void writeObject(ObjectOutputStream out) throws IOException {
     out.defaultWriteObject();
     out.writeInt(vectors.length);
-    for (double[] vector : vectors) {
+    for (int repetition = 0; repetition < vectors.length; repetition++) {
+      double[] vector = vector(repetition);
       long[] present = new long[(vector.length + Long.SIZE - 1) / Long.SIZE];
       double[] packed = new double[vector.length];
       int count = 0;
@@ -80,6 +129,7 @@ public final class Counters implements Summary<Counters> {
   private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
     in.defaultReadObject();
     vectors = new double[in.readInt()][];
+    pending = nothingPending(vectors.length);
     for (int repetition = 0; repetition < vectors.length; repetition++) {
       double[] vector = new double[in.readInt()];
       BitSet present = BitSet.valueOf((long[]) in.readUnshared());

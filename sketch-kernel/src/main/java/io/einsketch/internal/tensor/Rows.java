@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
+import java.util.stream.DoubleStream;
 
 /**
  * Rows of keys with a weight each, stored by column: a whole sparse tensor, or one batch of it.
@@ -15,6 +16,8 @@ import java.util.function.IntPredicate;
 public final class Rows implements Serializable {
   /** The most rows in a batch: few enough that a batch's scratch arrays stay in cache. */
   public static final int BATCH = 1024;
+
+  private static final double[] ONES = DoubleStream.generate(() -> 1).limit(BATCH).toArray();
 
   private final long[][] columns;
   private double[] weights;
@@ -76,6 +79,11 @@ public final class Rows implements Serializable {
     return size > 0 && Arrays.stream(weights, 0, size).allMatch(weight -> weight == weights[0]);
   }
 
+  /** Whether the weights of a batch are all 1, as they are in a COUNT. Takes almost no time. */
+  public static boolean areOnes(double[] weights, int count) {
+    return count <= BATCH && Arrays.equals(weights, 0, count, ONES, 0, count);
+  }
+
   /** Declares how many rows the arrays hold, after they were written directly. */
   public void setSize(int size) {
     this.size = size;
@@ -112,7 +120,7 @@ public final class Rows implements Serializable {
 
   /** Removes the rows of weight zero. */
   public void dropZeros() {
-    int first = 0;
+    int first = areOnes(weights, size) ? size : 0;
     while (first < size && weights[first] != 0) {
       first++;
     }

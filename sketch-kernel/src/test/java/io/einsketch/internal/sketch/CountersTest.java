@@ -6,7 +6,9 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
+import java.util.Arrays;
 import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -49,5 +51,24 @@ class CountersTest {
     vector.read(new int[] {0, 2, 3}, 3, values);
     assertThat(values).containsExactly(3, counter, -counter);
     assertThat(vector.getClass().getSimpleName()).isEqualTo(type);
+  }
+
+  @Test
+  void countingInBytesLosesNoCarry() {
+    Counters counted = new Counters(1, 3);
+    double[] expected = new double[3];
+    SplittableRandom random = new SplittableRandom(2);
+    double[] weights = new double[1000];
+    for (int batch = 0; batch < 20; batch++) {
+      // Bucket 0 only grows, bucket 2 only shrinks, and bucket 1 does both.
+      int[] cells =
+          random.ints(weights.length, 0, 4).map(pick -> new int[] {0, 2, 3, 5}[pick]).toArray();
+      double weight = batch % 5 == 0 ? 0.5 : 1;
+      Arrays.fill(weights, weight);
+      counted.add(0, cells, weights, cells.length);
+      Arrays.stream(cells).forEach(cell -> expected[cell / 2] += cell % 2 == 0 ? weight : -weight);
+    }
+    assertThat(new Counters(1, 3).merge(counted).vector(0)).containsExactly(expected);
+    assertThat(counted.vector(0)).containsExactly(expected);
   }
 }

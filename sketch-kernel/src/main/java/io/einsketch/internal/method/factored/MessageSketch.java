@@ -33,7 +33,7 @@ record MessageSketch(List<CountSketch> hashes, Counters counters)
 
   void add(int repetition, long[] keys, double[] weights, int count, int[] cells) {
     hashes.get(repetition).place(keys, count, cells);
-    Counters.scatter(counters.vector(repetition), cells, weights, count);
+    counters.add(repetition, cells, weights, count);
   }
 
   SketchedMessage toMessage(IndexSet indices) {
