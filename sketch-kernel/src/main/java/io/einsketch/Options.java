@@ -9,7 +9,6 @@ import java.util.function.Consumer;
 
 /** How to estimate. Immutable: each {@code with} method returns a changed copy. */
 public final class Options {
-  private static final int MAX_REPETITIONS = 255;
 
   private Method method = Method.AUTO;
   private OptionalInt size = OptionalInt.empty();
@@ -46,9 +45,9 @@ public final class Options {
   /** Independent sketches, of which the median is taken; 5 by default. */
   public Options withRepetitions(int repetitions) {
     check(
-        repetitions >= 1 && repetitions <= MAX_REPETITIONS,
+        repetitions >= 1 && repetitions <= Budget.MAX_REPETITIONS,
         "repetitions",
-        "from 1 to " + MAX_REPETITIONS,
+        "from 1 to " + Budget.MAX_REPETITIONS,
         repetitions);
     return changed(copy -> copy.repetitions = repetitions);
   }

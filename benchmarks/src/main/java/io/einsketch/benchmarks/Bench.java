@@ -36,15 +36,18 @@ final class Bench {
     return SparkSession.builder()
         .config("spark.ui.enabled", false)
         .config("spark.sql.shuffle.partitions", 4L * cores)
-        .config(
-            "spark.sql.warehouse.dir", SCRATCH.resolve("warehouse").toAbsolutePath().toString());
+        .config("spark.sql.warehouse.dir", scratch("warehouse"));
+  }
+
+  static String scratch(String name) {
+    return SCRATCH.resolve(name).toAbsolutePath().toString();
   }
 
   /** The path of a Parquet table, which is written unless an earlier run finished it. */
-  static String stored(String name, Supplier<Dataset<Row>> table) {
+  static String stored(String name, Supplier<Dataset<Row>> table, String... partitionedBy) {
     Path path = SCRATCH.resolve(name).toAbsolutePath();
     if (!Files.exists(path.resolve("_SUCCESS"))) {
-      table.get().write().mode("overwrite").parquet(path.toString());
+      table.get().write().partitionBy(partitionedBy).mode("overwrite").parquet(path.toString());
     }
     return path.toString();
   }

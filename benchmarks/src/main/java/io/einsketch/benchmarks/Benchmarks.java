@@ -9,7 +9,12 @@ import picocli.CommandLine.Command;
     name = "benchmarks/run",
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    subcommands = {AccuracyBenchmark.class, SpeedBenchmark.class, GrowthBenchmark.class})
+    subcommands = {
+      AccuracyBenchmark.class,
+      SpeedBenchmark.class,
+      GrowthBenchmark.class,
+      StoredBenchmark.class
+    })
 public final class Benchmarks {
   private Benchmarks() {}
 

@@ -132,7 +132,7 @@ public class KernelBenchmark {
   /** From three sketches to an estimate and its variance. */
   @Benchmark
   public Draws combine() {
-    return Convolution.combine(sketches);
+    return new Convolution().combine(CHAIN, sketches);
   }
 
   private Shard<Counters> shard(int id, BiFunction<Seed, Integer, CountSketch> family) {

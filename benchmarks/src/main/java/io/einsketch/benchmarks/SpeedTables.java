@@ -3,9 +3,12 @@ package io.einsketch.benchmarks;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
 
 /**
  * The speed workload: a fact table of 30 million rows with two skewed keys, joined to tables of 10
@@ -51,6 +54,28 @@ record SpeedTables(int scale, Map<String, String> paths) {
               "speed-" + scale + "/" + table.name, () -> table.rows(spark, scale, 4 * scale)));
     }
     return new SpeedTables(scale, paths);
+  }
+
+  /** The same rows, in a folder for each day. */
+  List<SpeedTables> split(SparkSession spark, int days) {
+    List<SpeedTables> split =
+        Stream.generate(() -> new SpeedTables(scale, new HashMap<>())).limit(days).toList();
+    paths.forEach(
+        (name, path) -> {
+          String folder =
+              Bench.stored(
+                  "days-" + scale + "/" + name,
+                  () ->
+                      spark
+                          .read()
+                          .parquet(path)
+                          .selectExpr("*", "int(rand(7) * " + days + ") AS day")
+                          .repartition(functions.col("day")),
+                  "day");
+          IntStream.range(0, days)
+              .forEach(day -> split.get(day).paths.put(name, folder + "/day=" + day));
+        });
+    return split;
   }
 
   void register(SparkSession spark) {

@@ -12,7 +12,6 @@ import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -20,10 +19,6 @@ import picocli.CommandLine.Spec;
     description = "Estimate the COUNT, SUM or number of rows of each query.",
     sortOptions = false)
 final class EstimateCommand implements Runnable {
-  enum Format {
-    TEXT,
-    JSON
-  }
 
   @Spec private CommandSpec spec = CommandSpec.create();
   @Mixin private TableOptions tables = new TableOptions();
@@ -33,8 +28,7 @@ final class EstimateCommand implements Runnable {
 
   @Mixin private SketchOptions sketch = new SketchOptions();
 
-  @Option(names = "--format", paramLabel = "text|json", description = "JSON is one object a line.")
-  private Format format = Format.TEXT;
+  @Mixin private ReportOptions report = new ReportOptions();
 
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 
@@ -59,10 +53,8 @@ final class EstimateCommand implements Runnable {
           for (int position = 0; position < joins.size(); position++) {
             JoinSize join = joins.get(position);
             Estimate estimate = forQuery(statements, position, () -> join.estimate(options));
-            if (format == Format.JSON) {
-              out.println(JsonReport.of(estimate));
-            } else if (statements.size() == 1) {
-              out.println(TextReport.of(estimate));
+            if (report.isJson() || statements.size() == 1) {
+              out.println(report.of(estimate));
             } else {
               out.printf(
                   "%s%n%s%n%n", Terminal.line(statements.get(position)), TextReport.of(estimate));

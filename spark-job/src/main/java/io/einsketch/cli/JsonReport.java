@@ -8,7 +8,7 @@ import io.einsketch.Estimate;
 final class JsonReport {
   private JsonReport() {}
 
-  static String of(Estimate estimate) {
+  static ObjectNode of(Estimate estimate) {
     ObjectNode json = JsonNodeFactory.instance.objectNode();
     putNumber(json, "estimate", estimate.value());
     putNumber(json, "lower", estimate.lower());
@@ -29,13 +29,13 @@ final class JsonReport {
     json.put("rowsRead", estimate.rowsRead());
     json.put("sketchBytes", estimate.sketchBytes());
     json.put("seconds", Math.round(estimate.seconds() * 1000) / 1000.0);
-    return json.toString();
+    return json;
   }
 
   /**
    * Whole numbers as integers where a double holds them exactly; null for what JSON cannot hold.
    */
-  private static void putNumber(ObjectNode json, String field, double value) {
+  static void putNumber(ObjectNode json, String field, double value) {
     if (!Double.isFinite(value)) {
       json.putNull(field);
     } else if (value == Math.rint(value) && Math.abs(value) <= 0x1p53) {

@@ -13,7 +13,12 @@ import picocli.CommandLine.Command;
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Main.Version.class,
-    subcommands = {DemoCommand.class, EstimateCommand.class, GenerateCommand.class})
+    subcommands = {
+      DemoCommand.class,
+      EstimateCommand.class,
+      SketchCommand.class,
+      GenerateCommand.class
+    })
 public final class Main {
   private Main() {}
 

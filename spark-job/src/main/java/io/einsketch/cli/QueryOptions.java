@@ -36,6 +36,14 @@ final class QueryOptions {
     return statements;
   }
 
+  String single() {
+    List<String> statements = statements();
+    if (statements.size() > 1) {
+      throw new BadInputException("this command takes one query, not " + statements.size());
+    }
+    return statements.get(0);
+  }
+
   private static String read(Path file) {
     try {
       byte[] bytes = Files.readAllBytes(file);

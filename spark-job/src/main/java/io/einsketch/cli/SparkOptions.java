@@ -1,9 +1,11 @@
 package io.einsketch.cli;
 
 import java.util.function.Consumer;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 import org.apache.spark.SparkConf;
+import org.apache.spark.deploy.SparkHadoopUtil;
 import org.apache.spark.sql.SparkSession;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -28,6 +30,29 @@ final class SparkOptions {
       return;
     }
 
+    SparkSession spark = SparkSession.builder().config(configure()).getOrCreate();
+    try {
+      work.accept(spark);
+    } finally {
+      spark.stop();
+    }
+  }
+
+  /**
+   * Runs work that needs only Hadoop's file systems. Spark is not started for it, except in cluster
+   * mode, where a driver that starts none counts as failed.
+   */
+  void withFiles(Consumer<Configuration> work) {
+    if (SparkSession.getActiveSession().isDefined()
+        || "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
+      withSession(spark -> work.accept(spark.sessionState().newHadoopConf()));
+    } else {
+      SparkConf conf = configure();
+      work.accept(SparkHadoopUtil.get().newConfiguration(conf));
+    }
+  }
+
+  private SparkConf configure() {
     SparkConf conf =
         new SparkConf()
             .setIfMissing("spark.master", "local[*]")
@@ -36,15 +61,7 @@ final class SparkOptions {
     // Spark may install its own log settings on first use, so ours have to come after that.
     conf.log();
     Configurator.setRootLevel(verbose ? Level.INFO : Level.OFF);
-    if (master != null) {
-      conf.setMaster(master);
-    }
-    SparkSession spark = SparkSession.builder().config(conf).getOrCreate();
-    try {
-      work.accept(spark);
-    } finally {
-      spark.stop();
-    }
+    return master == null ? conf : conf.setMaster(master);
   }
 
   @SuppressWarnings("SystemConsoleNull") // Only JDK 22 to 24 have a console without a terminal.

@@ -3,6 +3,7 @@ package io.einsketch.spark;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.network.Network;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.run.SparkRunner;
 import org.apache.spark.sql.Dataset;
@@ -20,9 +21,11 @@ import org.apache.spark.sql.SparkSession;
  */
 public final class JoinSize {
   private final JoinQuery query;
+  private final Network network;
 
   private JoinSize(JoinQuery query) {
     this.query = query;
+    network = query.network();
   }
 
   /** The value of a query that selects one COUNT or SUM, or else the number of its rows. */
@@ -40,6 +43,6 @@ public final class JoinSize {
   }
 
   public Estimate estimate(Options options) {
-    return Engine.estimate(query.network(), new SparkRunner(query), options);
+    return Engine.estimate(network, new SparkRunner(query), options);
   }
 }

@@ -4,16 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -26,28 +20,6 @@ class CommandLineTest {
 
   private final SparkSession spark = LocalSpark.session();
   @TempDir Path directory;
-
-  private record Run(int status, String out, String err) {
-    static Run of(Object... arguments) {
-      StringWriter out = new StringWriter();
-      StringWriter err = new StringWriter();
-      int status =
-          Main.run(
-              new PrintWriter(out),
-              new PrintWriter(err),
-              Arrays.stream(arguments).map(String::valueOf).toArray(String[]::new));
-      return new Run(status, out.toString(), err.toString());
-    }
-
-    List<JsonNode> json() throws IOException {
-      assertThat(status).as(err).isZero();
-      List<JsonNode> objects = new ArrayList<>();
-      for (String line : out.lines().toList()) {
-        objects.add(new ObjectMapper().readTree(line));
-      }
-      return objects;
-    }
-  }
 
   @ParameterizedTest
   @ValueSource(strings = {"parquet", "orc", "csv", "json"})

@@ -12,11 +12,11 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -75,17 +75,69 @@ class SparkSubmitIT {
         .isCloseTo(expected.value(), withinPercentage(1e-7));
   }
 
-  private String submit(String... arguments) throws Exception {
-    Files.writeString(SPARK_HOME.resolve("RELEASE"), "");
-    List<String> command =
-        new ArrayList<>(
+  @Test
+  void aNightlyJobRunsOnACluster() throws Exception {
+    Files.writeString(
+        Files.createDirectories(directory.resolve("tables")).resolve("orders.csv"),
+        "user_id,day\n1,2026-03-01\n1,2026-03-01\n2,2026-03-01\n1,2026-03-02\n");
+    Files.writeString(
+        directory.resolve("tables/clicks.csv"),
+        "user_id,day\n1,2026-03-01\n1,2026-03-01\n1,2026-03-01\n");
+    Path submit =
+        Files.writeString(
+            directory.resolve("spark-submit"),
+            sparkSubmit().stream()
+                .map(word -> "'" + word + "'")
+                .collect(
+                    Collectors.joining(
+                        " ", "#!/bin/sh\nexec ", " --master 'local-cluster[2,1,1024]' \"$@\"\n")));
+    assertThat(submit.toFile().setExecutable(true)).isTrue();
+    String output =
+        run(
             List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "@" + Path.of(System.getProperty("einsketch.conf"), "jvm.options"),
-                "-cp",
-                SPARK_HOME.resolve("jars") + File.separator + "*",
-                "org.apache.spark.deploy.SparkSubmit"));
-    command.addAll(List.of(arguments));
+                "env",
+                "SPARK_SUBMIT=" + submit,
+                "EINSKETCH_JAR=" + JAR,
+                Path.of(System.getProperty("einsketch.conf"), "nightly.sh").toString(),
+                "tables",
+                "store",
+                "2026-03-01"));
+    assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(6);
+  }
+
+  @Test
+  void oneSettingBringsTheFunctionsToACluster() throws Exception {
+    String output =
+        submit(
+            "--master",
+            "local-cluster[2,1,1024]",
+            "--conf",
+            "spark.ui.enabled=false",
+            "--conf",
+            "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions",
+            JAR,
+            "estimate",
+            "--format=json",
+            "--sql=SELECT SUM(e.estimate) FROM (SELECT join_sketch_estimate(join_sketch_agg(id %"
+                + " 2), join_sketch_agg(id)) AS e FROM range(0, 10, 1, 3)) CROSS JOIN range(1)");
+    assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(10);
+  }
+
+  private static List<String> sparkSubmit() {
+    return List.of(
+        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+        "@" + Path.of(System.getProperty("einsketch.conf"), "jvm.options"),
+        "-cp",
+        SPARK_HOME.resolve("jars") + File.separator + "*",
+        "org.apache.spark.deploy.SparkSubmit");
+  }
+
+  private String submit(String... arguments) throws Exception {
+    return run(Stream.concat(sparkSubmit().stream(), Stream.of(arguments)).toList());
+  }
+
+  private String run(List<String> command) throws Exception {
+    Files.writeString(SPARK_HOME.resolve("RELEASE"), "");
     Path out = directory.resolve("out");
     Path err = directory.resolve("err");
     ProcessBuilder builder =

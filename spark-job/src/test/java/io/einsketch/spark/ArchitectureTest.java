@@ -45,10 +45,11 @@ class ArchitectureTest {
   }
 
   @Test
-  void catalystStaysInTwoPackages() {
+  void catalystStaysInThreePackages() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("..spark.internal.plan", "..spark.internal.run")
+        .resideOutsideOfPackages(
+            "..spark.internal.plan", "..spark.internal.run", "..spark.internal.sql")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.spark.sql.catalyst..", "org.apache.spark.sql.execution..")

@@ -14,9 +14,6 @@ public final class Engine {
   /** The relative error with which {@link Method#AUTO} is content, unless another is asked for. */
   private static final double DEFAULT_GOAL = 0.05;
 
-  /** The relative error that the advice for an unresolved estimate aims at. */
-  private static final double USEFUL_ERROR = 0.25;
-
   private final Network network;
   private final Options options;
   private final Scanner scanner;
@@ -50,7 +47,7 @@ public final class Engine {
             ? OptionalLong.empty()
             : OptionalLong.of(
                 Sizer.sizeFor(
-                    budget.size(), interval, options.relativeError().orElse(USEFUL_ERROR)));
+                    budget.size(), interval, options.relativeError().orElse(Sizer.USEFUL_ERROR)));
     return new EstimateRecord(
         interval.value(),
         interval.lower(),

@@ -42,7 +42,8 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
       }
       case SAMPLE ->
           part.isAcyclic() ? factored(new Factored(part, scanner, budget), method) : sample();
-      case CORRELATION -> outcome(method, Correlation.run(part, scanner, budget), "as requested");
+      case CORRELATION ->
+          outcome(method, new Correlation().run(part, scanner, budget), "as requested");
       case CONVOLUTION -> paper(new Convolution());
       case RECURSIVE -> paper(new Recursive());
     };
@@ -109,7 +110,8 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
     }
     List<Tally> tallies = part.relations().stream().map(scanner::tally).toList();
     double limit = tallies.stream().mapToDouble(Tally::mass).reduce(1, (a, b) -> a * b);
-    double floor = limit > 0 && tallies.stream().anyMatch(Tally::signed) ? -limit : 0;
+    double floor =
+        limit > 0 && tallies.stream().anyMatch(tally -> tally.negativeRows() > 0) ? -limit : 0;
     return new Outcome(
         method, reason, interval.clampedTo(floor, limit), limit == 0, OptionalDouble.empty());
   }

@@ -14,7 +14,8 @@ import java.util.Locale;
 
 /** Turns options into budgets, before any memory is taken. */
 record Sizer(Network network, Options options) {
-  private static final int DEFAULT_SIZE = 262_144;
+  /** The relative error that the advice for an unresolved estimate aims at. */
+  static final double USEFUL_ERROR = 0.25;
 
   /** When noise hides the answer it also hides how much more is needed, so growth goes in steps. */
   private static final int MAX_BLIND_GROWTH = 16;
@@ -22,7 +23,9 @@ record Sizer(Network network, Options options) {
   Budget initial() {
     Options sized = options.epsilon().isPresent() ? guaranteed() : options;
     int size =
-        sized.size().orElse(Math.max(Budget.MIN_SIZE, Math.min(DEFAULT_SIZE, largestSize())));
+        sized
+            .size()
+            .orElse(Math.max(Budget.MIN_SIZE, Math.min(Budget.DEFAULT_SIZE, largestSize())));
     Budget budget = new Budget(size, sized.repetitions(), new Seed(sized.seed()));
     int relations = network.relations().size();
     if (budget.bytes() * relations > options.maxMemory()) {

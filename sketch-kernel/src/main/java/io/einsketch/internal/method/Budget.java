@@ -10,7 +10,9 @@ import java.util.stream.IntStream;
 /** The space that one relation's summary may take, and the source of its hash functions. */
 public record Budget(int size, int repetitions, Seed seed) implements Serializable {
   public static final int MIN_SIZE = 16;
+  public static final int DEFAULT_SIZE = 262_144;
   public static final int MAX_SIZE = 1 << 26;
+  public static final int MAX_REPETITIONS = 255;
 
   /** The size of a side sketch that only has to show a norm: within 5% or so, at most 8 KiB. */
   public int normSize() {

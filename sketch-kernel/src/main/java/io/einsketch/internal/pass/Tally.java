@@ -7,27 +7,27 @@ import java.io.Serializable;
  * What every scan learns about an operand, whatever the method.
  *
  * @param mass the sum of the weights' magnitudes
- * @param signed whether any weight was negative
+ * @param negativeRows how many weights were negative
  */
-public record Tally(long rows, double mass, boolean signed) implements Serializable {
-  static final Tally EMPTY = new Tally(0, 0, false);
+public record Tally(long rows, double mass, long negativeRows) implements Serializable {
+  static final Tally EMPTY = new Tally(0, 0, 0);
 
   /** Of so many rows read, of which those that can contribute are in the batch. */
   static Tally of(int rows, Rows batch) {
     double[] weights = batch.weights();
     if (Rows.areOnes(weights, batch.size())) {
-      return new Tally(rows, batch.size(), false);
+      return new Tally(rows, batch.size(), 0);
     }
     double mass = 0;
-    long signs = 0;
+    long negativeRows = 0;
     for (int row = 0; row < batch.size(); row++) {
       mass += Math.abs(weights[row]);
-      signs |= Double.doubleToRawLongBits(weights[row]);
+      negativeRows += Double.doubleToRawLongBits(weights[row]) >>> 63;
     }
-    return new Tally(rows, mass, signs < 0);
+    return new Tally(rows, mass, negativeRows);
   }
 
   Tally plus(Tally other) {
-    return new Tally(rows + other.rows, mass + other.mass, signed || other.signed);
+    return new Tally(rows + other.rows, mass + other.mass, negativeRows + other.negativeRows);
   }
 }

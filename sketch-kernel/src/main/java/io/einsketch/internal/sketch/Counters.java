@@ -1,5 +1,6 @@
 package io.einsketch.internal.sketch;
 
+import io.einsketch.internal.format.PackedVector;
 import io.einsketch.internal.hash.Cell;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.Summary;
@@ -7,7 +8,6 @@ import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Collections;
 import java.util.stream.IntStream;
 
@@ -83,6 +83,13 @@ public final class Counters implements Summary<Counters> {
     }
   }
 
+  public boolean isZero() {
+    return IntStream.range(0, vectors.length)
+        .mapToObj(this::vector)
+        .flatMapToDouble(Arrays::stream)
+        .allMatch(counter -> counter == 0);
+  }
+
   /** An unbiased estimate of the squared norm of what was sketched. */
   public double squaredNorm() {
     return IntStream.range(0, vectors.length)
@@ -105,24 +112,13 @@ public final class Counters implements Summary<Counters> {
     return Arrays.stream(vectors).mapToLong(vector -> (long) vector.length * Double.BYTES).sum();
   }
 
-  /** Writes a bitmap and the nonzero counters, so that a task with few keys ships little. */
+  /** Packs the counters, so that a task with few keys or small counts ships little. */
   private void writeObject(ObjectOutputStream out) throws IOException {
     out.defaultWriteObject();
     out.writeInt(vectors.length);
     for (int repetition = 0; repetition < vectors.length; repetition++) {
-      double[] vector = vector(repetition);
-      long[] present = new long[(vector.length + Long.SIZE - 1) / Long.SIZE];
-      double[] packed = new double[vector.length];
-      int count = 0;
-      for (int bucket = 0; bucket < vector.length; bucket++) {
-        int nonzero = vector[bucket] != 0 ? 1 : 0;
-        present[bucket / Long.SIZE] |= (long) nonzero << bucket;
-        packed[count] = vector[bucket];
-        count += nonzero;
-      }
-      out.writeInt(vector.length);
-      out.writeUnshared(present);
-      out.writeUnshared(Arrays.copyOf(packed, count));
+      out.writeInt(vectors[repetition].length);
+      PackedVector.of(vector(repetition)).writeTo(out);
     }
   }
 
@@ -131,14 +127,8 @@ public final class Counters implements Summary<Counters> {
     vectors = new double[in.readInt()][];
     pending = nothingPending(vectors.length);
     for (int repetition = 0; repetition < vectors.length; repetition++) {
-      double[] vector = new double[in.readInt()];
-      BitSet present = BitSet.valueOf((long[]) in.readUnshared());
-      int bucket = -1;
-      for (double value : (double[]) in.readUnshared()) {
-        bucket = present.nextSetBit(bucket + 1);
-        vector[bucket] = value;
-      }
-      vectors[repetition] = vector;
+      vectors[repetition] = new double[in.readInt()];
+      PackedVector.readFrom(in).addTo(vectors[repetition], 1);
     }
   }
 }

@@ -35,8 +35,8 @@ class UnbiasedTest {
     Network network = example.network();
 
     new Trials(
-            Correlation.run(
-                    network, new Scanner(example.runner()), new Budget(16, 20_000, new Seed(1)))
+            new Correlation()
+                .run(network, new Scanner(example.runner()), new Budget(16, 20_000, new Seed(1)))
                 .values())
         .assertMeanIs(truth);
 

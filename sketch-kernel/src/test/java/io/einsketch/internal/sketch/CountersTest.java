@@ -34,7 +34,7 @@ class CountersTest {
 
     assertThat(copy.vector(0)).containsOnly(0).hasSize(10_001);
     assertThat(copy.vector(1)).containsExactly(counters.vector(1));
-    assertThat((long) bytes.size()).isLessThan(nonzero * 8L + counters.bytes() / 64 + 300);
+    assertThat((long) bytes.size()).isLessThan(Math.min(nonzero * 12L, 10_001 * 8L) + 300);
   }
 
   @ParameterizedTest

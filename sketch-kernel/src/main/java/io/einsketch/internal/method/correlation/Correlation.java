@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.OneScanMethod;
 import io.einsketch.internal.method.TensorSketchPass;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
@@ -23,18 +24,16 @@ import java.util.Map;
  * bucket, so a star on one key needs no virtual copies. A relation at several junctions carries a
  * vector from one to another by cross-correlation.
  */
-public final class Correlation {
-  private Correlation() {}
-
-  public static Draws run(Network network, Scanner scanner, Budget budget) {
+public final class Correlation implements OneScanMethod {
+  public Draws run(Network network, Scanner scanner, Budget budget) {
     network.requireAcyclic(Method.CORRELATION);
+    return combine(network, sketchAll(network, scanner, budget));
+  }
+
+  @Override
+  public Draws combine(Network network, List<Counters> sketches) {
     List<Junction> junctions = Junction.of(network.contractions());
-    List<Counters> sketches =
-        scanner.scan(
-            network.relations().stream()
-                .map(relation -> pass(relation, junctions, budget))
-                .toList());
-    double[] values = new double[budget.repetitions()];
+    double[] values = new double[sketches.get(0).repetitions()];
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
       Map<Relation, double[]> vectors = new HashMap<>();
@@ -53,8 +52,12 @@ public final class Correlation {
             junctions.stream().allMatch(junction -> junction.members().size() <= 3)));
   }
 
-  private static TensorSketchPass pass(Relation relation, List<Junction> junctions, Budget budget) {
-    List<Junction> own = junctions.stream().filter(junction -> junction.has(relation)).toList();
+  @Override
+  public TensorSketchPass pass(Network network, Relation relation, Budget budget) {
+    List<Junction> own =
+        Junction.of(network.contractions()).stream()
+            .filter(junction -> junction.has(relation))
+            .toList();
     return new TensorSketchPass(
         relation,
         own.stream().map(Junction::indices).toList(),

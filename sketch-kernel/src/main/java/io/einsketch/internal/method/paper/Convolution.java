@@ -3,6 +3,7 @@ package io.einsketch.internal.method.paper;
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.OneScanMethod;
 import io.einsketch.internal.method.TensorSketchPass;
 import io.einsketch.internal.network.Contraction;
 import io.einsketch.internal.network.Network;
@@ -19,7 +20,7 @@ import java.util.List;
  * the other. In the convolution of all the relations' sketches, the buckets of rows that join then
  * cancel, and land on entry 0.
  */
-public final class Convolution implements PaperMethod {
+public final class Convolution implements PaperMethod, OneScanMethod {
   @Override
   public Method method() {
     return Method.CONVOLUTION;
@@ -27,19 +28,17 @@ public final class Convolution implements PaperMethod {
 
   @Override
   public Result run(Network network, Scanner scanner, Budget budget) {
-    List<Contraction> edges = network.contractions();
-    List<Counters> sketches =
-        scanner.scan(
-            network.relations().stream().map(relation -> pass(relation, edges, budget)).toList());
+    List<Counters> sketches = sketchAll(network, scanner, budget);
     double norms =
         sketches.stream()
             .mapToDouble(sketch -> Math.sqrt(sketch.squaredNorm()))
             .reduce(1, (a, b) -> a * b);
-    return new Result(combine(sketches), norms);
+    return new Result(combine(network, sketches), norms);
   }
 
   /** Entry 0 of the convolution of all the relations' sketches. */
-  public static Draws combine(List<Counters> sketches) {
+  @Override
+  public Draws combine(Network network, List<Counters> sketches) {
     double[] values = new double[sketches.get(0).repetitions()];
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
@@ -64,8 +63,10 @@ public final class Convolution implements PaperMethod {
     return Math.pow(3, contractions) / varianceBound;
   }
 
-  private static TensorSketchPass pass(Relation relation, List<Contraction> edges, Budget budget) {
-    List<Contraction> own = edges.stream().filter(edge -> edge.touches(relation)).toList();
+  @Override
+  public TensorSketchPass pass(Network network, Relation relation, Budget budget) {
+    List<Contraction> own =
+        network.contractions().stream().filter(edge -> edge.touches(relation)).toList();
     List<TensorSketch> sketches =
         budget.draw(
             seed ->

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
@@ -23,6 +24,8 @@ import scala.Option;
 
 /** Catalyst as seen from Java, in forms that work on both Spark 3.5 and Spark 4. */
 public final class Catalyst {
+  private static final String COLUMN_CONVERTER = "org.apache.spark.sql.classic.ExpressionUtils";
+
   private Catalyst() {}
 
   @SuppressWarnings("deprecation") // Its replacement is missing from Scala 2.12.
@@ -31,7 +34,7 @@ public final class Catalyst {
   }
 
   @SuppressWarnings("deprecation")
-  static <T> scala.collection.immutable.List<T> seq(List<T> list) {
+  public static <T> scala.collection.immutable.List<T> seq(List<T> list) {
     return scala.collection.JavaConverters.asScalaBuffer(list).toList();
   }
 
@@ -89,7 +92,7 @@ public final class Catalyst {
     try {
       return ((InlineCTE) constructor.newInstance(flags)).apply(plan);
     } catch (ReflectiveOperationException e) {
-      throw new IllegalStateException("this Spark version is not supported", e);
+      throw unsupported(e);
     }
   }
 
@@ -103,5 +106,40 @@ public final class Catalyst {
     } catch (ReflectiveOperationException e) {
       throw new BadInputException("cannot match keys of type " + string.dataType().sql(), e);
     }
+  }
+
+  /** The expression that a column stands for. It may be unresolved. */
+  public static Expression expression(Column column) {
+    try {
+      return (Expression)
+          (isSpark3()
+              ? Column.class.getMethod("expr").invoke(column)
+              : Class.forName(COLUMN_CONVERTER)
+                  .getMethod("expression", Column.class)
+                  .invoke(null, column));
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  public static Column column(Expression expression) {
+    try {
+      return (Column)
+          (isSpark3()
+              ? Column.class.getConstructor(Expression.class).newInstance(expression)
+              : Class.forName(COLUMN_CONVERTER)
+                  .getMethod("column", Expression.class)
+                  .invoke(null, expression));
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  private static boolean isSpark3() {
+    return org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.");
+  }
+
+  private static IllegalStateException unsupported(ReflectiveOperationException cause) {
+    return new IllegalStateException("this Spark version is not supported", cause);
   }
 }

@@ -14,12 +14,14 @@ import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.StringType;
 
 /** The equalities between tables, merged by union-find so that equal keys share one index label. */
-final class JoinKeys {
+public final class JoinKeys {
   /** A key expression over one table. */
   record Key(int table, Expression expression) {}
 
   private final List<Key> keys = new ArrayList<>();
   private final List<Integer> parents = new ArrayList<>();
+
+  JoinKeys() {}
 
   void equate(Key left, Key right) {
     int leftRoot = root(intern(left));
@@ -40,7 +42,7 @@ final class JoinKeys {
    * Widening casts go, since fingerprints ignore them: an int column that meets both an int and a
    * long is then one key and not two.
    */
-  static Expression comparable(Expression key) {
+  public static Expression comparable(Expression key) {
     if (key instanceof Cast cast && widens(cast.child().dataType(), cast.dataType())) {
       return comparable(cast.child());
     }

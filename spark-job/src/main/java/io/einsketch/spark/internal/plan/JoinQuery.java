@@ -6,6 +6,7 @@ import io.einsketch.internal.network.Operand;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
@@ -25,15 +26,24 @@ import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
  *
  * @param sources by relation id
  */
-public record JoinQuery(SparkSession spark, Network network, List<Source> sources) {
+public record JoinQuery(SparkSession spark, List<Operand> operands, List<Source> sources) {
+  public Network network() {
+    return Network.of(operands);
+  }
+
   public static JoinQuery parse(SparkSession spark, String sql) {
+    return parse(spark, sql, UnaryOperator.identity());
+  }
+
+  /** Rewrites the parsed plan before it is analysed. */
+  static JoinQuery parse(SparkSession spark, String sql, UnaryOperator<LogicalPlan> rewrite) {
     try {
       ParserInterface parser = spark.sessionState().sqlParser();
       LogicalPlan parsed = parser.parsePlan(sql);
       if (!beginsAsQuery(parser, sql)) {
         throw notAQuery(sql);
       }
-      LogicalPlan analyzed = Catalyst.execution(spark, parsed).analyzed();
+      LogicalPlan analyzed = Catalyst.execution(spark, rewrite.apply(parsed)).analyzed();
       if (Catalyst.descendants(analyzed).anyMatch(Command.class::isInstance)) {
         throw notAQuery(sql);
       }
@@ -65,7 +75,7 @@ public record JoinQuery(SparkSession spark, Network network, List<Source> source
       operands.add(new Operand(name(join.tables().get(table), table), keys.labels(table)));
       sources.add(scans.get(table).toSource(keys.expressions(table)));
     }
-    return new JoinQuery(spark, Network.of(operands), sources);
+    return new JoinQuery(spark, operands, sources);
   }
 
   /** Every condition becomes a table's filter or a pair of keys, or else is refused. */

@@ -3,9 +3,12 @@ package io.einsketch.spark.internal.plan;
 import io.einsketch.internal.hash.Fingerprints;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters;
 import org.apache.spark.sql.catalyst.util.ArrayData;
 import org.apache.spark.sql.types.ArrayType;
@@ -20,6 +23,7 @@ import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.IntegerType;
+import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.LongType;
 import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.ShortType;
@@ -56,6 +60,37 @@ public final class KeyTypes {
     String name = type.typeName();
     return type instanceof StringType
         && (!name.contains(" collate ") || name.endsWith(" UTF8_BINARY"));
+  }
+
+  /**
+   * Names the types whose equal values have the same fingerprints as this key's. Stored sketches
+   * hold these names, so they never change.
+   */
+  public static String family(Expression key) {
+    return key.nodeName().equals("CollationKey")
+        ? key.children().head().dataType().typeName().toLowerCase(Locale.ROOT)
+        : family(key.dataType());
+  }
+
+  private static String family(DataType type) {
+    if (type instanceof StructType struct) {
+      return Arrays.stream(struct.fields())
+          .map(field -> family(field.dataType()))
+          .collect(Collectors.joining(",", "struct<", ">"));
+    } else if (type instanceof ArrayType array) {
+      return "array<" + family(array.elementType()) + ">";
+    } else if (type instanceof IntegralType || type instanceof DecimalType) {
+      return "number";
+    } else if (type instanceof FloatType || type instanceof DoubleType) {
+      return "float";
+    } else if (type instanceof StringType) {
+      return "string";
+    } else if (type instanceof DayTimeIntervalType) {
+      return "day-time interval";
+    } else if (type instanceof YearMonthIntervalType) {
+      return "year-month interval";
+    }
+    return TIME.matcher(type.typeName()).matches() ? "time" : type.typeName();
   }
 
   public static boolean isStoredAsInt(DataType type) {

@@ -1,18 +1,27 @@
 package io.einsketch.spark.internal.plan;
 
+import io.einsketch.BadInputException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Statistics;
 import org.apache.spark.sql.execution.QueryExecution;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.NumericType;
 
 /**
  * Where one operand's rows come from.
@@ -42,6 +51,59 @@ public record Source(
 
   public QueryExecution execution(SparkSession spark) {
     return Catalyst.execution(spark, plan());
+  }
+
+  /** For each key, the names of the columns that it reads. */
+  public List<String> keyNames() {
+    return keys.stream()
+        .map(
+            key ->
+                Catalyst.descendants(key)
+                    .flatMap(
+                        part ->
+                            part instanceof Attribute column
+                                ? Stream.of(column.name())
+                                : Stream.empty())
+                    .distinct()
+                    .collect(Collectors.joining("+")))
+        .toList();
+  }
+
+  public List<String> keyTypes() {
+    return keys.stream().map(KeyTypes::family).toList();
+  }
+
+  /** With a further condition and a further factor in the weight, both given as SQL. */
+  public Source refined(SparkSession spark, Optional<String> where, Optional<String> factor) {
+    Optional<Expression> condition =
+        where.map(sql -> resolve(spark, sql, BooleanType.class, "a condition"));
+    Optional<Expression> number =
+        factor.map(sql -> Weights.toDouble(resolve(spark, sql, NumericType.class, "a number")));
+    return new Source(
+        table,
+        Stream.concat(condition.stream(), conditions.stream()).toList(),
+        keys,
+        Stream.concat(weight.stream(), number.stream()).reduce(Multiply::new));
+  }
+
+  private Expression resolve(
+      SparkSession spark, String sql, Class<? extends DataType> type, String what) {
+    try {
+      NamedExpression value =
+          Catalyst.alias(spark.sessionState().sqlParser().parseExpression(sql), "value");
+      LogicalPlan analyzed =
+          Catalyst.execution(spark, new Project(Catalyst.seq(List.of(value)), table)).analyzed();
+      if (analyzed instanceof Project project
+          && project.child().sameOutput(table)
+          && project.projectList().head() instanceof Alias alias
+          && type.isInstance(alias.dataType())) {
+        Refusal.checkSubqueries(alias.child());
+        return alias.child();
+      }
+      throw new BadInputException("expected %s for each row, not: %s".formatted(what, sql));
+    } catch (AnalysisException e) {
+      throw new BadInputException(e.getSimpleMessage().strip(), e);
+    }
   }
 
   /** From Spark's statistics for the files or tables underneath, without regard to any filter. */

@@ -19,10 +19,10 @@ import scala.Option;
  * Rewrites a number to be summed as a double. Spark computes with decimals through BigDecimal,
  * which costs several times the scan, so decimals that fit in a long are computed as longs.
  */
-final class Weights {
+public final class Weights {
   private Weights() {}
 
-  static Expression toDouble(Expression number) {
+  public static Expression toDouble(Expression number) {
     if (number instanceof Multiply product
         && product.dataType() instanceof DecimalType
         && scale(product) == scale(product.left()) + scale(product.right())) {
@@ -36,7 +36,7 @@ final class Weights {
     return cast(number, DataTypes.DoubleType);
   }
 
-  static Expression constant(double value) {
+  public static Expression constant(double value) {
     return new Literal(value, DataTypes.DoubleType);
   }
 

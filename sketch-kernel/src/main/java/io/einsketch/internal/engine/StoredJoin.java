@@ -1,0 +1,147 @@
+package io.einsketch.internal.engine;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.interval.Interval;
+import io.einsketch.internal.sketch.Counters;
+import io.einsketch.internal.stored.JoinShape;
+import io.einsketch.internal.stored.Role;
+import io.einsketch.internal.stored.Scheme;
+import io.einsketch.internal.stored.SketchSum;
+import io.einsketch.internal.stored.StoredSketch;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers stored sketches of a join's relations, and estimates the join from them. */
+public final class StoredJoin {
+  /** Rows that leave all counters at zero have cancelled, but for a chance below 2^-40. */
+  private static final int CERTAIN_BITS = 40;
+
+  private final long start = System.nanoTime();
+  private final Options options;
+  private final Map<String, SketchSum> named = new HashMap<>();
+  private final List<SketchSum> unnamed = new ArrayList<>();
+  private @Nullable Scheme scheme;
+
+  /** Of the options, only the confidence and max memory apply. */
+  public StoredJoin(Options options) {
+    this.options = options;
+  }
+
+  /** Sketches of one named relation are summed. An unnamed one is a whole side of the join. */
+  public StoredJoin add(StoredSketch sketch) {
+    Role role = sketch.role();
+    scheme = scheme == null ? role.scheme() : scheme.unify(role.scheme());
+    long needed = scheme.budget().bytes() * scheme.shapeFor(1).members().size();
+    if (needed > options.maxMemory()) {
+      throw new BadInputException(
+          "the sketches need %d bytes, and max memory is %d; raise it"
+              .formatted(needed, options.maxMemory()));
+    }
+    if (role.isNamed()) {
+      named.computeIfAbsent(role.relation(), unused -> new SketchSum()).add(sketch);
+    } else {
+      unnamed.add(new SketchSum().add(sketch));
+    }
+    return this;
+  }
+
+  /** Takes words on where the sketches came from. */
+  public Estimate estimate(String reason) {
+    if (scheme == null) {
+      throw new BadInputException("there is no sketch to estimate from");
+    }
+    Role any =
+        Stream.concat(named.values().stream(), unnamed.stream()).findFirst().orElseThrow().role();
+    JoinShape shape = scheme.shapeFor(any.keyTypes().size());
+    List<SketchSum> sums = inOrder(shape);
+    checkKeyTypes(shape, sums);
+    List<Counters> counters = sums.stream().map(SketchSum::unpack).toList();
+    Draws draws =
+        sums.stream().anyMatch(StoredJoin::isEmpty)
+            ? Draws.exactly(0)
+            : scheme.estimator().combine(shape.network(), counters);
+    boolean signed = sums.stream().anyMatch(sum -> sum.negativeRows() != 0);
+    Interval interval =
+        draws
+            .interval(options.confidence())
+            .clampedTo(signed ? Double.NEGATIVE_INFINITY : 0, Double.POSITIVE_INFINITY);
+    boolean resolved = draws.exact() || interval.resolved();
+    return new EstimateRecord(
+        interval.value(),
+        interval.lower(),
+        interval.upper(),
+        options.confidence(),
+        draws.exact(),
+        resolved,
+        resolved
+            ? OptionalLong.empty()
+            : OptionalLong.of(Sizer.sizeFor(scheme.size(), interval, Sizer.USEFUL_ERROR)),
+        OptionalDouble.empty(),
+        scheme.method(),
+        reason,
+        scheme.size(),
+        scheme.repetitions(),
+        scheme.seed(),
+        0,
+        counters.stream().mapToLong(Counters::bytes).sum(),
+        (System.nanoTime() - start) / 1e9);
+  }
+
+  private List<SketchSum> inOrder(JoinShape shape) {
+    Iterator<SketchSum> spare = unnamed.iterator();
+    List<SketchSum> sums = new ArrayList<>();
+    for (String relation : shape.names()) {
+      if (!named.containsKey(relation) && !spare.hasNext()) {
+        throw new BadInputException(
+            named.isEmpty()
+                ? "a join needs two sketches, and there is one"
+                : "there is no sketch of relation %s in %s".formatted(relation, shape));
+      }
+      SketchSum sum = named.containsKey(relation) ? named.get(relation) : spare.next();
+      if (sum.rows() < 0) {
+        throw new BadInputException(
+            "more rows were subtracted from the sketch of %s than were added".formatted(relation));
+      }
+      sums.add(sum);
+    }
+    if (spare.hasNext()) {
+      throw new BadInputException(
+          "sketches made without a network join in pairs; merge the parts of each side, or name a"
+              + " network");
+    }
+    return sums;
+  }
+
+  private static void checkKeyTypes(JoinShape shape, List<SketchSum> sums) {
+    Map<String, String> typeByLabel = new HashMap<>();
+    for (int relation = 0; relation < sums.size(); relation++) {
+      List<String> labels = shape.members().get(relation).labels();
+      List<String> types = sums.get(relation).role().keyTypes();
+      Scheme.requireSame("the number of keys", labels.size(), types.size());
+      for (int key = 0; key < labels.size() && sums.get(relation).isTyped(); key++) {
+        String type = types.get(key);
+        Scheme.requireSame(
+            "the type of key " + labels.get(key),
+            typeByLabel.computeIfAbsent(labels.get(key), unused -> type),
+            type);
+      }
+    }
+  }
+
+  private static boolean isEmpty(SketchSum sum) {
+    Scheme own = sum.role().scheme();
+    boolean certain =
+        sum.rows() == 0 || own.repetitions() * Math.log(own.size()) >= CERTAIN_BITS * Math.log(2);
+    return certain && sum.unpack().isZero();
+  }
+}

@@ -1,0 +1,107 @@
+package io.einsketch.internal.stored;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.OneScanMethod;
+import io.einsketch.internal.method.correlation.Correlation;
+import io.einsketch.internal.method.paper.Convolution;
+import java.io.Serializable;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What all the sketches of one join have in common.
+ *
+ * @param shape null for a sketch that may be either side of any two-table join
+ */
+public record Scheme(@Nullable JoinShape shape, Method method, int size, int repetitions, long seed)
+    implements Serializable {
+  /** A sketch has to fit in one array of bytes, and in one value of a Spark row. */
+  private static final int MAX_COUNTERS = 1 << 26;
+
+  public Scheme {
+    if (method != Method.CORRELATION && method != Method.CONVOLUTION) {
+      throw new BadInputException(
+          "method %s cannot be stored; use correlation or convolution".formatted(method));
+    }
+    if (size < Budget.MIN_SIZE || repetitions < 1 || (long) size * repetitions > MAX_COUNTERS) {
+      throw new BadInputException(
+          "a stored sketch needs a size of at least %d and at most %d counters in all, not %d x %d"
+              .formatted(Budget.MIN_SIZE, MAX_COUNTERS, size, repetitions));
+    }
+    if (shape == null && method == Method.CONVOLUTION) {
+      throw new BadInputException("method convolution needs a network and a relation");
+    }
+    if (shape != null && method == Method.CORRELATION) {
+      shape.network().requireAcyclic(method);
+    }
+  }
+
+  public static Scheme of(@Nullable JoinShape shape, Options options) {
+    if (options.epsilon().isPresent() || options.relativeError().isPresent()) {
+      throw new BadInputException(
+          "a stored sketch has a fixed size; give that, and no error to reach");
+    }
+    Method byShape =
+        shape == null || shape.network().isAcyclic() ? Method.CORRELATION : Method.CONVOLUTION;
+    return new Scheme(
+        shape,
+        options.method() == Method.AUTO ? byShape : options.method(),
+        options.size().orElse(Budget.DEFAULT_SIZE),
+        options.repetitions(),
+        options.seed());
+  }
+
+  /** The more specific of two schemes that belong together. */
+  public Scheme unify(Scheme other) {
+    JoinShape known = shape == null ? other.shape : shape;
+    if (known != null && (!known.isPair() || (shape != null && other.shape != null))) {
+      requireSame("network", describeShape(), other.describeShape());
+    }
+    requireSame("method", method, other.method);
+    requireSame("size", size, other.size);
+    requireSame("repetitions", repetitions, other.repetitions);
+    requireSame("seed", seed, other.seed);
+    return shape == null ? other : this;
+  }
+
+  public static void requireSame(String field, Object one, Object other) {
+    if (!one.equals(other)) {
+      throw new BadInputException(
+          "the sketches do not belong together: %s is %s in one and %s in the other"
+              .formatted(field, one, other));
+    }
+  }
+
+  public String describeShape() {
+    return shape == null ? "any two tables" : shape.toString();
+  }
+
+  /** The join, where an unnamed one has so many keys. */
+  public JoinShape shapeFor(int keys) {
+    return shape == null ? JoinShape.pair(keys) : shape;
+  }
+
+  public OneScanMethod estimator() {
+    return method == Method.CORRELATION ? new Correlation() : new Convolution();
+  }
+
+  public Budget budget() {
+    return new Budget(size, repetitions, new Seed(seed));
+  }
+
+  /** By the names that programs rely on, in a map that the caller may add to. */
+  public Map<String, Object> fields() {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    fields.put("network", describeShape());
+    fields.put("method", method.toString());
+    fields.put("size", size);
+    fields.put("repetitions", repetitions);
+    fields.put("seed", seed);
+    return fields;
+  }
+}

@@ -1,0 +1,130 @@
+package io.einsketch.internal.stored;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import io.einsketch.internal.format.ByteReader;
+import io.einsketch.internal.format.ByteWriter;
+import io.einsketch.internal.format.Envelope;
+import io.einsketch.internal.format.PackedVector;
+import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.pass.Scanned;
+import io.einsketch.internal.sketch.Counters;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * One relation's sketch, with its counters packed. Even its counts of rows are linear, so that
+ * subtracting a part undoes adding it.
+ *
+ * @param negativeRows how many of the rows had a negative weight
+ * @param vectors by repetition
+ */
+public record StoredSketch(Role role, long rows, long negativeRows, List<PackedVector> vectors) {
+  public static final Envelope ENVELOPE = new Envelope("EINSJOIN", "join sketch");
+
+  /** In the order of their codes, from 1. */
+  private static final List<Method> METHODS = List.of(Method.CORRELATION, Method.CONVOLUTION);
+
+  public static StoredSketch of(Role role, Scanned<Counters> scan) {
+    return of(role, scan.tally().rows(), scan.tally().negativeRows(), scan.summary());
+  }
+
+  static StoredSketch of(Role role, long rows, long negativeRows, Counters counters) {
+    List<PackedVector> vectors =
+        IntStream.range(0, counters.repetitions())
+            .mapToObj(counters::vector)
+            .map(PackedVector::of)
+            .toList();
+    if (!vectors.stream().allMatch(PackedVector::isFinite)) {
+      throw new BadInputException(
+          "a weight is NaN or infinite, or their sum overflows; filter such rows out");
+    }
+    return new StoredSketch(role, rows, negativeRows, vectors);
+  }
+
+  /** Keeps views of the bytes, and allocates no more than their length whatever they hold. */
+  public static StoredSketch read(byte[] file) {
+    ByteReader in = ENVELOPE.open(file);
+    int method = in.intBetween(1, METHODS.size(), "method");
+    int size = in.intBetween(Budget.MIN_SIZE, Budget.MAX_SIZE, "size");
+    int repetitions = in.intBetween(1, Budget.MAX_REPETITIONS, "number of repetitions");
+    long seed = in.nextLong();
+    long rows = in.nextLong();
+    long negativeRows = in.nextLong();
+    String network = in.text();
+    String relation = in.text();
+    List<String> keyTypes =
+        Stream.generate(in::text)
+            .limit(in.intBetween(1, IndexSet.MAX_INDICES, "number of keys"))
+            .toList();
+    List<PackedVector> vectors =
+        Stream.generate(() -> PackedVector.read(in, size)).limit(repetitions).toList();
+    in.requireEnd();
+    try {
+      Scheme scheme =
+          new Scheme(
+              network.isEmpty() ? null : JoinShape.parse(network),
+              METHODS.get(method - 1),
+              size,
+              repetitions,
+              seed);
+      return new StoredSketch(new Role(scheme, relation, keyTypes), rows, negativeRows, vectors);
+    } catch (BadInputException e) {
+      throw in.damaged(String.valueOf(e.getMessage()));
+    }
+  }
+
+  public byte[] toBytes() {
+    Scheme scheme = role.scheme();
+    ByteWriter out =
+        new ByteWriter()
+            .putInt(METHODS.indexOf(scheme.method()) + 1)
+            .putInt(scheme.size())
+            .putInt(scheme.repetitions())
+            .putLong(scheme.seed())
+            .putLong(rows)
+            .putLong(negativeRows)
+            .putText(role.isNamed() ? scheme.describeShape() : "")
+            .putText(role.relation())
+            .putInt(role.keyTypes().size());
+    role.keyTypes().forEach(out::putText);
+    vectors.forEach(vector -> vector.write(out));
+    return ENVELOPE.seal(out);
+  }
+
+  public boolean hasOnlyZeros() {
+    return vectors.stream().allMatch(PackedVector::isZero);
+  }
+
+  /** Whether it holds no row, so that the types of its keys do not matter. */
+  public boolean isEmpty() {
+    return rows == 0 && hasOnlyZeros();
+  }
+
+  long packedBytes() {
+    return vectors.stream().mapToLong(PackedVector::bytes).sum();
+  }
+
+  /** The header, by the names that programs rely on. */
+  public Map<String, Object> fields() {
+    Map<String, Object> fields = role.scheme().fields();
+    fields.put("relation", role.relation());
+    fields.put("keyTypes", role.keyTypes());
+    fields.put("rows", rows);
+    fields.put("negativeRows", negativeRows);
+    fields.put("formatVersion", Envelope.FORMAT_VERSION);
+    fields.put("hashVersion", Envelope.HASH_VERSION);
+    return fields;
+  }
+
+  @Override
+  public String toString() {
+    return fields().entrySet().stream()
+        .map(field -> field.getKey() + ": " + field.getValue())
+        .collect(Collectors.joining("\n"));
+  }
+}

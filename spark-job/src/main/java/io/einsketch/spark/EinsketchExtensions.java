@@ -1,0 +1,19 @@
+package io.einsketch.spark;
+
+import io.einsketch.spark.internal.sql.SqlFunction;
+import org.apache.spark.sql.SparkSessionExtensions;
+import scala.runtime.AbstractFunction1;
+import scala.runtime.BoxedUnit;
+
+/** Name this class in {@code spark.sql.extensions} to have the SQL functions in every session. */
+public final class EinsketchExtensions
+    extends AbstractFunction1<SparkSessionExtensions, BoxedUnit> {
+  /** Spark calls this. */
+  public EinsketchExtensions() {}
+
+  @Override
+  public BoxedUnit apply(SparkSessionExtensions extensions) {
+    SqlFunction.injectAll(extensions);
+    return BoxedUnit.UNIT;
+  }
+}

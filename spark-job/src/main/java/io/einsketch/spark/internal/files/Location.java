@@ -1,0 +1,257 @@
+package io.einsketch.spark.internal.files;
+
+import io.einsketch.BadInputException;
+import java.io.BufferedOutputStream;
+import java.io.File;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileContext;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.LocalFileSystem;
+import org.apache.hadoop.fs.Options.Rename;
+import org.apache.hadoop.fs.Path;
+
+/** A file or folder. A file that is written here appears whole or not at all. */
+public record Location(Configuration conf, FileSystem fileSystem, Path path) {
+  private static final int MAX_BYTES = Integer.MAX_VALUE - 8;
+
+  /** Writes a file's contents. */
+  public interface Contents {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  public static Location of(Configuration conf, String name) {
+    try {
+      Path path = new Path(name);
+      FileSystem fileSystem = path.getFileSystem(conf);
+      // A checksum file beside the data could not be renamed together with it.
+      return new Location(
+          conf, fileSystem instanceof LocalFileSystem local ? local.getRaw() : fileSystem, path);
+    } catch (IOException | IllegalArgumentException e) {
+      throw new BadInputException("cannot use the path " + name + ": " + e.getMessage(), e);
+    }
+  }
+
+  public Location child(String name) {
+    return new Location(conf, fileSystem, new Path(path, name));
+  }
+
+  public String name() {
+    return path.getName();
+  }
+
+  public boolean exists() {
+    return status().isPresent();
+  }
+
+  public boolean isFolder() {
+    return status().map(FileStatus::isDirectory).orElse(false);
+  }
+
+  private Optional<FileStatus> status() {
+    try {
+      return Optional.of(fileSystem.getFileStatus(path));
+    } catch (FileNotFoundException e) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** This file, or else those that it matches as a glob. */
+  public List<Location> matches() {
+    try {
+      FileStatus[] found =
+          exists()
+              ? new FileStatus[] {fileSystem.getFileStatus(path)}
+              : fileSystem.globStatus(path);
+      if (found == null || found.length == 0) {
+        throw new BadInputException("no such file: " + this);
+      }
+      return Arrays.stream(found)
+          .map(
+              entry ->
+                  new Location(
+                      conf, fileSystem, found.length == 1 && exists() ? path : entry.getPath()))
+          .toList();
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** The names in this folder, in order; none if there is no such folder. */
+  public List<String> list() {
+    try {
+      return Arrays.stream(fileSystem.listStatus(path))
+          .map(entry -> entry.getPath().getName())
+          .sorted()
+          .toList();
+    } catch (FileNotFoundException e) {
+      return List.of();
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** Up to so many bytes from the start. */
+  public byte[] head(int bytes) {
+    try (InputStream in = open()) {
+      return in.readNBytes(bytes);
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  public FSDataInputStream open() throws IOException {
+    if (isFolder()) {
+      throw new BadInputException(this + " is a folder, where a file was expected");
+    }
+    return fileSystem.open(path);
+  }
+
+  /** Nothing if there is no such file. */
+  public Optional<byte[]> readIfPresent() {
+    try (FSDataInputStream in = open()) {
+      // The length is only a hint, since the file may have been replaced after it was opened.
+      long expected = status().map(FileStatus::getLen).orElse(0L);
+      if (expected > MAX_BYTES) {
+        throw new BadInputException(this + " is larger than 2 GiB");
+      }
+      byte[] bytes = new byte[(int) expected];
+      int count = in.readNBytes(bytes, 0, bytes.length);
+      byte[] rest = in.readAllBytes();
+      if (count == bytes.length && rest.length == 0) {
+        return Optional.of(bytes);
+      }
+      byte[] whole = Arrays.copyOf(bytes, count + rest.length);
+      System.arraycopy(rest, 0, whole, count, rest.length);
+      return Optional.of(whole);
+    } catch (FileNotFoundException e) {
+      if (exists()) {
+        throw unreadable(e);
+      }
+      return Optional.empty();
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** Reads the file, and names it in whatever the parser refuses. */
+  public <T> T read(Function<byte[], T> parser) {
+    byte[] bytes =
+        readIfPresent().orElseThrow(() -> new BadInputException("no such file: " + this));
+    return blaming(() -> parser.apply(bytes));
+  }
+
+  public <T> T blaming(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (BadInputException e) {
+      throw new BadInputException(this + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Refuses to go on if a write would destroy anything but an earlier file of its own kind. */
+  public Location requireReplaceable(String kind, Predicate<byte[]> beginsAsKind) {
+    if (exists() && (isFolder() || (head(1).length > 0 && !beginsAsKind.test(head(256))))) {
+      throw new BadInputException(
+          "%s exists and is not %s, so it is not replaced".formatted(this, kind));
+    }
+    return this;
+  }
+
+  public void write(byte[] bytes) {
+    write(out -> out.write(bytes));
+  }
+
+  public void write(Contents contents) {
+    publish(contents, true);
+  }
+
+  /** Leaves the file as it is if another writer got there first. */
+  public void writeIfAbsent(byte[] bytes) {
+    publish(out -> out.write(bytes), false);
+  }
+
+  private void publish(Contents contents, boolean replace) {
+    Path target = fileSystem.makeQualified(path);
+    Path draft = new Path(target.getParent(), "." + UUID.randomUUID() + ".tmp");
+    try {
+      try {
+        try (var out = fileSystem.create(draft, false)) {
+          OutputStream buffered = new BufferedOutputStream(out, 1 << 16);
+          contents.writeTo(buffered);
+          buffered.flush();
+          if (out.hasCapability("hsync")) {
+            out.hsync();
+          }
+        }
+        rename(draft, target, replace);
+      } finally {
+        fileSystem.delete(draft, false);
+      }
+    } catch (IOException e) {
+      throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
+    }
+  }
+
+  private void rename(Path draft, Path target, boolean replace) throws IOException {
+    if ("file".equals(target.toUri().getScheme())) {
+      renameLocal(new File(draft.toUri()), new File(target.toUri()), replace);
+    } else if (!exists()) {
+      if (!fileSystem.rename(draft, target) && (replace || !exists())) {
+        throw new IOException("the file system refused to rename " + draft);
+      }
+    } else if (replace) {
+      FileContext.getFileContext(target.toUri(), conf).rename(draft, target, Rename.OVERWRITE);
+    }
+  }
+
+  /** Hadoop's local rename deletes the target first, and cannot be told to leave one alone. */
+  private static void renameLocal(File draft, File target, boolean replace) throws IOException {
+    if (replace) {
+      Files.move(draft.toPath(), target.toPath(), StandardCopyOption.ATOMIC_MOVE);
+      // A checksum that Hadoop's own tools left would no longer match.
+      Files.deleteIfExists(target.toPath().resolveSibling("." + target.getName() + ".crc"));
+      return;
+    }
+    try {
+      Files.createLink(target.toPath(), draft.toPath());
+    } catch (IOException | UnsupportedOperationException e) {
+      if (!target.exists()) {
+        Files.move(draft.toPath(), target.toPath());
+      }
+    }
+  }
+
+  public void delete() {
+    try {
+      fileSystem.delete(path, false);
+    } catch (IOException e) {
+      throw new BadInputException("cannot delete " + this + ": " + e.getMessage(), e);
+    }
+  }
+
+  public BadInputException unreadable(IOException cause) {
+    return new BadInputException("cannot read " + this + ": " + cause.getMessage(), cause);
+  }
+
+  @Override
+  public String toString() {
+    return path.toString();
+  }
+}

@@ -1,0 +1,186 @@
+package io.einsketch.spark.internal.sql;
+
+import io.einsketch.internal.stored.GrowingSketch;
+import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.spark.internal.plan.Catalyst;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.analysis.TypeCheckResult;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.ImperativeAggregate;
+import org.apache.spark.sql.catalyst.expressions.aggregate.TypedImperativeAggregate;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
+import scala.collection.immutable.Seq;
+
+/** {@code join_sketch_agg} and {@code join_merge_agg}, which differ only in what a row adds. */
+public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketch>
+    implements Serializable {
+  private record Task(
+      GrowingSketch.@Nullable Workbench bench, BiConsumer<GrowingSketch, InternalRow> feeder) {}
+
+  private final SqlFunction function;
+  private final Seq<Expression> children;
+  private final int mutableOffset;
+  private final int inputOffset;
+
+  /** Each task has its own copy of the expression. */
+  private transient @Nullable Task task;
+
+  /** Catalyst copies a node by calling this with its product's elements. */
+  public SketchAggregate(
+      SqlFunction function,
+      scala.collection.Seq<Expression> children,
+      int mutableOffset,
+      int inputOffset) {
+    this.function = function;
+    this.children = children.toList();
+    this.mutableOffset = mutableOffset;
+    this.inputOffset = inputOffset;
+  }
+
+  private Task task() {
+    if (task == null && function == SqlFunction.SKETCH_AGG) {
+      SketchArguments arguments = SketchArguments.of(Catalyst.list(children));
+      task = new Task(new GrowingSketch.Workbench(arguments.role()), arguments.feeder());
+    } else if (task == null) {
+      task =
+          new Task(
+              null,
+              (sketch, row) -> SketchCall.sketchOf(children.head(), row).ifPresent(sketch::add));
+    }
+    return task;
+  }
+
+  @Override
+  public TypeCheckResult checkInputDataTypes() {
+    return SqlFunction.checked(
+        () -> {
+          if (function == SqlFunction.SKETCH_AGG) {
+            SketchArguments.of(Catalyst.list(children));
+          } else {
+            function.requireSketches(Catalyst.list(children), 1);
+          }
+        });
+  }
+
+  @Override
+  public GrowingSketch createAggregationBuffer() {
+    return new GrowingSketch(task().bench);
+  }
+
+  @Override
+  public GrowingSketch update(GrowingSketch buffer, InternalRow row) {
+    task().feeder.accept(buffer, row);
+    return buffer;
+  }
+
+  @Override
+  public GrowingSketch merge(GrowingSketch buffer, GrowingSketch other) {
+    other.result().ifPresent(buffer::add);
+    return buffer;
+  }
+
+  @Override
+  public @Nullable Object eval(GrowingSketch buffer) {
+    return buffer.result().map(StoredSketch::toBytes).orElse(null);
+  }
+
+  @Override
+  public byte[] serialize(GrowingSketch buffer) {
+    return buffer.result().map(StoredSketch::toBytes).orElse(new byte[0]);
+  }
+
+  @Override
+  public GrowingSketch deserialize(byte[] bytes) {
+    GrowingSketch buffer = new GrowingSketch(null);
+    if (bytes.length > 0) {
+      buffer.add(StoredSketch.read(bytes));
+    }
+    return buffer;
+  }
+
+  @Override
+  public DataType dataType() {
+    return DataTypes.BinaryType;
+  }
+
+  @Override
+  public boolean nullable() {
+    return function == SqlFunction.MERGE_AGG;
+  }
+
+  @Override
+  public String prettyName() {
+    return function.sqlName;
+  }
+
+  @Override
+  public Seq<Expression> children() {
+    return children;
+  }
+
+  @Override
+  public int mutableAggBufferOffset() {
+    return mutableOffset;
+  }
+
+  @Override
+  public int inputAggBufferOffset() {
+    return inputOffset;
+  }
+
+  @Override
+  public ImperativeAggregate withNewMutableAggBufferOffset(int offset) {
+    return new SketchAggregate(function, children, offset, inputOffset);
+  }
+
+  @Override
+  public ImperativeAggregate withNewInputAggBufferOffset(int offset) {
+    return new SketchAggregate(function, children, mutableOffset, offset);
+  }
+
+  @SuppressWarnings("MissingOverride") // Overrides under Scala 2.12.
+  public Expression withNewChildrenInternal(scala.collection.IndexedSeq<Expression> replacements) {
+    return new SketchAggregate(function, replacements, mutableOffset, inputOffset);
+  }
+
+  @SuppressWarnings("MissingOverride") // Overrides under Scala 2.13.
+  public Expression withNewChildrenInternal(
+      scala.collection.immutable.IndexedSeq<Expression> replacements) {
+    return new SketchAggregate(function, replacements, mutableOffset, inputOffset);
+  }
+
+  private List<Object> elements() {
+    return List.of(function, children, mutableOffset, inputOffset);
+  }
+
+  @Override
+  public int productArity() {
+    return elements().size();
+  }
+
+  @Override
+  public Object productElement(int position) {
+    return elements().get(position);
+  }
+
+  @Override
+  public boolean canEqual(Object other) {
+    return other instanceof SketchAggregate;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof SketchAggregate that && elements().equals(that.elements());
+  }
+
+  @Override
+  public int hashCode() {
+    return Objects.hash(function.sqlName, children);
+  }
+}

@@ -1,0 +1,134 @@
+package io.einsketch.spark.internal.sql;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.internal.stored.GrowingSketch;
+import io.einsketch.internal.stored.JoinShape;
+import io.einsketch.internal.stored.Role;
+import io.einsketch.internal.stored.Scheme;
+import io.einsketch.spark.internal.plan.Catalyst;
+import io.einsketch.spark.internal.plan.JoinKeys;
+import io.einsketch.spark.internal.plan.KeyTypes;
+import io.einsketch.spark.internal.plan.Weights;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.util.MapData;
+import org.apache.spark.sql.types.MapType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructType;
+
+/** What the arguments of {@code join_sketch_agg} mean. */
+record SketchArguments(Role role, List<Expression> keys, Expression weight) {
+  private static final List<String> OPTIONS =
+      List.of("size", "repetitions", "seed", "method", "network", "relation");
+
+  static SketchArguments of(List<Expression> arguments) {
+    int count = arguments.size();
+    boolean hasOptions = count > 1 && arguments.get(count - 1).dataType() instanceof MapType;
+    int values = hasOptions ? count - 1 : count;
+    if (values < 1
+        || values > 2
+        || (values == 2 && !(arguments.get(1).dataType() instanceof NumericType))) {
+      throw SqlFunction.SKETCH_AGG.misuse(arguments);
+    }
+    List<Expression> keys = fields(arguments.get(0)).stream().map(JoinKeys::comparable).toList();
+    Role role =
+        role(
+            hasOptions ? options(arguments.get(count - 1)) : Map.of(),
+            keys.stream().map(KeyTypes::family).toList());
+    return new SketchArguments(
+        role, keys, values == 2 ? Weights.toDouble(arguments.get(1)) : Weights.constant(1));
+  }
+
+  private static List<Expression> fields(Expression key) {
+    if (key instanceof CreateNamedStruct struct) {
+      return Catalyst.list(struct.valExprs());
+    }
+    return key.dataType() instanceof StructType struct
+        ? IntStream.range(0, struct.size())
+            .<Expression>mapToObj(field -> new GetStructField(key, field, scala.Option.empty()))
+            .toList()
+        : List.of(key);
+  }
+
+  private static Map<String, String> options(Expression argument) {
+    if (!argument.foldable() || !(argument.eval(InternalRow.empty()) instanceof MapData map)) {
+      throw new BadInputException("the options must be a constant map");
+    }
+    MapType type = (MapType) argument.dataType();
+    Map<String, String> options = new HashMap<>();
+    for (int entry = 0; entry < map.numElements(); entry++) {
+      String name =
+          String.valueOf(map.keyArray().get(entry, type.keyType())).toLowerCase(Locale.ROOT);
+      if (!OPTIONS.contains(name)) {
+        throw new BadInputException(
+            "there is no option %s; there are %s".formatted(name, String.join(", ", OPTIONS)));
+      }
+      options.put(name, String.valueOf(map.valueArray().get(entry, type.valueType())));
+    }
+    return options;
+  }
+
+  private static Role role(Map<String, String> given, List<String> keyTypes) {
+    if (given.containsKey("network") != given.containsKey("relation")) {
+      throw new BadInputException("the options network and relation go together");
+    }
+    Options options = Options.defaults();
+    options = option(given, "size", Integer::valueOf).map(options::withSize).orElse(options);
+    options =
+        option(given, "repetitions", Integer::valueOf)
+            .map(options::withRepetitions)
+            .orElse(options);
+    options = option(given, "seed", Long::valueOf).map(options::withSeed).orElse(options);
+    options =
+        option(given, "method", name -> Method.valueOf(name.toUpperCase(Locale.ROOT)))
+            .map(options::withMethod)
+            .orElse(options);
+    JoinShape shape = Optional.ofNullable(given.get("network")).map(JoinShape::parse).orElse(null);
+    return new Role(Scheme.of(shape, options), given.getOrDefault("relation", ""), keyTypes);
+  }
+
+  private static <T> Optional<T> option(
+      Map<String, String> given, String name, Function<String, T> parser) {
+    try {
+      return Optional.ofNullable(given.get(name)).map(parser);
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException("%s cannot be %s".formatted(name, given.get(name)), e);
+    }
+  }
+
+  /** Adds rows to sketches, but for those with a NULL key, which join nothing. For one thread. */
+  BiConsumer<GrowingSketch, InternalRow> feeder() {
+    UnsafeProjection projection =
+        UnsafeProjection.create(
+            Catalyst.seq(Stream.concat(keys.stream(), Stream.of(weight)).toList()));
+    KeyTypes.Reader[] readers =
+        keys.stream()
+            .map(key -> KeyTypes.reader(key.dataType()).orElseThrow())
+            .toArray(KeyTypes.Reader[]::new);
+    long[] fingerprints = new long[readers.length];
+    return (sketch, input) -> {
+      InternalRow row = projection.apply(input);
+      for (int key = 0; key < readers.length; key++) {
+        if (row.isNullAt(key)) {
+          return;
+        }
+        fingerprints[key] = readers[key].read(row, key);
+      }
+      sketch.add(row.isNullAt(readers.length) ? 0 : row.getDouble(readers.length), fingerprints);
+    };
+  }
+}

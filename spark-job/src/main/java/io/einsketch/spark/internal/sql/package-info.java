@@ -1,0 +1,5 @@
+/** The SQL functions, as Catalyst expressions. */
+@NullMarked
+package io.einsketch.spark.internal.sql;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,90 @@
+package io.einsketch.spark.internal.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.Options;
+import io.einsketch.internal.pass.Scanned;
+import io.einsketch.internal.sketch.Counters;
+import io.einsketch.internal.stored.JoinShape;
+import io.einsketch.internal.stored.Role;
+import io.einsketch.internal.stored.Scheme;
+import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.run.SparkRunner;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/** A query whose relations can be sketched one by one. */
+public record QuerySketcher(JoinQuery query, Scheme scheme) {
+  public static QuerySketcher of(JoinQuery query, Options options) {
+    return new QuerySketcher(query, Scheme.of(shapeOf(query), options));
+  }
+
+  /** Labels are the names of the columns joined, so that a join on others is another network. */
+  static JoinShape shapeOf(JoinQuery query) {
+    Map<Integer, Set<String>> columnsByLabel = new LinkedHashMap<>();
+    for (int relation = 0; relation < query.operands().size(); relation++) {
+      List<Integer> labels = query.operands().get(relation).labels();
+      List<String> columns = query.sources().get(relation).keyNames();
+      for (int key = 0; key < labels.size(); key++) {
+        columnsByLabel
+            .computeIfAbsent(labels.get(key), unused -> new LinkedHashSet<>())
+            .add(JoinShape.folded(columns.get(key)));
+      }
+    }
+    Map<Integer, String> names = new HashMap<>();
+    columnsByLabel.forEach(
+        (label, columns) -> {
+          String name = String.join("=", columns);
+          names.put(
+              label,
+              name.isEmpty() || names.containsValue(name) ? name + "#" + (names.size() + 1) : name);
+        });
+    return new JoinShape(
+        query.operands().stream()
+            .map(
+                operand ->
+                    new JoinShape.Member(
+                        JoinShape.folded(operand.name()),
+                        operand.labels().stream().map(names::get).toList()))
+            .toList());
+  }
+
+  public JoinShape shape() {
+    return requireNonNull(scheme.shape());
+  }
+
+  public Role role(String relation) {
+    return new Role(scheme, relation, query.sources().get(shape().positionOf(relation)).keyTypes());
+  }
+
+  /**
+   * Sketches relations in one job.
+   *
+   * @param where SQL for a further condition on each one's rows
+   * @param weight SQL for a further factor in each row's weight
+   */
+  public List<StoredSketch> sketch(
+      List<String> relations, Optional<String> where, Optional<String> weight) {
+    List<Source> sources = new ArrayList<>(query.sources());
+    for (String relation : relations) {
+      int position = shape().positionOf(relation);
+      sources.set(position, query.sources().get(position).refined(query.spark(), where, weight));
+    }
+    List<Role> roles = relations.stream().map(this::role).toList();
+    List<Scanned<Counters>> scans =
+        new SparkRunner(new JoinQuery(query.spark(), query.operands(), sources))
+            .run(roles.stream().map(Role::pass).toList());
+    return IntStream.range(0, roles.size())
+        .mapToObj(position -> StoredSketch.of(roles.get(position), scans.get(position)))
+        .toList();
+  }
+}

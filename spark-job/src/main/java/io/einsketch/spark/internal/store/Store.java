@@ -1,0 +1,109 @@
+package io.einsketch.spark.internal.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.StoredJoin;
+import io.einsketch.internal.stored.JoinShape;
+import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.spark.internal.files.Location;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A folder with one definition, and a shelf of labelled sketches for each of its relations. */
+public record Store(Location folder, Definition definition) {
+  private static final String DEFINITION = "definition.json";
+
+  /** Labels from one to another, both included, in the order of strings. Null is no limit. */
+  public record Range(@Nullable String from, @Nullable String to) {
+    public Range {
+      if (from != null && to != null && from.compareTo(to) > 0) {
+        throw new BadInputException(
+            "the range begins at %s, after its end %s; labels are compared as text"
+                .formatted(from, to));
+      }
+    }
+
+    boolean holds(String label) {
+      return label.isEmpty()
+          || ((from == null || from.compareTo(label) <= 0)
+              && (to == null || label.compareTo(to) <= 0));
+    }
+  }
+
+  public static Store open(Location folder) {
+    if (!folder.child(DEFINITION).exists()) {
+      throw new BadInputException(
+          "%s is not a sketch store: it has no %s".formatted(folder, DEFINITION));
+    }
+    return new Store(folder, Definition.read(folder.child(DEFINITION)));
+  }
+
+  /** Opens the store if it has this definition already. */
+  public static Store create(Location folder, Definition definition) {
+    folder.child(DEFINITION).writeIfAbsent(definition.toJson().getBytes(UTF_8));
+    Store store = open(folder);
+    return folder.blaming(
+        () -> {
+          store.definition.requireSame(definition);
+          return store;
+        });
+  }
+
+  public Shelf shelf(String relation) {
+    JoinShape shape = definition.shape();
+    return new Shelf(
+        folder.child("relation=" + Entry.escaped(shape.names().get(shape.positionOf(relation)))));
+  }
+
+  public void put(String label, StoredSketch sketch) {
+    shelf(definition.require(sketch).role().relation()).put(label, sketch);
+  }
+
+  /** Removes the sketches of every relation whose labels come before this one. */
+  public void expireBefore(String label) {
+    definition
+        .shape()
+        .names()
+        .forEach(
+            relation ->
+                shelf(relation)
+                    .delete(
+                        entry -> !entry.label().isEmpty() && entry.label().compareTo(label) < 0));
+  }
+
+  public Estimate estimate(Range range, Options options) {
+    StoredJoin join = new StoredJoin(options);
+    List<String> used = new ArrayList<>();
+    for (String relation : definition.shape().names()) {
+      Shelf shelf = shelf(relation);
+      List<Entry> entries =
+          shelf.current().values().stream().filter(entry -> range.holds(entry.label())).toList();
+      if (entries.isEmpty()) {
+        throw new BadInputException(
+            "%s has no sketch of relation %s in that range".formatted(folder, relation));
+      }
+      entries.forEach(entry -> shelf.read(entry).map(definition::require).ifPresent(join::add));
+      used.add(entries.size() + " of " + relation);
+    }
+    return join.estimate("from stored sketches, " + String.join(", ", used));
+  }
+
+  /** The definition and the labels, by the names that programs rely on. */
+  public Map<String, Object> fields() {
+    Map<String, Object> fields = definition.scheme().fields();
+    fields.put("sql", definition.sql());
+    Map<String, List<String>> labels = new LinkedHashMap<>();
+    definition
+        .shape()
+        .names()
+        .forEach(relation -> labels.put(relation, List.copyOf(shelf(relation).current().keySet())));
+    fields.put("labels", labels);
+    return fields;
+  }
+}
