@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # A scheduled job: sketches one day, forgets what is older than 30 days, and prints the size of the
-# month's join. It is safe to run again, for any day.
+# month's join. Running a day again replaces it. The answer for an earlier day lacks what has expired
+# since; its reason counts the days used.
 #
 #   conf/nightly.sh TABLES STORE DAY
 #   conf/nightly.sh hdfs:///warehouse hdfs:///sketches/orders-clicks 2026-03-01
@@ -18,6 +19,10 @@ shifted() {
 }
 day=$(shifted +0)
 first=$(shifted -29)
+if [[ $day > $(date +%F) ]]; then
+  echo "$day is in the future, and would expire the present" >&2
+  exit 2
+fi
 
 einsketch sketch build --tables "$tables" --sql "$query" --where "day = '$day'" \
   --store "$store" --label "$day"

@@ -53,4 +53,9 @@ public interface Estimate {
 
   /** The time that the estimate took. */
   double seconds();
+
+  /** Whether the value is above a limit or, if noise hides it, may be. */
+  default boolean exceeds(double limit) {
+    return value() > limit || (!resolved() && upper() > limit);
+  }
 }

@@ -13,7 +13,9 @@ import picocli.CommandLine.Command;
       AccuracyBenchmark.class,
       SpeedBenchmark.class,
       GrowthBenchmark.class,
-      StoredBenchmark.class
+      StoredBenchmark.class,
+      GraphBenchmark.class,
+      QuestionsBenchmark.class
     })
 public final class Benchmarks {
   private Benchmarks() {}

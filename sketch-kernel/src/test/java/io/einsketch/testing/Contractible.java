@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.BiConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -62,16 +63,32 @@ public record Contractible(List<Operand> operands, List<Rows> tensors) {
 
   /** Nested loops over the rows, sharing no code with the kernel's contraction. */
   public double bruteForce() {
-    return extend(0, Map.of());
+    return bruteForce(List.of()).getOrDefault(List.of(), 0.0);
   }
 
-  private double extend(int operand, Map<Integer, Long> bound) {
+  /** The same, by the values of some labels. */
+  public Map<List<Long>, Double> bruteForce(List<Integer> outputs) {
+    Map<List<Long>, Double> sums = new HashMap<>();
+    extend(
+        0,
+        Map.of(),
+        1,
+        (bound, product) ->
+            sums.merge(outputs.stream().map(bound::get).toList(), product, Double::sum));
+    return sums;
+  }
+
+  private void extend(
+      int operand,
+      Map<Integer, Long> bound,
+      double product,
+      BiConsumer<Map<Integer, Long>, Double> sink) {
     if (operand == operands.size()) {
-      return 1;
+      sink.accept(bound, product);
+      return;
     }
     Rows rows = tensors.get(operand);
     List<Integer> labels = operands.get(operand).labels();
-    double sum = 0;
     for (int row = 0; row < rows.size(); row++) {
       Map<Integer, Long> extended = new HashMap<>(bound);
       boolean agrees = true;
@@ -79,9 +96,10 @@ public record Contractible(List<Operand> operands, List<Rows> tensors) {
         Long earlier = extended.put(labels.get(column), rows.column(column)[row]);
         agrees &= earlier == null || earlier == rows.column(column)[row];
       }
-      sum += agrees ? rows.weights()[row] * extend(operand + 1, extended) : 0;
+      if (agrees) {
+        extend(operand + 1, extended, product * rows.weights()[row], sink);
+      }
     }
-    return sum;
   }
 
   /** The product of the tensors' squared Frobenius norms. */

@@ -2,23 +2,34 @@ package io.einsketch.cli;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
+import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
-import io.einsketch.spark.JoinSize;
-import java.io.PrintWriter;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.network.Network;
+import io.einsketch.spark.GroupedEstimate;
+import io.einsketch.spark.GroupedJoinSize;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.run.SparkRunner;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 @Command(
     name = "estimate",
-    description = "Estimate the COUNT, SUM or number of rows of each query.",
+    description =
+        "Estimate the COUNT, SUM or number of rows of each query, or of each of its groups.",
     sortOptions = false)
-final class EstimateCommand implements Runnable {
+final class EstimateCommand implements Callable<Integer> {
+  private static final int TRIPPED = 3;
 
   @Spec private CommandSpec spec = CommandSpec.create();
   @Mixin private TableOptions tables = new TableOptions();
@@ -26,51 +37,90 @@ final class EstimateCommand implements Runnable {
   @ArgGroup(multiplicity = "1")
   private QueryOptions queries = new QueryOptions();
 
+  @Option(
+      names = "--fail-above",
+      paramLabel = "N",
+      description = "Exit with status 3 if an estimate is above N, or is unresolved and may be.")
+  private @Nullable Double limit;
+
   @Mixin private SketchOptions sketch = new SketchOptions();
-
   @Mixin private ReportOptions report = new ReportOptions();
-
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 
+  private int status;
+
+  /** The estimate that the gate looks at, and all that is printed. */
+  private record Answer(Estimate estimate, String report) {}
+
   @Override
-  public void run() {
+  public Integer call() {
+    if (limit != null && limit.isNaN()) {
+      throw new BadInputException("--fail-above takes a number");
+    }
     Options options = sketch.toOptions();
     List<String> statements = queries.statements();
-    PrintWriter out = spec.commandLine().getOut();
     sparkOptions.withSession(
         spark -> {
           tables.register(spark, statements);
           // A mistake in the last query should not wait for all the others to run.
-          List<JoinSize> joins =
+          List<Supplier<Answer>> work =
               IntStream.range(0, statements.size())
                   .mapToObj(
                       position ->
                           forQuery(
                               statements,
                               position,
-                              () -> JoinSize.of(spark, statements.get(position))))
+                              () -> prepare(spark, statements.get(position), options)))
                   .toList();
-          for (int position = 0; position < joins.size(); position++) {
-            JoinSize join = joins.get(position);
-            Estimate estimate = forQuery(statements, position, () -> join.estimate(options));
-            if (report.isJson() || statements.size() == 1) {
-              out.println(report.of(estimate));
-            } else {
-              out.printf(
-                  "%s%n%s%n%n", Terminal.line(statements.get(position)), TextReport.of(estimate));
+          for (int position = 0; position < work.size(); position++) {
+            Answer answer = forQuery(statements, position, work.get(position));
+            boolean alone = report.isJson() || statements.size() == 1;
+            spec.commandLine()
+                .getOut()
+                .println(
+                    alone
+                        ? answer.report
+                        : "%s%n%s%n"
+                            .formatted(Terminal.line(statements.get(position)), answer.report));
+            if (limit != null && answer.estimate.exceeds(limit)) {
+              Terminal.notice(
+                  spec,
+                  prefix(statements, position)
+                      + new JoinTooLargeException(answer.estimate, limit).getMessage());
+              status = TRIPPED;
             }
           }
         });
+    return status;
   }
 
-  /** Says which of several queries an error is about. */
+  private Supplier<Answer> prepare(SparkSession spark, String sql, Options options) {
+    JoinQuery query = JoinQuery.parse(spark, sql);
+    query.warnings().forEach(warning -> Terminal.notice(spec, "warning: " + warning));
+    if (query.groups().isEmpty()) {
+      Network network = query.network();
+      return () -> {
+        Estimate estimate = Engine.estimate(network, new SparkRunner(query), options);
+        return new Answer(estimate, report.of(estimate));
+      };
+    }
+    GroupedJoinSize join = GroupedJoinSize.of(spark, sql);
+    return () -> {
+      GroupedEstimate estimate = join.estimate(options);
+      return new Answer(estimate.total(), GroupReport.of(estimate).render(report));
+    };
+  }
+
+  /** Says which of several queries a message is about. */
+  private static String prefix(List<String> statements, int position) {
+    return statements.size() == 1 ? "" : "query " + (position + 1) + ": ";
+  }
+
   private static <T> T forQuery(List<String> statements, int position, Supplier<T> work) {
     try {
       return work.get();
     } catch (BadInputException e) {
-      throw statements.size() == 1
-          ? e
-          : new BadInputException("query " + (position + 1) + ": " + e.getMessage(), e);
+      throw new BadInputException(prefix(statements, position) + e.getMessage(), e);
     }
   }
 }

@@ -54,12 +54,14 @@ final class Failures {
     return badInput.isPresent() ? BAD_INPUT : FAILED;
   }
 
-  /** SQLSTATE class 22 is bad data; KD001 is a file that Spark cannot read. */
+  /**
+   * SQLSTATE class 22 is bad data; KD001 is a file that Spark cannot read; P0001 is raise_error.
+   */
   private static boolean blamesInput(Throwable failure) {
     return failure instanceof BadInputException
         || failure instanceof AnalysisException
         || (failure instanceof SparkThrowable spark
-            && String.valueOf(spark.getSqlState()).matches("22...|KD001"));
+            && String.valueOf(spark.getSqlState()).matches("22...|KD001|P0001"));
   }
 
   private static String message(Throwable failure) {

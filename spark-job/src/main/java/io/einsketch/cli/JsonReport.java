@@ -1,25 +1,32 @@
 package io.einsketch.cli;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.einsketch.Estimate;
+import io.einsketch.internal.interval.Interval;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.OptionalLong;
 
 /** An estimate as one line of JSON. Programs rely on these fields. */
 final class JsonReport {
+  private static final ObjectMapper EXACT =
+      new ObjectMapper()
+          .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+          .setNodeFactory(new JsonNodeFactory(true));
+
   private JsonReport() {}
 
   static ObjectNode of(Estimate estimate) {
     ObjectNode json = JsonNodeFactory.instance.objectNode();
-    putNumber(json, "estimate", estimate.value());
-    putNumber(json, "lower", estimate.lower());
-    putNumber(json, "upper", estimate.upper());
+    putInterval(json, Interval.of(estimate));
     json.put("confidence", estimate.confidence());
     json.put("exact", estimate.exact());
     json.put("resolved", estimate.resolved());
-    putNumber(
-        json,
-        "suggestedSize",
-        estimate.suggestedSize().stream().asDoubleStream().findFirst().orElse(Double.NaN));
+    putNumber(json, "suggestedSize", estimate.suggestedSize());
     putNumber(json, "worstCaseError", estimate.worstCaseError().orElse(Double.NaN));
     json.put("method", estimate.method().toString());
     json.put("reason", estimate.reason());
@@ -42,6 +49,25 @@ final class JsonReport {
       json.put(field, (long) value);
     } else {
       json.put(field, value);
+    }
+  }
+
+  static void putNumber(ObjectNode json, String field, OptionalLong value) {
+    putNumber(json, field, value.stream().asDoubleStream().findFirst().orElse(Double.NaN));
+  }
+
+  static void putInterval(ObjectNode json, Interval interval) {
+    putNumber(json, "estimate", interval.value());
+    putNumber(json, "lower", interval.lower());
+    putNumber(json, "upper", interval.upper());
+  }
+
+  /** Reads JSON that Spark wrote, with every digit of its decimals. */
+  static JsonNode parse(String text) {
+    try {
+      return EXACT.readTree(text);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 }

@@ -16,6 +16,9 @@ import picocli.CommandLine.Command;
     subcommands = {
       DemoCommand.class,
       EstimateCommand.class,
+      ExplainCommand.class,
+      GraphCommand.class,
+      EinsumCommand.class,
       SketchCommand.class,
       GenerateCommand.class
     })

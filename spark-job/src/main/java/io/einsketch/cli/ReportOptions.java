@@ -2,8 +2,8 @@ package io.einsketch.cli;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.einsketch.Estimate;
+import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import picocli.CommandLine.Option;
 
 /** How results are printed. */
@@ -29,16 +29,18 @@ final class ReportOptions {
     if (isJson()) {
       return new ObjectMapper().valueToTree(fields).toString();
     }
-    int width = fields.keySet().stream().mapToInt(String::length).max().orElse(1);
-    return fields.entrySet().stream()
-        .map(
-            field ->
-                ("  %-" + width + "s  %s")
-                    .formatted(
-                        Terminal.line(field.getKey()),
-                        field.getValue() instanceof Double number
-                            ? Terminal.number(number)
-                            : Terminal.line(String.valueOf(field.getValue()))))
-        .collect(Collectors.joining(System.lineSeparator()));
+    return String.join(
+        System.lineSeparator(),
+        Terminal.table(
+            fields.entrySet().stream()
+                .map(
+                    field ->
+                        List.of(
+                            field.getKey(),
+                            field.getValue() instanceof Double number
+                                ? Terminal.number(number)
+                                : Terminal.line(String.valueOf(field.getValue()))))
+                .toList(),
+            0));
   }
 }

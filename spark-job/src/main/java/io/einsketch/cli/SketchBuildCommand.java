@@ -119,7 +119,7 @@ final class SketchBuildCommand implements Runnable {
   }
 
   private QuerySketcher analyse(SparkSession spark, String sql) {
-    tables.register(spark, List.of(sql));
+    register(spark, sql, sql);
     return QuerySketcher.of(JoinQuery.parse(spark, sql), scheme.applyTo(Options.defaults()));
   }
 
@@ -128,18 +128,20 @@ final class SketchBuildCommand implements Runnable {
       return Definition.read(Location.of(conf, requireNonNull(definitionFile)));
     }
     String sql = query.single();
-    tables.register(spark, List.of(sql));
+    register(spark, sql, sql);
     return Definition.of(spark, sql, scheme.applyTo(Options.defaults()));
   }
 
   private List<StoredSketch> sketch(SparkSession spark, Definition definition) {
     scheme.requireSame(definition.scheme());
+    List<String> chosen = chosen(definition.shape());
     if (query == null) {
-      tables.register(spark, List.of(definition.sql()));
+      register(spark, String.join(" ", definition.tablesOf(spark, chosen)), definition.sql());
     }
-    return sketch(definition.bind(spark, chosen(definition.shape()))).stream()
-        .map(definition::require)
-        .toList();
+    if (!label.isEmpty() && where == null) {
+      chosen.forEach(relation -> definition.requireRowByRow(spark, relation));
+    }
+    return sketch(definition.bind(spark, chosen)).stream().map(definition::require).toList();
   }
 
   private List<StoredSketch> sketch(QuerySketcher sketcher) {
@@ -159,5 +161,9 @@ final class SketchBuildCommand implements Runnable {
 
   private List<String> chosen(JoinShape shape) {
     return relations.isEmpty() ? shape.names() : relations;
+  }
+
+  private void register(SparkSession spark, String namesTables, String sql) {
+    tables.register(spark, List.of(namesTables), sql + " " + where + " " + weight);
   }
 }

@@ -11,7 +11,10 @@ import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.spark.internal.store.Store;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
@@ -71,8 +74,9 @@ final class SketchCommand {
         conf -> {
           Location target = sketchOutput(conf, output);
           SketchSum sum = new SketchSum();
-          files(conf, added).forEach(file -> file.read(bytes -> sum.add(StoredSketch.read(bytes))));
-          files(conf, subtracted)
+          distinct(files(conf, added))
+              .forEach(file -> file.read(bytes -> sum.add(StoredSketch.read(bytes))));
+          distinct(files(conf, subtracted))
               .forEach(file -> file.read(bytes -> sum.subtract(StoredSketch.read(bytes))));
           if (sum.rows() < 0) {
             throw new BadInputException("that would subtract more rows than were added");
@@ -111,7 +115,9 @@ final class SketchCommand {
 
   private static Estimate estimate(List<Location> files, Options options) {
     StoredJoin join = new StoredJoin(options);
-    files.forEach(file -> file.read(bytes -> join.add(StoredSketch.read(bytes))));
+    // One sketch without a network may be both sides of a self-join.
+    (files.size() == 2 ? files : distinct(files))
+        .forEach(file -> file.read(bytes -> join.add(StoredSketch.read(bytes))));
     return join.estimate("from " + files.size() + " stored sketches");
   }
 
@@ -146,16 +152,45 @@ final class SketchCommand {
     sparkOptions.withFiles(conf -> Store.open(Location.of(conf, store)).expireBefore(before));
   }
 
+  @Command(name = "remove", description = "Remove one sketch from a store.")
+  void remove(
+      @Option(names = "--store", paramLabel = "DIR", required = true) String store,
+      @Option(names = "--relation", paramLabel = "ALIAS", required = true) String relation,
+      @Option(
+              names = "--label",
+              paramLabel = "TEXT",
+              required = true,
+              description = "Empty for a sketch that has none.")
+          String label,
+      @Mixin SparkOptions sparkOptions) {
+    sparkOptions.withFiles(
+        conf -> {
+          if (!Store.open(Location.of(conf, store)).shelf(relation).remove(label)) {
+            throw new BadInputException("relation %s has no label '%s'".formatted(relation, label));
+          }
+        });
+  }
+
   static Location sketchOutput(Configuration conf, String name) {
     return Location.of(conf, name)
         .requireReplaceable("a join sketch", StoredSketch.ENVELOPE::begins);
   }
 
   private static List<Location> files(Configuration conf, @Nullable List<String> patterns) {
-    return patterns == null
-        ? List.of()
-        : patterns.stream()
-            .flatMap(pattern -> Location.of(conf, pattern).matches().stream())
-            .toList();
+    return Stream.ofNullable(patterns)
+        .flatMap(List::stream)
+        .flatMap(pattern -> Location.of(conf, pattern).matches().stream())
+        .toList();
+  }
+
+  /** Overlapping globs would count a day twice. */
+  private static List<Location> distinct(List<Location> files) {
+    Set<String> seen = new HashSet<>();
+    for (Location file : files) {
+      if (!seen.add(file.qualified())) {
+        throw new BadInputException(file + " is given twice");
+      }
+    }
+    return files;
   }
 }

@@ -5,7 +5,10 @@ import io.einsketch.spark.internal.input.TableFiles;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** Where the tables of a query are. Any other name is looked up in Spark's catalog. */
 final class TableOptions {
@@ -21,7 +24,17 @@ final class TableOptions {
       description = "A folder with one table per file or folder. Repeatable.")
   private List<String> directories = new ArrayList<>();
 
+  @Mixin private TextOptions text = new TextOptions();
+
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec spec = CommandSpec.create();
+
   void register(SparkSession spark, List<String> statements) {
+    register(spark, statements, String.join(" ", statements));
+  }
+
+  /** Opens the tables that the statements name, given all the SQL that may name their columns. */
+  void register(SparkSession spark, List<String> statements, String sql) {
     TableFiles files = new TableFiles(spark);
     directories.forEach(files::addAllIn);
     for (String table : tables) {
@@ -31,6 +44,10 @@ final class TableOptions {
       }
       files.add(table.substring(0, equals), table.substring(equals + 1));
     }
-    files.registerFor(statements);
+    files.register(
+        statements,
+        sql,
+        name -> text.hintsFor(name, files::has),
+        notice -> Terminal.notice(spec, notice));
   }
 }

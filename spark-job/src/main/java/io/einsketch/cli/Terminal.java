@@ -2,7 +2,11 @@ package io.einsketch.cli;
 
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Model.CommandSpec;
 
 /** Formats text and numbers for people. */
 final class Terminal {
@@ -10,9 +14,12 @@ final class Terminal {
 
   /** Users' text on one line, with nothing in it that a terminal would act on. */
   static String line(String text) {
-    return text.strip()
-        .replaceAll("\\s+", " ")
-        .replaceAll("[\\p{Cc}\\u202A-\\u202E\\u2066-\\u2069]", "?");
+    return harmless(text.strip().replaceAll("\\s+", " "));
+  }
+
+  /** The same, but with its spaces as they are. */
+  static String harmless(String text) {
+    return text.replace('\t', ' ').replaceAll("[\\p{Cc}\\u202A-\\u202E\\u2066-\\u2069]", "?");
   }
 
   static String number(double value) {
@@ -43,5 +50,32 @@ final class Terminal {
 
   static String seconds(double seconds) {
     return String.format(Locale.ROOT, "%.2f s", seconds);
+  }
+
+  /** Tells the user something on standard error. */
+  static void notice(CommandSpec command, String text) {
+    command.commandLine().getErr().println("einsketch: " + line(text));
+  }
+
+  /** Aligned lines, with so many of the last columns to the right. */
+  static List<String> table(List<List<String>> rows, int figures) {
+    int columns = rows.isEmpty() ? 0 : rows.get(0).size();
+    int[] widths =
+        IntStream.range(0, columns)
+            .map(
+                column ->
+                    rows.stream().mapToInt(row -> row.get(column).length()).reduce(1, Math::max))
+            .toArray();
+    return rows.stream()
+        .map(
+            row ->
+                IntStream.range(0, columns)
+                    .mapToObj(
+                        column ->
+                            ("  %" + (column < columns - figures ? "-" : "") + widths[column] + "s")
+                                .formatted(harmless(row.get(column))))
+                    .collect(Collectors.joining())
+                    .stripTrailing())
+        .toList();
   }
 }

@@ -1,6 +1,8 @@
 package io.einsketch.spark;
 
+import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
+import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.network.Network;
@@ -8,6 +10,7 @@ import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.run.SparkRunner;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.slf4j.LoggerFactory;
 
 /**
  * A join whose size can be estimated without running it.
@@ -24,7 +27,8 @@ public final class JoinSize {
   private final Network network;
 
   private JoinSize(JoinQuery query) {
-    this.query = query;
+    this.query = query.requireUngrouped();
+    query.warnings().forEach(LoggerFactory.getLogger(JoinSize.class)::warn);
     network = query.network();
   }
 
@@ -44,5 +48,25 @@ public final class JoinSize {
 
   public Estimate estimate(Options options) {
     return Engine.estimate(network, new SparkRunner(query), options);
+  }
+
+  /**
+   * Stops a pipeline before a join explodes.
+   *
+   * @throws JoinTooLargeException if the estimate is above the limit, or is unresolved and may be
+   */
+  public Estimate failAbove(double limit) {
+    return failAbove(limit, Options.defaults());
+  }
+
+  public Estimate failAbove(double limit, Options options) {
+    if (Double.isNaN(limit)) {
+      throw new BadInputException("the limit must be a number");
+    }
+    Estimate estimate = estimate(options);
+    if (estimate.exceeds(limit)) {
+      throw new JoinTooLargeException(estimate, limit);
+    }
+    return estimate;
   }
 }

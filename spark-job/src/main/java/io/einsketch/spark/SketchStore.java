@@ -64,8 +64,9 @@ public final class SketchStore {
     return List.copyOf(store.shelf(relation).current().keySet());
   }
 
-  public void remove(String relation, String label) {
-    store.shelf(relation).delete(entry -> entry.label().equals(label));
+  /** Returns whether there was such a sketch. */
+  public boolean remove(String relation, String label) {
+    return store.shelf(relation).remove(label);
   }
 
   /** Removes the sketches of every relation whose labels come before this one. */
@@ -102,11 +103,13 @@ public final class SketchStore {
   private VoidFunction2<Dataset<Row>, Long> sink(
       String relation, String label, Optional<String> weight) {
     Shelf shelf = store.shelf(relation);
-    return (rows, batch) ->
-        shelf.addBatch(
-            label,
-            String.valueOf(rows.sparkSession().sparkContext().getLocalProperty(QUERY_ID)),
-            batch,
-            () -> definition().sketch(relation, rows, weight));
+    return (rows, batch) -> {
+      String stream = rows.sparkSession().sparkContext().getLocalProperty(QUERY_ID);
+      if (stream == null) {
+        throw new IllegalStateException("a sink must be called by foreachBatch, on its thread");
+      }
+      // A replayed batch is read too, since a stateful stream commits its state that way.
+      shelf.addBatch(label, stream, batch, definition().sketch(relation, rows, weight));
+    };
   }
 }

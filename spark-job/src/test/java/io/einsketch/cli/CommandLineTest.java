@@ -83,7 +83,7 @@ SELECT * FROM t WHERE s = ';';
     Files.writeString(folder.resolve("2.csv"), "s,k\n5,1\n");
     Run swapped = Run.of("estimate", "--tables", directory, "--sql", SELF_JOIN);
     assertThat(swapped.status()).isEqualTo(2);
-    assertThat(swapped.err()).contains("header does not conform");
+    assertThat(swapped.err()).contains("differ in their header");
   }
 
   @Test

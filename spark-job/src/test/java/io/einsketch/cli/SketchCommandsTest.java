@@ -256,10 +256,15 @@ class SketchCommandsTest {
             "--subtract",
             orders,
             "--subtract",
-            orders,
+            build("copy", JOIN, "orders"),
             "--output",
             orders)
         .wasRefusedWith("more rows");
+    Run.of("sketch", "merge", orders, directory + "/ord*", "--output", orders)
+        .wasRefusedWith("given twice");
+    Run.of("sketch", "build", "--store", store).wasRefusedWith("with and without a label");
+    Run.of("sketch", "remove", "--store", store, "--relation=orders", "--label=2")
+        .wasRefusedWith("no label '2'");
     Run.of("sketch", "estimate", orders).wasRefusedWith("no sketch of relation clicks");
     Run.of("sketch", "estimate", directory.resolve("none")).wasRefusedWith("no such file");
     Run.of("sketch", "estimate", "--store", store, "--from=2")

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.spark.internal.input.Hints;
 import io.einsketch.spark.internal.input.TableFiles;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.plan.Source;
@@ -38,7 +39,7 @@ class ExecutionTest {
     chain.write(directory, partitions);
     TableFiles files = new TableFiles(spark);
     files.addAllIn(directory.toString());
-    files.registerFor(List.of(Chain.SQL));
+    files.register(List.of(Chain.SQL), Chain.SQL, name -> Hints.NONE, notice -> {});
     assertThat(spark.table("b").rdd().getNumPartitions()).isEqualTo(partitions);
 
     for (Method method : Method.values()) {

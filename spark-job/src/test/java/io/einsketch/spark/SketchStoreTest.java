@@ -26,6 +26,8 @@ import org.apache.spark.sql.streaming.Trigger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SketchStoreTest {
   private static final String JOIN = "SELECT COUNT(*) FROM a JOIN b USING (k) WHERE a.k > 0";
@@ -57,11 +59,13 @@ class SketchStoreTest {
   @Test
   void labelsStayText() throws IOException {
     List<String> labels =
-        List.of("", "../../x", ".a", "2026-01-01T10:00+01", "_é%41 *", "a.1.b.sketch");
+        List.of("../../x", ".a", "2026-01-01T10:00+01", "_é%41 *", "a.1.b.sketch");
     JoinSketch sketch = join.sketch("a", keys(5));
     labels.forEach(label -> store.put(label, sketch));
     assertThat(store.labels("a")).isEqualTo(labels);
     assertThat(files()).hasSameSizeAs(labels);
+    assertThatThrownBy(() -> store.put("", sketch))
+        .hasMessageContaining("with and without a label");
     store.remove("a", ".a");
     assertThat(store.get("a", ".a")).isEmpty();
     assertThat(store.get("a", "../../x")).contains(sketch);
@@ -163,6 +167,44 @@ class SketchStoreTest {
             .foreachBatch(sink)
             .start();
     stream.awaitTermination();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "SELECT DISTINCT k FROM a",
+        "SELECT k FROM a LIMIT 3",
+        "SELECT k FROM a WHERE k > (SELECT avg(k) FROM a)"
+      })
+  void rowsThatDependOnEachOtherAreNotSketchedInParts(String derived) {
+    JoinDefinition own =
+        JoinDefinition.of(spark, "SELECT * FROM (" + derived + ") d JOIN b USING (k)", SMALL);
+    assertThatThrownBy(() -> own.sketch("d", keys(9)))
+        .hasMessageContaining("cannot be sketched in parts");
+  }
+
+  @Test
+  void aStandInStillPadsTheOtherSidesChars() {
+    spark.sql("CREATE TABLE short (c CHAR(2)) USING parquet");
+    spark.sql("CREATE TABLE long (c CHAR(5)) USING parquet");
+    spark.sql("INSERT INTO short VALUES ('x')");
+    spark.sql("INSERT INTO long VALUES ('x')");
+    JoinDefinition chars =
+        JoinDefinition.of(spark, "SELECT * FROM short s JOIN long l ON s.c = l.c", SMALL);
+    assertThat(
+            JoinSketch.estimate(
+                    chars.sketch("s", spark.table("short")), chars.sketch("l", spark.table("long")))
+                .value())
+        .isEqualTo(1);
+  }
+
+  @Test
+  void sketchesThatKeepNullKeysAreOfAnotherType() {
+    JoinSketch nullSafe =
+        JoinDefinition.of(spark, "SELECT * FROM a JOIN b ON a.k <=> b.k", SMALL)
+            .sketch("a", keys(9));
+    assertThatThrownBy(() -> store.put("day", nullSafe))
+        .hasMessageContaining("[number] in one and [number or null]");
   }
 
   @Test

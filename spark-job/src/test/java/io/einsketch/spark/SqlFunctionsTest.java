@@ -54,6 +54,7 @@ class SqlFunctionsTest {
   @ParameterizedTest
   @ValueSource(ints = {2, 128})
   void sketchesByGroupLiveInParquetAndAddUp(int groupsBeforeSorting, @TempDir Path directory) {
+    spark.conf().set("spark.sql.codegen.factoryMode", "CODEGEN_ONLY");
     spark
         .conf()
         .set("spark.sql.objectHashAggregate.sortBased.fallbackThreshold", groupsBeforeSorting);
@@ -95,6 +96,17 @@ class SqlFunctionsTest {
         .isEqualTo(row.get(2))
         .isEqualTo(row.get(3));
     assertThat(Arrays.asList(row.get(4), row.get(5), row.get(6))).containsExactly(0.0, 0.0, null);
+  }
+
+  @Test
+  void aNullPartOfANamedRelationAddsNothing() {
+    String sketch = "join_sketch_agg(1, map('network', 'a(k), b(k)', 'relation', '%s'))";
+    assertThat(
+            query(
+                    "SELECT join_sketch_estimate(%s, NULL, %s).estimate FROM range(3)"
+                        .formatted(sketch.formatted("a"), sketch.formatted("b")))
+                .getDouble(0))
+        .isEqualTo(9);
   }
 
   @Test

@@ -2,24 +2,27 @@ package io.einsketch.internal.engine;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.sample.TriangleSampler;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanner;
-import java.util.OptionalLong;
+import java.util.function.Function;
 
 /** Estimates a network's value on any runner. */
 public final class Engine {
   /** The relative error with which {@link Method#AUTO} is content, unless another is asked for. */
-  private static final double DEFAULT_GOAL = 0.05;
+  static final double DEFAULT_GOAL = 0.05;
 
   private final Network network;
   private final Options options;
   private final Scanner scanner;
   private final Sizer sizer;
+  private final Function<PartEstimator, Outcome> method;
 
-  private Engine(Network network, Runner runner, Options options) {
+  private Engine(
+      Network network, Runner runner, Options options, Function<PartEstimator, Outcome> method) {
+    this.method = method;
     this.network = network;
     this.options = options;
     scanner = new Scanner(runner);
@@ -27,7 +30,14 @@ public final class Engine {
   }
 
   public static Estimate estimate(Network network, Runner runner, Options options) {
-    return new Engine(network, runner, options).estimate();
+    return new Engine(network, runner, options, part -> part.estimate(options.method())).estimate();
+  }
+
+  /** For a simple graph, as {@link TriangleSampler} takes it. */
+  public static Estimate trianglesInOneScan(
+      Network network, boolean directed, Runner runner, Options options) {
+    return new Engine(network, runner, options, part -> part.trianglesInOneScan(directed))
+        .estimate();
   }
 
   private Estimate estimate() {
@@ -40,43 +50,26 @@ public final class Engine {
       budget = budget.withSize((int) Math.min(wanted, sizer.largestSize()));
       outcome = attempt(budget);
     }
-    Interval interval = outcome.interval();
-    boolean resolved = outcome.exact() || interval.resolved();
-    OptionalLong suggestedSize =
-        resolved && !missesTarget(outcome)
-            ? OptionalLong.empty()
-            : OptionalLong.of(
-                Sizer.sizeFor(
-                    budget.size(), interval, options.relativeError().orElse(Sizer.USEFUL_ERROR)));
-    return new EstimateRecord(
-        interval.value(),
-        interval.lower(),
-        interval.upper(),
+    if (!missesTarget(outcome)) {
+      return EstimateRecord.of(
+          outcome, options.confidence(), budget, scanner.rowsRead(), scanner.summaryBytes(), start);
+    }
+    return EstimateRecord.of(
+        outcome.because(
+            outcome.reason() + "; stopped at max memory, short of the relative error asked for"),
+        options.relativeError(),
         options.confidence(),
-        outcome.exact(),
-        resolved,
-        suggestedSize,
-        outcome.worstCaseError(),
-        outcome.method(),
-        outcome.reason()
-            + (missesTarget(outcome)
-                ? "; stopped at max memory, short of the relative error asked for"
-                : ""),
-        budget.size(),
-        budget.repetitions(),
-        options.seed(),
+        budget,
         scanner.rowsRead(),
         scanner.summaryBytes(),
-        (System.nanoTime() - start) / 1e9);
+        start);
   }
 
   private Outcome attempt(Budget budget) {
     double goal = options.relativeError().orElse(DEFAULT_GOAL);
     return network.components().stream()
-        .map(
-            part ->
-                new PartEstimator(part, scanner, budget, sizer.partConfidence(), goal)
-                    .estimate(options.method()))
+        .map(part -> new PartEstimator(part, scanner, budget, sizer.partConfidence(), goal))
+        .map(method)
         .reduce(Outcome::times)
         .orElseThrow();
   }

@@ -9,16 +9,14 @@ import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.method.correlation.Correlation;
 import io.einsketch.internal.method.factored.Factored;
 import io.einsketch.internal.method.factored.Remainder;
-import io.einsketch.internal.method.paper.Convolution;
 import io.einsketch.internal.method.paper.PaperMethod;
-import io.einsketch.internal.method.paper.Recursive;
 import io.einsketch.internal.method.sample.Sampler;
+import io.einsketch.internal.method.sample.TriangleSampler;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Scanner;
-import io.einsketch.internal.pass.Tally;
-import java.util.List;
 import java.util.Locale;
 import java.util.OptionalDouble;
+import java.util.function.Function;
 
 /**
  * Runs the chosen method on one connected network.
@@ -44,8 +42,7 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
           part.isAcyclic() ? factored(new Factored(part, scanner, budget), method) : sample();
       case CORRELATION ->
           outcome(method, new Correlation().run(part, scanner, budget), "as requested");
-      case CONVOLUTION -> paper(new Convolution());
-      case RECURSIVE -> paper(new Recursive());
+      case CONVOLUTION, RECURSIVE -> paper(PaperMethod.of(method).orElseThrow());
     };
   }
 
@@ -59,7 +56,7 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
     if (sketched.exact() || sketched.interval().relativeError() <= goal) {
       return sketched;
     }
-    SampleEstimate evidence = new Sampler(remainder, scanner, budget).run();
+    SampleEstimate evidence = new Sampler(remainder, scanner, budget).run().whole();
     Outcome sampled =
         outcome(Method.SAMPLE, evidence, "sketched messages were too noisy; " + describe(evidence));
     return sampled.exact() || sampled.interval().halfWidth() <= sketched.interval().halfWidth()
@@ -84,11 +81,26 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
     if (ears.foundEmpty()) {
       return outcome(Method.SAMPLE, Draws.exactly(0), "no rows join");
     }
-    SampleEstimate evidence = new Sampler(remainder, scanner, budget).run();
+    SampleEstimate evidence = new Sampler(remainder, scanner, budget).run().whole();
     return outcome(Method.SAMPLE, evidence, "the join is cyclic; " + describe(evidence));
   }
 
-  private static String describe(SampleEstimate evidence) {
+  Outcome trianglesInOneScan(boolean directed) {
+    SampleEstimate evidence = TriangleSampler.run(part, directed, scanner, budget);
+    boolean signed = scanner.tally(part.relations().get(1)).negativeRows() > 0;
+    Interval interval =
+        evidence
+            .interval(confidence)
+            .clampedTo(signed ? Double.NEGATIVE_INFINITY : 0, Double.POSITIVE_INFINITY);
+    return new Outcome(
+        Method.SAMPLE,
+        "in one scan; " + describe(evidence),
+        interval,
+        evidence.exact(),
+        OptionalDouble.empty());
+  }
+
+  static String describe(SampleEstimate evidence) {
     return evidence.exact()
         ? "all rows that could join were kept"
         : String.format(
@@ -102,17 +114,31 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
     return outcome(method.method(), result.draws(), "as requested").withWorstCaseError(error);
   }
 
-  /** No join is larger than the cross product, or negative unless a weight is. */
   private Outcome outcome(Method method, Evidence evidence, String reason) {
-    Interval interval = evidence.interval(confidence);
-    if (evidence.exact()) {
-      return new Outcome(method, reason, interval, true, OptionalDouble.empty());
-    }
-    List<Tally> tallies = part.relations().stream().map(scanner::tally).toList();
-    double limit = tallies.stream().mapToDouble(Tally::mass).reduce(1, (a, b) -> a * b);
-    double floor =
-        limit > 0 && tallies.stream().anyMatch(tally -> tally.negativeRows() > 0) ? -limit : 0;
+    Interval interval =
+        evidence.exact() ? evidence.interval(confidence) : boundedIntervals().apply(evidence);
     return new Outcome(
-        method, reason, interval.clampedTo(floor, limit), limit == 0, OptionalDouble.empty());
+        method, reason, interval, evidence.exact() || crossProduct() == 0, OptionalDouble.empty());
+  }
+
+  /** No join is larger than the cross product, or negative unless a weight is. */
+  Function<Evidence, Interval> boundedIntervals() {
+    double limit = crossProduct();
+    double floor =
+        limit > 0
+                && part.relations().stream()
+                    .anyMatch(relation -> scanner.tally(relation).negativeRows() > 0)
+            ? -limit
+            : 0;
+    return evidence ->
+        evidence.exact()
+            ? evidence.interval(confidence)
+            : evidence.interval(confidence).clampedTo(floor, limit);
+  }
+
+  private double crossProduct() {
+    return part.relations().stream()
+        .mapToDouble(relation -> scanner.tally(relation).mass())
+        .reduce(1, (a, b) -> a * b);
   }
 }

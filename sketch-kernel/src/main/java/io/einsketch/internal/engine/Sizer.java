@@ -5,18 +5,13 @@ import io.einsketch.Options;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.paper.Convolution;
 import io.einsketch.internal.method.paper.PaperMethod;
-import io.einsketch.internal.method.paper.Recursive;
 import io.einsketch.internal.network.Network;
 import java.util.List;
 import java.util.Locale;
 
 /** Turns options into budgets, before any memory is taken. */
 record Sizer(Network network, Options options) {
-  /** The relative error that the advice for an unresolved estimate aims at. */
-  static final double USEFUL_ERROR = 0.25;
-
   /** When noise hides the answer it also hides how much more is needed, so growth goes in steps. */
   private static final int MAX_BLIND_GROWTH = 16;
 
@@ -72,15 +67,13 @@ record Sizer(Network network, Options options) {
           "epsilon and relative error both choose the size; give one of them");
     }
     PaperMethod method =
-        switch (options.method()) {
-          case CONVOLUTION -> new Convolution();
-          case RECURSIVE -> new Recursive();
-          default ->
-              throw new BadInputException(
-                  "epsilon needs method convolution or recursive; for "
-                      + options.method()
-                      + ", ask for a relative error");
-        };
+        PaperMethod.of(options.method())
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        "epsilon needs method convolution or recursive; for "
+                            + options.method()
+                            + ", ask for a relative error"));
     int contractions =
         joins().stream().mapToInt(join -> join.contractions().size()).max().orElse(1);
     double epsilon = options.epsilon().orElseThrow();

@@ -17,7 +17,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
-import java.util.OptionalLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +54,10 @@ public final class StoredJoin {
     return this;
   }
 
+  public boolean hasEveryRelation() {
+    return scheme != null && named.size() + unnamed.size() >= scheme.shapeFor(1).members().size();
+  }
+
   /** Takes words on where the sketches came from. */
   public Estimate estimate(String reason) {
     if (scheme == null) {
@@ -75,26 +78,13 @@ public final class StoredJoin {
         draws
             .interval(options.confidence())
             .clampedTo(signed ? Double.NEGATIVE_INFINITY : 0, Double.POSITIVE_INFINITY);
-    boolean resolved = draws.exact() || interval.resolved();
-    return new EstimateRecord(
-        interval.value(),
-        interval.lower(),
-        interval.upper(),
+    return EstimateRecord.of(
+        new Outcome(scheme.method(), reason, interval, draws.exact(), OptionalDouble.empty()),
         options.confidence(),
-        draws.exact(),
-        resolved,
-        resolved
-            ? OptionalLong.empty()
-            : OptionalLong.of(Sizer.sizeFor(scheme.size(), interval, Sizer.USEFUL_ERROR)),
-        OptionalDouble.empty(),
-        scheme.method(),
-        reason,
-        scheme.size(),
-        scheme.repetitions(),
-        scheme.seed(),
+        scheme.budget(),
         0,
         counters.stream().mapToLong(Counters::bytes).sum(),
-        (System.nanoTime() - start) / 1e9);
+        start);
   }
 
   private List<SketchSum> inOrder(JoinShape shape) {

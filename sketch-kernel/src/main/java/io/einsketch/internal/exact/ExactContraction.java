@@ -5,11 +5,12 @@ import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.tensor.KeyIndex;
 import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.WeightTable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
-import java.util.OptionalDouble;
+import java.util.stream.IntStream;
 
 /**
  * Contracts sparse tensors exactly with a worst-case-optimal join: it binds one index at a time and
@@ -20,11 +21,11 @@ public final class ExactContraction {
   private final List<IndexSet> shapes;
   private final List<SearchTree> trees;
   private final List<SortedRows> sorted = new ArrayList<>();
+  private final KeyIndex[] domains = new KeyIndex[IndexSet.MAX_INDICES];
 
   /** Sorts the tensors, each with one column per index of its shape. */
   public ExactContraction(List<IndexSet> shapes, List<Rows> tensors) {
     this.shapes = shapes;
-    KeyIndex[] domains = new KeyIndex[IndexSet.MAX_INDICES];
     IndexSet.unionOf(shapes.stream()).stream().forEach(index -> domains[index] = new KeyIndex(0));
     List<int[][]> encoded = new ArrayList<>();
     List<SearchPlanner.Statistics> statistics = new ArrayList<>();
@@ -72,36 +73,38 @@ public final class ExactContraction {
 
   /** The value of a network, given the rows of its operands. */
   public static double of(Network network, List<Rows> operands) {
-    List<Rows> tensors = new ArrayList<>();
+    List<Factor> factors = new ArrayList<>();
     for (Relation relation : network.relations()) {
       Rows operand = operands.get(relation.id());
       Rows normalised = new Rows(relation.indices().size(), operand.size());
       relation.layout().apply(operand, normalised);
-      tensors.add(normalised);
+      factors.add(new Factor(relation.indices(), normalised));
     }
-    return new ExactContraction(
-            network.relations().stream().map(Relation::indices).toList(), tensors)
-        .sum(tensors.stream().map(Rows::weights).toList(), Long.MAX_VALUE)
-        .orElseThrow();
+    Rows sum = Factor.contract(factors, IndexSet.EMPTY, Limits.NONE).orElseThrow();
+    return sum.size() == 0 ? 0 : sum.weights()[0];
+  }
+
+  /** One of the tensors, with the given weights on its rows. */
+  public Trie weigh(int relation, double[] weights) {
+    return new Trie(sorted.get(relation), weights);
   }
 
   /**
-   * Contracts the tensors with the given weights on their rows.
+   * Contracts the tensors, and adds a multiple of the result to a table by the output indices.
    *
-   * @return nothing if that takes more than {@code maxSteps} steps
+   * @return false, leaving the table meaningless, if that takes too many steps
    */
-  public OptionalDouble sum(List<double[]> weights, long maxSteps) {
-    List<Trie> tries = new ArrayList<>();
-    double product = 1;
-    for (int relation = 0; relation < shapes.size(); relation++) {
-      Trie trie = new Trie(sorted.get(relation), weights.get(relation));
-      tries.add(trie);
-      product *= shapes.get(relation).isEmpty() ? trie.weights[0] : 1;
-    }
-    Search search = new Search(shapes, tries, maxSteps);
-    for (SearchTree tree : trees) {
-      product *= search.sum(tree);
-    }
-    return search.gaveUp() ? OptionalDouble.empty() : OptionalDouble.of(product);
+  public boolean addTo(
+      WeightTable table, IndexSet outputs, List<Trie> tries, double factor, Limits limits) {
+    double scalars =
+        IntStream.range(0, shapes.size())
+            .filter(relation -> shapes.get(relation).isEmpty())
+            .mapToDouble(relation -> tries.get(relation).weights[0])
+            .reduce(factor, (a, b) -> a * b);
+    Tabulator tabulator = new Tabulator(outputs, domains, table, limits.groups());
+    Search search = new Search(shapes, tries, limits.steps());
+    search.tabulate(trees, outputs, scalars, tabulator);
+    tabulator.flush();
+    return !search.gaveUp();
   }
 }

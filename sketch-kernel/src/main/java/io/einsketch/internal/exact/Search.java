@@ -15,6 +15,9 @@ final class Search {
   /** For each index, how many times it has been bound. */
   private final long[] bindings = new long[IndexSet.MAX_INDICES];
 
+  /** For each index, its current value. */
+  private final int[] bound = new int[IndexSet.MAX_INDICES];
+
   private long stepsLeft;
 
   Search(List<IndexSet> shapes, List<Trie> tries, long maxSteps) {
@@ -24,9 +27,38 @@ final class Search {
     paths = shapes.stream().map(shape -> new int[shape.size() + 1]).toArray(int[][]::new);
   }
 
-  /** Meaningless once {@link #gaveUp}. */
-  double sum(SearchTree tree) {
-    return new Step(tree).sum();
+  /**
+   * Lists the bindings of the indices that have an output at or below them, and sums over the
+   * others. Meaningless once {@link #gaveUp}.
+   */
+  void tabulate(List<SearchTree> trees, IndexSet outputs, double factor, Tabulator sink) {
+    Step[] listed =
+        trees.stream()
+            .flatMap(SearchTree::nodes)
+            .filter(node -> node.reaches(outputs))
+            .map(node -> new Step(node, outputs))
+            .toArray(Step[]::new);
+    double product =
+        trees.stream()
+            .filter(tree -> !tree.reaches(outputs))
+            .mapToDouble(tree -> new Step(tree, outputs).sum())
+            .reduce(factor, (a, b) -> a * b);
+    list(listed, 0, product, sink);
+  }
+
+  private void list(Step[] steps, int position, double product, Tabulator sink) {
+    if (product == 0) {
+      return;
+    }
+    if (position == steps.length) {
+      sink.add(bound, product);
+      return;
+    }
+    Step step = steps[position];
+    Cursor shortest = step.open();
+    for (int node = shortest.next; node < shortest.end && stepsLeft >= 0; node++) {
+      list(steps, position + 1, product * step.bind(shortest, node), sink);
+    }
   }
 
   boolean gaveUp() {
@@ -78,14 +110,19 @@ final class Search {
     private final Step[] children;
     private final @Nullable Memo memo;
 
-    Step(SearchTree tree) {
+    /** Leaves out the subtrees that have an output. */
+    Step(SearchTree tree, IndexSet outputs) {
       index = tree.index();
       cursors =
           tree.holders().stream()
               .map(relation -> new Cursor(relation, tree.context()))
               .toArray(Cursor[]::new);
-      children = tree.children().stream().map(Step::new).toArray(Step[]::new);
-      memo = memoFor(tree);
+      children =
+          tree.children().stream()
+              .filter(child -> !child.reaches(outputs))
+              .map(child -> new Step(child, outputs))
+              .toArray(Step[]::new);
+      memo = tree.reaches(outputs) ? null : memoFor(tree);
     }
 
     double sum() {
@@ -96,6 +133,16 @@ final class Search {
     }
 
     private double intersect() {
+      Cursor shortest = open();
+      double sum = 0;
+      for (int node = shortest.next; node < shortest.end && stepsLeft >= 0; node++) {
+        sum += bind(shortest, node);
+      }
+      return sum;
+    }
+
+    /** Gives the cursor with the fewest values to try. */
+    Cursor open() {
       Cursor shortest = cursors[0];
       for (Cursor cursor : cursors) {
         cursor.open();
@@ -104,21 +151,23 @@ final class Search {
         }
       }
       stepsLeft -= shortest.end - shortest.next;
-      int[] values = shortest.trie.values[shortest.level];
-      double sum = 0;
-      for (int node = shortest.next; node < shortest.end && stepsLeft >= 0; node++) {
-        shortest.next = node;
-        double product = 1;
-        for (int i = 0; i < cursors.length && product != 0; i++) {
-          product *= cursors[i].moveTo(values[node]);
-        }
-        bindings[index]++;
-        for (int i = 0; i < children.length && product != 0; i++) {
-          product *= children[i].sum();
-        }
-        sum += product;
+      return shortest;
+    }
+
+    /** Gives the product of the weights that a value completes and of the sums below it. */
+    double bind(Cursor shortest, int node) {
+      int value = shortest.trie.values[shortest.level][node];
+      shortest.next = node;
+      double product = 1;
+      for (int i = 0; i < cursors.length && product != 0; i++) {
+        product *= cursors[i].moveTo(value);
       }
-      return sum;
+      bound[index] = value;
+      bindings[index]++;
+      for (int i = 0; i < children.length && product != 0; i++) {
+        product *= children[i].sum();
+      }
+      return product;
     }
   }
 

@@ -23,4 +23,8 @@ record SearchTree(
   Stream<SearchTree> nodes() {
     return Stream.concat(Stream.of(this), children.stream().flatMap(SearchTree::nodes));
   }
+
+  boolean reaches(IndexSet indices) {
+    return nodes().anyMatch(node -> indices.contains(node.index));
+  }
 }

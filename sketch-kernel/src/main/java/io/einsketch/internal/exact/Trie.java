@@ -3,7 +3,7 @@ package io.einsketch.internal.exact;
 import java.util.Arrays;
 
 /** A relation's distinct rows as a prefix tree with one level per index. */
-final class Trie {
+public final class Trie {
   static final int NONE = -1;
 
   /** By level and node; siblings are adjacent and ascending. */
@@ -17,6 +17,8 @@ final class Trie {
 
   /** The first level's node for each value, which spares the widest searches. */
   private final int[] firstLevel;
+
+  private final boolean empty;
 
   /** Leaves out the rows of weight zero. */
   Trie(SortedRows rows, double[] rowWeights) {
@@ -46,9 +48,14 @@ final class Trie {
       }
       weights[node] += weight;
     }
+    empty = levels == 0 ? weights[0] == 0 : sizes[0] == 0;
     for (int node = 0; levels > 0 && node < sizes[0]; node++) {
       firstLevel[values[0][node]] = node;
     }
+  }
+
+  public boolean isEmpty() {
+    return empty;
   }
 
   int firstLevelNode(int value) {

@@ -1,5 +1,6 @@
 package io.einsketch.internal.interval;
 
+import io.einsketch.Estimate;
 import java.util.Arrays;
 
 /** A value and the range in which the truth is believed to lie. */
@@ -12,14 +13,25 @@ public record Interval(double value, double lower, double upper) {
     return new Interval(value, value - margin, value + margin);
   }
 
+  public static Interval of(Estimate estimate) {
+    return new Interval(estimate.value(), estimate.lower(), estimate.upper());
+  }
+
+  public Interval plus(Interval other) {
+    return new Interval(value + other.value, lower + other.lower, upper + other.upper);
+  }
+
   public double halfWidth() {
     return (upper - lower) / 2;
   }
 
-  /** How far the truth may lie from the value, as a share of the value. */
+  /** How far the truth may lie from the value. */
+  public double margin() {
+    return Math.max(upper - value, value - lower);
+  }
+
   public double relativeError() {
-    double margin = Math.max(upper - value, value - lower);
-    return margin == 0 ? 0 : margin / Math.abs(value);
+    return margin() == 0 ? 0 : margin() / Math.abs(value);
   }
 
   /** Whether the value stands clear of the noise. */

@@ -10,6 +10,10 @@ package io.einsketch.internal.interval;
 public record SampleEstimate(
     double value, double variance, int degreesOfFreedom, double chance, double typicalHit)
     implements Evidence {
+  public static SampleEstimate exactly(double value) {
+    return new SampleEstimate(value, 0, 1, 1, 0);
+  }
+
   @Override
   public boolean exact() {
     return chance == 1;

@@ -1,5 +1,6 @@
 package io.einsketch.internal.method;
 
+import io.einsketch.internal.exact.Limits;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.sketch.Counters;
 import java.io.Serializable;
@@ -8,11 +9,22 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /** The space that one relation's summary may take, and the source of its hash functions. */
-public record Budget(int size, int repetitions, Seed seed) implements Serializable {
+public record Budget(int size, int repetitions, Seed seed, Limits limits) implements Serializable {
   public static final int MIN_SIZE = 16;
   public static final int DEFAULT_SIZE = 262_144;
   public static final int MAX_SIZE = 1 << 26;
   public static final int MAX_REPETITIONS = 255;
+
+  /** A few seconds of work for one contraction. */
+  private static final Limits DEFAULT_LIMITS = new Limits(400_000_000, Long.MAX_VALUE);
+
+  public Budget(int size, int repetitions, Seed seed) {
+    this(size, repetitions, seed, DEFAULT_LIMITS);
+  }
+
+  public Budget withLimits(Limits newLimits) {
+    return new Budget(size, repetitions, seed, newLimits);
+  }
 
   /** The size of a side sketch that only has to show a norm: within 5% or so, at most 8 KiB. */
   public int normSize() {
@@ -33,11 +45,11 @@ public record Budget(int size, int repetitions, Seed seed) implements Serializab
   }
 
   public Budget withSize(int newSize) {
-    return new Budget(newSize, repetitions, seed);
+    return new Budget(newSize, repetitions, seed, limits);
   }
 
   /** The same counters as one repetition, or as many of them as one may have. */
   public Budget widened() {
-    return new Budget((int) Math.min((long) size * repetitions, 1 << 29), 1, seed);
+    return new Budget((int) Math.min((long) size * repetitions, 1 << 29), 1, seed, limits);
   }
 }

@@ -3,7 +3,6 @@ package io.einsketch.internal.method;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
-import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.sketch.Counters;
 import java.util.List;
 
@@ -13,9 +12,4 @@ public interface OneScanMethod {
 
   /** Takes the sketches in the order of the network's relations. */
   Draws combine(Network network, List<Counters> sketches);
-
-  default List<Counters> sketchAll(Network network, Scanner scanner, Budget budget) {
-    return scanner.scan(
-        network.relations().stream().map(relation -> pass(network, relation, budget)).toList());
-  }
 }

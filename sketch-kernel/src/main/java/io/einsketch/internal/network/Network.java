@@ -1,8 +1,11 @@
 package io.einsketch.internal.network;
 
+import static java.util.Objects.requireNonNull;
+
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -17,14 +20,28 @@ import java.util.stream.Stream;
 /**
  * Relations over shared indices, whose value is the sum, over all values of the indices, of the
  * product of the relations' weights.
+ *
+ * @param outputs indices that are not summed over, so that there is a value for each group of their
+ *     values. Each belongs to one relation alone
  */
-public record Network(List<Relation> relations) {
+public record Network(List<Relation> relations, IndexSet outputs) {
+  public Network(List<Relation> relations) {
+    this(relations, IndexSet.EMPTY);
+  }
+
+  public static Network of(List<Operand> operands) {
+    return of(operands, List.of());
+  }
+
   /**
    * Normalises operands as in section 4.1 of the paper. A label repeated within an operand selects
    * its diagonal, a label that only one operand has is summed out, and labels shared by the same
    * operands fuse into one index.
+   *
+   * @param outputs labels to group by. Their indices are numbered last, in this order, and are
+   *     copies that the first holder alone has
    */
-  public static Network of(List<Operand> operands) {
+  public static Network of(List<Operand> operands, List<Integer> outputs) {
     Map<Integer, Set<Integer>> holdersByLabel = new LinkedHashMap<>();
     for (int id = 0; id < operands.size(); id++) {
       for (int label : operands.get(id).labels()) {
@@ -39,23 +56,34 @@ public record Network(List<Relation> relations) {
           }
         });
     List<List<Integer>> fused = List.copyOf(labelsByHolders.values());
-    if (fused.size() > IndexSet.MAX_INDICES) {
+    int count = fused.size() + outputs.size();
+    if (count > IndexSet.MAX_INDICES) {
       throw new BadInputException(
-          "the join has %d different keys; the limit is %d"
-              .formatted(fused.size(), IndexSet.MAX_INDICES));
+          "the join has %d different keys; the limit is %d".formatted(count, IndexSet.MAX_INDICES));
+    }
+    List<Relation> relations = new ArrayList<>();
+    for (int id = 0; id < operands.size(); id++) {
+      List<List<Integer>> own = new ArrayList<>(fused);
+      for (int label : outputs) {
+        own.add(
+            Collections.min(requireNonNull(holdersByLabel.get(label))) == id
+                ? List.of(label)
+                : List.of());
+      }
+      relations.add(relation(id, operands.get(id), own));
     }
     return new Network(
-        IntStream.range(0, operands.size())
-            .mapToObj(id -> relation(id, operands.get(id), fused))
-            .toList());
+        List.copyOf(relations),
+        IndexSet.unionOf(IntStream.range(fused.size(), count).mapToObj(IndexSet::of)));
   }
 
+  /** Takes the labels of each index; none for an output of another relation. */
   private static Relation relation(int id, Operand operand, List<List<Integer>> fused) {
     List<Integer> labels = operand.labels();
     IndexSet indices = IndexSet.EMPTY;
     List<int[]> sources = new ArrayList<>();
     for (int index = 0; index < fused.size(); index++) {
-      if (labels.containsAll(fused.get(index))) {
+      if (!fused.get(index).isEmpty() && labels.containsAll(fused.get(index))) {
         indices = indices.union(IndexSet.of(index));
         sources.add(fused.get(index).stream().mapToInt(labels::indexOf).toArray());
       }
@@ -84,18 +112,40 @@ public record Network(List<Relation> relations) {
         remaining.removeAll(neighbours);
       }
       part.sort(Comparator.comparingInt(Relation::id));
-      components.add(new Network(List.copyOf(part)));
+      components.add(only(part));
     }
     return components;
   }
 
-  public Network without(Relation relation) {
-    return new Network(relations.stream().filter(other -> other.id() != relation.id()).toList());
+  public IndexSet ids() {
+    return IndexSet.unionOf(relations.stream().map(relation -> IndexSet.of(relation.id())));
   }
 
-  /** The indices that a relation shares with the others here. */
+  /** The sub-join of the relations with these ids. */
+  public Network restrictedTo(IndexSet ids) {
+    return only(relations.stream().filter(relation -> ids.contains(relation.id())).toList());
+  }
+
+  public Network without(Relation relation) {
+    return only(relations.stream().filter(other -> other.id() != relation.id()).toList());
+  }
+
+  private Network only(List<Relation> some) {
+    return new Network(
+        List.copyOf(some),
+        outputs.isEmpty() ? outputs : outputs.intersection(Relation.indicesOf(some)));
+  }
+
+  /** The join alone, with the outputs summed over too. */
+  public Network closed() {
+    return new Network(relations);
+  }
+
+  /** The indices that a relation shares with the others here, or with the result. */
   public IndexSet sharedIndices(Relation relation) {
-    return relation.indices().intersection(Relation.indicesOf(without(relation).relations));
+    return relation
+        .indices()
+        .intersection(outputs.union(Relation.indicesOf(without(relation).relations)));
   }
 
   /**

@@ -11,6 +11,11 @@ import java.io.Serializable;
 public interface Pass<S extends Summary<S>> extends Serializable {
   Relation relation();
 
+  /** Whether no reader changes the summary, so that equal passes may share one. */
+  default boolean isShareable() {
+    return false;
+  }
+
   /** Starts on one share of the relation's rows. */
   Fold<S> start();
 }

@@ -84,7 +84,12 @@ public final class GrowingSketch {
   }
 
   private void flush(Workbench own) {
-    waiting.forEachBatch(own.occupy(this)::add);
+    Shard<Counters> shard = own.occupy(this);
+    if (waiting.size() <= Rows.BATCH) {
+      shard.add(waiting);
+    } else {
+      waiting.forEachBatch(shard::add);
+    }
     waiting.setSize(0);
   }
 }

@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * the counters, so that many small sums fit in memory.
  */
 public final class SketchSum {
+  /** Roughly what the objects of one part take. */
+  private static final int PART_OVERHEAD = 2048;
+
   private record Part(StoredSketch sketch, int sign) {}
 
   private final List<Part> waiting = new ArrayList<>();
@@ -45,8 +48,8 @@ public final class SketchSum {
     rows += sign * sketch.rows();
     negativeRows += sign * sketch.negativeRows();
     waiting.add(new Part(sketch, sign));
-    waitingBytes += sketch.packedBytes();
-    if (counters != null || waitingBytes > own.scheme().budget().bytes() / 2) {
+    waitingBytes += PART_OVERHEAD + sketch.packedBytes();
+    if (counters != null || waitingBytes > PART_OVERHEAD + own.scheme().budget().bytes() / 2) {
       unpack();
     }
     return this;

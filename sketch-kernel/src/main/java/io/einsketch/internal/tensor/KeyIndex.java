@@ -23,6 +23,10 @@ public final class KeyIndex {
     return size;
   }
 
+  public long key(int number) {
+    return keys[number];
+  }
+
   /** Writes each key's number, or {@link #ABSENT}. */
   public void find(long[] wanted, int count, int[] numbers) {
     probeOnce(wanted, 0, count, numbers);

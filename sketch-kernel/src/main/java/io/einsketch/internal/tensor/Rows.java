@@ -3,10 +3,12 @@ package io.einsketch.internal.tensor;
 import io.einsketch.internal.hash.Fingerprints;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /**
  * Rows of keys with a weight each, stored by column: a whole sparse tensor, or one batch of it.
@@ -116,6 +118,15 @@ public final class Rows implements Serializable {
       }
     }
     return kept;
+  }
+
+  /** The rows' numbers, by ascending keys. */
+  public int[] sortedOrder() {
+    Comparator<Integer> order = Comparator.comparingInt(unused -> 0);
+    for (long[] column : columns) {
+      order = order.thenComparingLong(row -> column[row]);
+    }
+    return IntStream.range(0, size).boxed().sorted(order).mapToInt(Integer::intValue).toArray();
   }
 
   /** Removes the rows of weight zero. */

@@ -2,6 +2,7 @@ package io.einsketch.internal.tensor;
 
 import java.io.IOException;
 import java.io.ObjectOutputStream;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -61,6 +62,14 @@ public final class WeightTable implements Summary<WeightTable> {
     for (int row = 0; row < count; row++) {
       weights[row] = entries[row] == KeyIndex.ABSENT ? 0 : weights[row] * own[entries[row]];
     }
+  }
+
+  /** The weight here of each of some rows. */
+  public double[] weightsOf(Rows wanted) {
+    double[] weights = new double[wanted.size()];
+    Arrays.fill(weights, 1);
+    multiply(fingerprints(wanted), weights, weights.length);
+    return weights;
   }
 
   @Override

@@ -3,11 +3,10 @@ package io.einsketch.internal.exact;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
-import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.testing.Contractible;
-import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
@@ -47,13 +46,16 @@ class ExactContractionTest {
     Rows complete = new Rows(2, 0);
     IntStream.range(0, 900).forEach(edge -> complete.add(1, edge / 30, edge % 30));
     Network cycle = Contractible.of("ab,bc,cd,de,ef,fg,gh,ha", order -> complete).network();
-    ExactContraction contraction =
-        new ExactContraction(
-            cycle.relations().stream().map(Relation::indices).toList(),
-            Collections.nCopies(8, complete));
-    List<double[]> weights = Collections.nCopies(8, complete.weights());
+    List<Factor> factors =
+        cycle.relations().stream()
+            .map(relation -> new Factor(relation.indices(), complete))
+            .toList();
 
-    assertThat(contraction.sum(weights, 8 * 30 * 900)).hasValue(Math.pow(30, 8));
-    assertThat(contraction.sum(weights, 900)).isEmpty();
+    assertThat(
+            Factor.contract(factors, IndexSet.EMPTY, new Limits(8 * 30 * 900, 1))
+                .orElseThrow()
+                .weights()[0])
+        .isEqualTo(Math.pow(30, 8));
+    assertThat(Factor.contract(factors, IndexSet.EMPTY, new Limits(900, 1))).isEmpty();
   }
 }

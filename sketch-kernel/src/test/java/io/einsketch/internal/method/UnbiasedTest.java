@@ -61,7 +61,8 @@ class UnbiasedTest {
         overSeeds(
             1000,
             200,
-            budget -> new Sampler(whole, new Scanner(example.runner()), budget).run().value());
+            budget ->
+                new Sampler(whole, new Scanner(example.runner()), budget).run().whole().value());
     trials.assertMeanIs(truth);
     assertThat(trials.squaredErrors(truth).mean()).as("something was left out").isGreaterThan(1);
   }

@@ -27,7 +27,12 @@ import java.util.Map;
 public final class Correlation implements OneScanMethod {
   public Draws run(Network network, Scanner scanner, Budget budget) {
     network.requireAcyclic(Method.CORRELATION);
-    return combine(network, sketchAll(network, scanner, budget));
+    return combine(
+        network,
+        scanner.scan(
+            network.relations().stream()
+                .map(relation -> pass(network, relation, budget))
+                .toList()));
   }
 
   @Override

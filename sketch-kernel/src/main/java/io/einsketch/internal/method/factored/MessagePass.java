@@ -19,6 +19,11 @@ import java.util.function.Consumer;
 record MessagePass(Relation relation, IndexSet shared, Inbox inbox, Budget budget)
     implements Pass<TableOrSketch<MessageSketch>> {
   @Override
+  public boolean isShareable() {
+    return true;
+  }
+
+  @Override
   public Fold<TableOrSketch<MessageSketch>> start() {
     return new Sender();
   }

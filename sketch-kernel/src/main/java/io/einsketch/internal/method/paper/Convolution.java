@@ -3,6 +3,7 @@ package io.einsketch.internal.method.paper;
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.Combinations;
 import io.einsketch.internal.method.OneScanMethod;
 import io.einsketch.internal.method.TensorSketchPass;
 import io.einsketch.internal.network.Contraction;
@@ -13,7 +14,11 @@ import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.Spectrum;
 import io.einsketch.internal.sketch.TensorSketch;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
 
 /**
  * Algorithm 1. Each contraction gives a count sketch to one of its relations and the complement to
@@ -27,29 +32,70 @@ public final class Convolution implements PaperMethod, OneScanMethod {
   }
 
   @Override
-  public Result run(Network network, Scanner scanner, Budget budget) {
-    List<Counters> sketches = sketchAll(network, scanner, budget);
-    double norms =
-        sketches.stream()
-            .mapToDouble(sketch -> Math.sqrt(sketch.squaredNorm()))
-            .reduce(1, (a, b) -> a * b);
-    return new Result(combine(network, sketches), norms);
+  public Map<Slice, Result> runSliced(Network network, Scanner scanner, Budget budget) {
+    Network join = network.closed();
+    List<List<Transformed>> slices =
+        scanner
+            .scan(
+                join.relations().stream()
+                    .map(
+                        relation ->
+                            new SlicedPass<>(pass(join, relation, budget), network.outputs()))
+                    .toList())
+            .stream()
+            .map(
+                own ->
+                    own.summaries().entrySet().stream()
+                        .map(slice -> Transformed.of(slice.getKey(), slice.getValue()))
+                        .toList())
+            .toList();
+    Map<Slice, Result> results = new HashMap<>();
+    for (List<Transformed> group : Combinations.of(slices)) {
+      results.put(
+          Slice.intersection(group.stream().map(Transformed::slice)),
+          new Result(
+              draws(group),
+              group.stream().mapToDouble(Transformed::norm).reduce(1, (a, b) -> a * b)));
+    }
+    return results;
+  }
+
+  /** A slice's sketch, transformed once for all the groups that it is part of. */
+  private record Transformed(Slice slice, List<Spectrum> spectra, double norm) {
+    static Transformed of(Slice slice, Counters sketch) {
+      return new Transformed(
+          slice,
+          IntStream.range(0, sketch.repetitions())
+              .mapToObj(sketch::vector)
+              .map(Spectrum::of)
+              .toList(),
+          Math.sqrt(sketch.squaredNorm()));
+    }
+  }
+
+  @Override
+  public Draws combine(Network network, List<Counters> sketches) {
+    return draws(sketches.stream().map(sketch -> Transformed.of(Slice.WHOLE, sketch)).toList());
   }
 
   /** Entry 0 of the convolution of all the relations' sketches. */
-  @Override
-  public Draws combine(Network network, List<Counters> sketches) {
-    double[] values = new double[sketches.get(0).repetitions()];
+  private static Draws draws(List<Transformed> sketches) {
+    double[] values = new double[sketches.get(0).spectra.size()];
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
-      Spectrum product = Spectrum.of(sketches.get(0).vector(repetition));
-      for (Counters sketch : sketches.subList(1, sketches.size())) {
-        product = product.times(Spectrum.of(sketch.vector(repetition)));
+      Spectrum product = sketches.get(0).spectra.get(repetition);
+      for (Transformed sketch : sketches.subList(1, sketches.size())) {
+        product = product.times(sketch.spectra.get(repetition));
       }
       values[repetition] = product.firstEntry();
       variance += product.noiseVariance() / values.length;
     }
     return new Draws(values, variance, Draws.Variance.COMPLETE);
+  }
+
+  @Override
+  public double sketchesHeld(Network join, ToLongFunction<Relation> slices) {
+    return join.relations().stream().mapToDouble(slices::applyAsLong).sum();
   }
 
   /** Lemma 6. */

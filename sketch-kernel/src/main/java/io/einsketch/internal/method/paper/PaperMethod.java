@@ -1,11 +1,17 @@
 package io.einsketch.internal.method.paper;
 
+import static java.util.Objects.requireNonNull;
+
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.interval.Quantiles;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Scanner;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.ToLongFunction;
 
 /** An estimator whose variance the paper bounds by a multiple of the tensors' squared norms. */
 public sealed interface PaperMethod permits Convolution, Recursive {
@@ -17,7 +23,23 @@ public sealed interface PaperMethod permits Convolution, Recursive {
 
   Method method();
 
-  Result run(Network network, Scanner scanner, Budget budget);
+  static Optional<PaperMethod> of(Method method) {
+    return switch (method) {
+      case CONVOLUTION -> Optional.of(new Convolution());
+      case RECURSIVE -> Optional.of(new Recursive());
+      default -> Optional.empty();
+    };
+  }
+
+  default Result run(Network network, Scanner scanner, Budget budget) {
+    return requireNonNull(runSliced(network, scanner, budget).get(Slice.WHOLE));
+  }
+
+  /** A result for each combination of the relations' slices by the output indices. */
+  Map<Slice, Result> runSliced(Network network, Scanner scanner, Budget budget);
+
+  /** How many sketches that takes, given the slices of each relation. */
+  double sketchesHeld(Network join, ToLongFunction<Relation> slices);
 
   /** The bound on one repetition's variance, over the product of the squared norms. */
   double varianceBound(int contractions, double size);

@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.Combinations;
 import io.einsketch.internal.network.JoinTree;
 import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
@@ -16,7 +18,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Algorithm 2. Each relation sends its parent a count sketch, made with its children's sketches
@@ -29,9 +34,9 @@ public final class Recursive implements PaperMethod {
   }
 
   @Override
-  public Result run(Network network, Scanner scanner, Budget budget) {
-    network.requireAcyclic(method());
-    JoinTree root = JoinTree.of(network);
+  public Map<Slice, Result> runSliced(Network network, Scanner scanner, Budget budget) {
+    network.closed().requireAcyclic(method());
+    JoinTree root = JoinTree.of(network.closed());
     Map<Integer, List<CountSketch>> outgoing = new HashMap<>();
     root.nodes()
         .forEach(
@@ -45,38 +50,85 @@ public final class Recursive implements PaperMethod {
               }
             });
 
-    Map<Integer, RecursivePass.Product> products = new HashMap<>();
-    List<double[]> below = List.of();
+    Map<Integer, List<Message>> sent = new HashMap<>();
     for (int height = 0; height <= root.height(); height++) {
       List<RecursivePass> round = new ArrayList<>();
+      List<List<Message>> received = new ArrayList<>();
       for (JoinTree node : root.nodes().toList()) {
         if (node.height() == height) {
           List<RecursiveSketch> sketches = sketches(node, budget);
-          below =
-              combine(
-                  sketches,
+          sent.put(id(node), new ArrayList<>());
+          for (List<Message> children :
+              Combinations.of(
                   node.children().stream()
-                      .map(child -> requireNonNull(products.get(id(child))).vectors())
-                      .toList());
-          round.add(
-              RecursivePass.of(
-                  node, sketches, below, outgoing.getOrDefault(id(node), List.of()), budget));
+                      .map(child -> requireNonNull(sent.remove(id(child))))
+                      .toList())) {
+            List<double[]> below =
+                combine(sketches, children.stream().map(child -> child.product.vectors()).toList());
+            round.add(
+                RecursivePass.of(
+                    node, sketches, below, outgoing.getOrDefault(id(node), List.of()), budget));
+            received.add(children);
+          }
         }
       }
-      List<RecursivePass.Product> results = scanner.scan(round);
+      if (round.isEmpty()) {
+        return Map.of();
+      }
+      List<SlicedPass.Slices<RecursivePass.Product>> results =
+          scanner.scan(
+              round.stream().map(pass -> new SlicedPass<>(pass, network.outputs())).toList());
       for (int position = 0; position < round.size(); position++) {
-        products.put(round.get(position).relation().id(), results.get(position));
+        RecursivePass pass = round.get(position);
+        List<Message> children = received.get(position);
+        results
+            .get(position)
+            .summaries()
+            .forEach(
+                (slice, product) ->
+                    requireNonNull(sent.get(pass.relation().id()))
+                        .add(Message.of(slice, product, pass.below(), children)));
       }
     }
+    return requireNonNull(sent.get(id(root))).stream()
+        .collect(
+            Collectors.toMap(
+                Message::slice,
+                last ->
+                    new Result(
+                        draws(last, budget, network.relations().size() == 2), last.normProduct)));
+  }
 
-    double norms =
-        products.values().stream()
-            .mapToDouble(product -> Math.sqrt(product.squaredNorm()))
-            .reduce(1, (a, b) -> a * b);
-    Draws draws =
-        draws(
-            requireNonNull(products.get(id(root))), below, budget, network.relations().size() == 2);
-    return new Result(draws, norms);
+  /**
+   * What a subtree sends up for one combination of its slices.
+   *
+   * @param belowNorms the squared norm of z in each repetition
+   */
+  private record Message(
+      Slice slice, RecursivePass.Product product, double[] belowNorms, double normProduct) {
+    static Message of(
+        Slice own, RecursivePass.Product product, List<double[]> below, List<Message> children) {
+      return new Message(
+          Slice.intersection(Stream.concat(Stream.of(own), children.stream().map(Message::slice))),
+          product,
+          below.stream().mapToDouble(Vectors::squaredNorm).toArray(),
+          children.stream()
+              .mapToDouble(Message::normProduct)
+              .reduce(Math.sqrt(product.squaredNorm()), (a, b) -> a * b));
+    }
+  }
+
+  @Override
+  public double sketchesHeld(Network join, ToLongFunction<Relation> slices) {
+    join.requireAcyclic(method());
+    return JoinTree.of(join)
+        .nodes()
+        .mapToDouble(
+            node ->
+                node.nodes()
+                    .mapToDouble(below -> slices.applyAsLong(below.relation()))
+                    .reduce(1, (a, b) -> a * b))
+        .sum();
   }
 
   /** Lemma 9. */
@@ -91,8 +143,8 @@ public final class Recursive implements PaperMethod {
   }
 
   /** The variance is that of the last inner product; the spread has to show what came before it. */
-  private static Draws draws(
-      RecursivePass.Product root, List<double[]> below, Budget budget, boolean complete) {
+  private static Draws draws(Message last, Budget budget, boolean complete) {
+    RecursivePass.Product root = last.product;
     double[] values = new double[budget.repetitions()];
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
@@ -100,7 +152,7 @@ public final class Recursive implements PaperMethod {
       variance +=
           CountSketch.productVariance(
                   root.squaredNorm(),
-                  Vectors.squaredNorm(below.get(repetition)),
+                  last.belowNorms[repetition],
                   values[repetition],
                   budget.size())
               / values.length;

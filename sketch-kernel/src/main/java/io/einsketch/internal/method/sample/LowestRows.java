@@ -11,6 +11,8 @@ import java.util.stream.IntStream;
 
 /** The distinct rows of lowest rank, with their total weights. A row's rank depends on its keys. */
 final class LowestRows implements Serializable {
+  private static final int FENCES = 1024;
+
   private final int arity;
   private final int capacity;
 
@@ -52,10 +54,9 @@ final class LowestRows implements Serializable {
 
   /** Keeps no more than the capacity. */
   LowestRows prune() {
-    long[] sorted = sortedRanks();
-    bound = sorted.length > capacity ? Math.min(bound, sorted[capacity]) : bound;
-    if (sorted.length > 0 && sorted[sorted.length - 1] >= bound) {
-      long[] ranks = table.rows().column(arity);
+    bound = Math.min(bound, firstRankBeyond(capacity).orElse(bound));
+    long[] ranks = table.rows().column(arity);
+    if (Arrays.stream(ranks, 0, table.rows().size()).anyMatch(rank -> rank >= bound)) {
       table = WeightTable.of(table.rows().where(row -> ranks[row] < bound));
     }
     return this;
@@ -63,9 +64,8 @@ final class LowestRows implements Serializable {
 
   /** The rank of the first row left out if only so many are taken; none if all rows are taken. */
   OptionalLong firstRankBeyond(int count) {
-    long[] sorted = sortedRanks();
-    if (count < sorted.length) {
-      return OptionalLong.of(sorted[count]);
+    if (count < table.rows().size()) {
+      return OptionalLong.of(rankAt(count));
     }
     return bound == Long.MAX_VALUE ? OptionalLong.empty() : OptionalLong.of(bound);
   }
@@ -83,9 +83,28 @@ final class LowestRows implements Serializable {
     return ordered;
   }
 
-  private long[] sortedRanks() {
-    long[] ranks = Arrays.copyOf(table.rows().column(arity), table.rows().size());
-    Arrays.sort(ranks);
-    return ranks;
+  /** The rank that would be at a position if all were sorted. Only those near it are. */
+  private long rankAt(int position) {
+    long[] ranks = table.rows().column(arity);
+    int size = table.rows().size();
+    long[] fences =
+        IntStream.range(0, FENCES)
+            .mapToLong(fence -> ranks[(int) ((long) fence * size / FENCES)])
+            .sorted()
+            .toArray();
+    int near = (int) ((long) position * FENCES / size);
+    // A margin of four standard deviations; if it is missed, all are sorted.
+    int margin = 2 * (int) Math.sqrt(FENCES);
+    long low = near < margin ? Long.MIN_VALUE : fences[near - margin];
+    long high = near + margin >= FENCES ? Long.MAX_VALUE : fences[near + margin];
+    int below = (int) Arrays.stream(ranks, 0, size).filter(rank -> rank < low).count();
+    long[] between =
+        Arrays.stream(ranks, 0, size)
+            .filter(rank -> low <= rank && rank <= high)
+            .sorted()
+            .toArray();
+    return position >= below && position < below + between.length
+        ? between[position - below]
+        : Arrays.stream(ranks, 0, size).sorted().skip(position).findFirst().orElseThrow();
   }
 }

@@ -8,16 +8,19 @@ import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.WeightTable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
 /**
  * The rows kept of one relation, with a column per index of its shape.
  *
  * @param heavy how many of the rows, from the first, were kept for their importance, greatest first
+ * @param core how many of those are in the more important half
  * @param level the others won the lottery at this level; at level 0 nothing was left out
  */
-record Sample(IndexSet shape, PackedRows packed, int heavy, int level) {
+record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level) {
   static Sample of(IndexSet shape, Rows rows, int heavy, int level) {
-    return new Sample(shape, new PackedRows(rows), heavy, level);
+    return new Sample(shape, new PackedRows(rows), heavy, heavy / 2, level);
   }
 
   static Sample whole(IndexSet shape, Rows rows) {
@@ -26,6 +29,19 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int level) {
 
   Rows rows() {
     return packed.unpack();
+  }
+
+  /** Without the rows that a table lacks. */
+  Sample within(WeightTable table) {
+    Rows rows = rows();
+    double[] present = table.weightsOf(rows);
+    IntPredicate kept = row -> present[row] != 0;
+    return new Sample(
+        shape,
+        new PackedRows(rows.where(kept)),
+        (int) IntStream.range(0, heavy).filter(kept).count(),
+        (int) IntStream.range(0, core).filter(kept).count(),
+        level);
   }
 
   /** About a quarter of this sample. */
@@ -41,16 +57,24 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int level) {
         stricter);
   }
 
-  /** The weights, with zero for the light rows that lose a toss of the coins. */
-  double[] halvedWeights(Lottery coins) {
-    Rows rows = rows();
-    double[] weights = rows.weights();
-    if (level > 0) {
-      long[] tickets = coins.tickets(shape, rows);
-      for (int row = heavy; row < tickets.length; row++) {
-        weights[row] = Lottery.wins(tickets[row], 1) ? weights[row] : 0;
-      }
-    }
+  /** The weights, with zero for the light rows. */
+  double[] heavyWeights() {
+    double[] weights = rows().weights();
+    Arrays.fill(weights, heavy, weights.length, 0);
+    return weights;
+  }
+
+  double[] lightWeights() {
+    double[] weights = rows().weights();
+    Arrays.fill(weights, 0, heavy, 0);
+    return weights;
+  }
+
+  /** Those of the light rows that win a toss of the coins. */
+  double[] halvedLightWeights(Lottery coins) {
+    double[] weights = lightWeights();
+    long[] tickets = coins.tickets(shape, rows());
+    Arrays.setAll(weights, row -> Lottery.wins(tickets[row], 1) ? weights[row] : 0);
     return weights;
   }
 
@@ -59,7 +83,7 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int level) {
     Rows rows = rows();
     double[] weights = new double[rows.size()];
     long[] tickets = coins.tickets(shape, rows);
-    for (int row = heavy / 2; row < heavy; row++) {
+    for (int row = core; row < heavy; row++) {
       weights[row] = Lottery.wins(tickets[row], 1) ? rows.weights()[row] : -rows.weights()[row];
     }
     return weights;

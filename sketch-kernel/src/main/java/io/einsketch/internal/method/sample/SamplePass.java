@@ -57,9 +57,10 @@ record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, long b
           shape, maxBytes, lucky.merge(other.lucky), important.merge(other.important));
     }
 
+    /** What is kept is only known once it is selected, and is accounted for then. */
     @Override
     public long bytes() {
-      return select().packed().bytes();
+      return 0;
     }
   }
 

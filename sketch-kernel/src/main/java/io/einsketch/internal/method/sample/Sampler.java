@@ -3,6 +3,7 @@ package io.einsketch.internal.method.sample;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.interval.Grouped;
 import io.einsketch.internal.interval.SampleEstimate;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.method.factored.ExactMessage;
@@ -47,7 +48,7 @@ public final class Sampler {
    * Surveys the relations, then scans again those that did not fit, and keeps for certain their
    * rows with the heaviest values. A uniform sample can miss the few rows that make most of a join.
    */
-  public SampleEstimate run() {
+  public Grouped<SampleEstimate> run() {
     // An eighth of each relation's budget goes to its profiles.
     long rowBytes = budget.bytes() - budget.bytes() / 8;
     Map<Relation, TableOrSketch<DegreeSketch>> surveys = survey(rowBytes);
@@ -130,8 +131,9 @@ public final class Sampler {
         relation, shape, Stream.concat(remainder.messagesFor(relation).stream(), filters).toList());
   }
 
-  private SampleEstimate estimate() {
-    return SampleContraction.estimate(List.copyOf(kept.values()), lottery);
+  private Grouped<SampleEstimate> estimate() {
+    return SampleContraction.estimate(
+        List.copyOf(kept.values()), network.outputs(), lottery, budget.limits());
   }
 
   /**

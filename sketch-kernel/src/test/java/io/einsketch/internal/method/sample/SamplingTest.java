@@ -2,6 +2,7 @@ package io.einsketch.internal.method.sample;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.einsketch.internal.exact.Limits;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.interval.SampleEstimate;
 import io.einsketch.internal.network.IndexSet;
@@ -35,7 +36,13 @@ class SamplingTest {
     List<SampleEstimate> estimates =
         IntStream.range(0, 100)
             .mapToObj(
-                seed -> SampleContraction.estimate(samples, new Lottery(new Seed(seed)), 20_000))
+                seed ->
+                    SampleContraction.estimate(
+                            samples,
+                            IndexSet.EMPTY,
+                            new Lottery(new Seed(seed)),
+                            new Limits(20_000, 1))
+                        .whole())
             .toList();
 
     assertThat(estimates).noneMatch(SampleEstimate::exact);

@@ -16,6 +16,7 @@ import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileContext;
@@ -47,7 +48,7 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
   }
 
   public Location child(String name) {
-    return new Location(conf, fileSystem, new Path(path, name));
+    return new Location(conf, fileSystem, new Path(path, new Path(null, null, "./" + name)));
   }
 
   public String name() {
@@ -72,25 +73,35 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
     }
   }
 
-  /** This file, or else those that it matches as a glob. */
+  /** This file, or else those that it matches as a glob, but for hidden ones such as drafts. */
   public List<Location> matches() {
+    if (exists()) {
+      return List.of(this);
+    }
     try {
-      FileStatus[] found =
-          exists()
-              ? new FileStatus[] {fileSystem.getFileStatus(path)}
-              : fileSystem.globStatus(path);
-      if (found == null || found.length == 0) {
-        throw new BadInputException("no such file: " + this);
+      List<Location> found =
+          Stream.ofNullable(fileSystem.globStatus(path))
+              .flatMap(Arrays::stream)
+              .map(entry -> new Location(conf, fileSystem, entry.getPath()))
+              .filter(file -> !file.isHidden())
+              .toList();
+      if (found.isEmpty()) {
+        throw new BadInputException("no such file or folder: " + this);
       }
-      return Arrays.stream(found)
-          .map(
-              entry ->
-                  new Location(
-                      conf, fileSystem, found.length == 1 && exists() ? path : entry.getPath()))
-          .toList();
+      return found;
     } catch (IOException e) {
       throw unreadable(e);
     }
+  }
+
+  /** Spark skips such files too. */
+  public boolean isHidden() {
+    return (name().startsWith(".") && !name().equals(".."))
+        || (name().startsWith("_") && !name().contains("="));
+  }
+
+  public String qualified() {
+    return fileSystem.makeQualified(path).toString();
   }
 
   /** The names in this folder, in order; none if there is no such folder. */
@@ -105,6 +116,48 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
     } catch (IOException e) {
       throw unreadable(e);
     }
+  }
+
+  /** The entries of this folder that are not hidden. */
+  public Stream<Location> children() {
+    return list().stream().map(this::child).filter(child -> !child.isHidden());
+  }
+
+  /** This file, or all the files below this folder that are not hidden. */
+  public Stream<Location> walk() {
+    try {
+      FileStatus[] entries = fileSystem.listStatus(path);
+      Arrays.sort(entries);
+      return Stream.of(entries)
+          .flatMap(
+              entry -> {
+                Location child = new Location(conf, fileSystem, entry.getPath());
+                return child.name().equals(name()) && !isFolder()
+                    ? Stream.of(this)
+                    : child.isHidden()
+                        ? Stream.empty()
+                        : entry.isDirectory() ? child.walk() : Stream.of(child);
+              });
+    } catch (IOException e) {
+      throw unreadable(e);
+    }
+  }
+
+  /** A glob that matches this path alone. */
+  public String glob() {
+    return toString().replaceAll("[*?{}\\[\\]\\\\]", "\\\\$0");
+  }
+
+  public long length() {
+    return status().map(FileStatus::getLen).orElse(0L);
+  }
+
+  /** Refuses an output that is also an input. */
+  public Location requireOtherThan(List<String> inputs) {
+    if (inputs.stream().anyMatch(input -> of(conf, input).qualified().equals(qualified()))) {
+      throw new BadInputException(this + " is an input, so it is not replaced");
+    }
+    return this;
   }
 
   /** Up to so many bytes from the start. */
@@ -127,7 +180,7 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
   public Optional<byte[]> readIfPresent() {
     try (FSDataInputStream in = open()) {
       // The length is only a hint, since the file may have been replaced after it was opened.
-      long expected = status().map(FileStatus::getLen).orElse(0L);
+      long expected = length();
       if (expected > MAX_BYTES) {
         throw new BadInputException(this + " is larger than 2 GiB");
       }
@@ -190,6 +243,7 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
   private void publish(Contents contents, boolean replace) {
     Path target = fileSystem.makeQualified(path);
     Path draft = new Path(target.getParent(), "." + UUID.randomUUID() + ".tmp");
+    boolean precious = false;
     try {
       try {
         try (var out = fileSystem.create(draft, false)) {
@@ -200,12 +254,23 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
             out.hsync();
           }
         }
+        // A rename that fails may have deleted the old file already.
+        precious = replace && exists();
         rename(draft, target, replace);
+        precious = false;
       } finally {
-        fileSystem.delete(draft, false);
+        if (!precious) {
+          fileSystem.delete(draft, false);
+        }
       }
     } catch (IOException e) {
-      throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
+      throw new BadInputException(
+          "cannot write "
+              + this
+              + ": "
+              + e.getMessage()
+              + (precious ? "; the new contents are in " + draft : ""),
+          e);
     }
   }
 

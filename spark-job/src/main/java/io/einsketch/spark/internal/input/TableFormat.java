@@ -1,77 +1,57 @@
 package io.einsketch.spark.internal.input;
 
-import java.util.Arrays;
+import io.einsketch.BadInputException;
+import io.einsketch.spark.internal.files.Location;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import org.apache.spark.sql.DataFrameReader;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
-/** The file formats that a table may have, told by a file's name. */
+/** The formats that a table's files may have. */
 enum TableFormat {
-  PARQUET("parquet", "parq", "pq"),
+  PARQUET("parquet|parq|pq"),
   ORC("orc"),
-  JSON("json", "jsonl", "ndjson"),
-  CSV("csv"),
-  TSV("tsv", "tab");
+  JSON("json|jsonl|ndjson"),
+  DELIMITED("csv|tsv|tab|psv|txt|dat");
 
-  @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
-  private final List<String> extensions;
+  private final Pattern ending;
 
-  TableFormat(String... extensions) {
-    this.extensions = List.of(extensions);
+  TableFormat(String extensions) {
+    ending = Pattern.compile("(?i)\\.(" + extensions + ")(\\.(gz|bz2|deflate|snappy|lz4|zst))?$");
   }
 
-  static Optional<TableFormat> ofFile(String name) {
-    String plain = uncompressed(name).toLowerCase(Locale.ROOT);
-    return Arrays.stream(values())
-        .filter(
-            format ->
-                format.extensions.stream().anyMatch(extension -> plain.endsWith("." + extension)))
-        .findFirst();
+  static Optional<TableFormat> ofName(String name) {
+    return Stream.of(values()).filter(format -> format.ending.matcher(name).find()).findFirst();
+  }
+
+  /** By the files' names, or else by the first one's first bytes. */
+  static TableFormat of(List<Location> files) {
+    return files.stream()
+        .flatMap(file -> ofName(file.name()).stream())
+        .findFirst()
+        .orElseGet(
+            () -> {
+              String magic = new String(files.get(0).head(4), StandardCharsets.ISO_8859_1);
+              if (files.get(0).name().matches("(?i).*\\.(xml|html?|avro|npy|mtx|tns)")) {
+                throw new BadInputException(
+                    "cannot tell the format of %s as a table; expected Parquet, ORC, JSON or delimited text"
+                        .formatted(files.get(0)));
+              }
+              return magic.equals("PAR1")
+                  ? PARQUET
+                  : magic.startsWith("ORC\n") || magic.startsWith("ORC\0")
+                      ? ORC
+                      : magic.startsWith("{") ? JSON : DELIMITED;
+            });
   }
 
   /** A file's or folder's name without the endings that tell its format. */
   static String stem(String name) {
-    String plain = uncompressed(name);
-    return ofFile(name).isPresent() ? plain.substring(0, plain.lastIndexOf('.')) : name;
-  }
-
-  private static String uncompressed(String name) {
-    return name.replaceFirst("(?i)\\.(gz|bz2|deflate|snappy|lz4|zst)$", "");
+    return ofName(name).map(format -> format.ending.matcher(name).replaceFirst("")).orElse(name);
   }
 
   boolean isText() {
     return this != PARQUET && this != ORC;
-  }
-
-  Dataset<Row> read(SparkSession spark, String path) {
-    DataFrameReader reader = spark.read().option("mode", "FAILFAST");
-    return switch (this) {
-      case PARQUET -> spark.read().parquet(path);
-      case ORC -> spark.read().orc(path);
-      case JSON -> reader.json(path);
-      case CSV, TSV ->
-          reader
-              .option("header", true)
-              .option("inferSchema", true)
-              // Otherwise files with their columns in another order are read by position.
-              .option("enforceSchema", false)
-              .option("multiLine", hasQuotedLineBreak(spark, path))
-              .option("escape", "\"")
-              .option("sep", this == TSV ? "\t" : ",")
-              .csv(path);
-    };
-  }
-
-  /** Such a file cannot be split among tasks, so it is worth a scan to find out. */
-  private static boolean hasQuotedLineBreak(SparkSession spark, String path) {
-    return !spark
-        .read()
-        .text(path)
-        .where("(length(value) - length(replace(value, '\"'))) % 2 = 1")
-        .isEmpty();
   }
 }

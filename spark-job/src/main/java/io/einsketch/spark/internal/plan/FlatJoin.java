@@ -56,8 +56,13 @@ final class FlatJoin {
   }
 
   /** Rewrites an expression from above the joins in terms of the tables' columns. */
+  Expression define(Expression expression) {
+    return Catalyst.substitute(expression, definitions);
+  }
+
+  /** The same, for an expression that a scan will evaluate. */
   Expression resolve(Expression expression) {
-    Expression resolved = Catalyst.substitute(expression, definitions);
+    Expression resolved = define(expression);
     Refusal.checkSubqueries(resolved);
     if (!resolved.deterministic()) {
       throw Refusal.of("a random expression over joined rows", expression);

@@ -29,6 +29,13 @@ public final class JoinKeys {
     parents.set(Math.max(leftRoot, rightRoot), Math.min(leftRoot, rightRoot));
   }
 
+  /** Adds a key that joins nothing, and gives its position among its table's. */
+  int addGroup(Key key) {
+    parents.add(keys.size());
+    keys.add(key);
+    return (int) positions(key.table()).count() - 1;
+  }
+
   List<Expression> expressions(int table) {
     return positions(table).mapToObj(position -> keys.get(position).expression()).toList();
   }

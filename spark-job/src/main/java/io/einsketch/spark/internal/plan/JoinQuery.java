@@ -7,28 +7,94 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EqualNull;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.parser.ParseException;
 import org.apache.spark.sql.catalyst.parser.ParserInterface;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Command;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
 
 /**
  * A query as a network, with the source of each operand.
  *
  * @param sources by relation id
  */
-public record JoinQuery(SparkSession spark, List<Operand> operands, List<Source> sources) {
+public record JoinQuery(
+    SparkSession spark,
+    List<Operand> operands,
+    List<Source> sources,
+    List<Grouping> groups,
+    Written written) {
+  /** The join alone, without any groups. */
   public Network network() {
     return Network.of(operands);
+  }
+
+  public Network groupedNetwork() {
+    return Network.of(
+        operands,
+        groups.stream()
+            .map(group -> operands.get(group.table()).labels().get(group.key()))
+            .toList());
+  }
+
+  public JoinQuery requireUngrouped() {
+    if (!groups.isEmpty()) {
+      throw Refusal.of(
+          "one number for a GROUP BY (see GroupedJoinSize)",
+          Catalyst.descendants(written.plan())
+              .filter(Aggregate.class::isInstance)
+              .findFirst()
+              .orElseThrow());
+    }
+    return this;
+  }
+
+  boolean isJoined(int label) {
+    return operands.stream().filter(operand -> operand.labels().contains(label)).count() > 1;
+  }
+
+  /** What Spark will do as asked, but the user may not have meant. */
+  public List<String> warnings() {
+    return sources.stream()
+        .flatMap(source -> source.keys().stream())
+        .filter(
+            key ->
+                key instanceof Cast cast
+                    && cast.child().dataType() instanceof StringType
+                    && cast.dataType() instanceof NumericType
+                    && cast.getTagValue(Cast.USER_SPECIFIED_CAST()).isEmpty())
+        .map(
+            key ->
+                "%s is text and is joined to a number, so Spark casts it and '007' joins 7; cast the number to STRING to compare text"
+                    .formatted(key.children().head().sql()))
+        .toList();
+  }
+
+  /**
+   * Whether NULL joins NULL on a label, which it does only if all its equalities are {@code <=>}.
+   */
+  public boolean matchesNulls(int label) {
+    return IntStream.range(0, operands.size())
+        .allMatch(
+            table -> {
+              List<Integer> labels = operands.get(table).labels();
+              return IntStream.range(0, labels.size())
+                  .noneMatch(
+                      key -> labels.get(key) == label && sources.get(table).dropsNullsOf(key));
+            });
   }
 
   public static JoinQuery parse(SparkSession spark, String sql) {
@@ -47,7 +113,7 @@ public record JoinQuery(SparkSession spark, List<Operand> operands, List<Source>
       if (Catalyst.descendants(analyzed).anyMatch(Command.class::isInstance)) {
         throw notAQuery(sql);
       }
-      return of(spark, analyzed);
+      return of(spark, sql, analyzed);
     } catch (AnalysisException e) {
       throw new BadInputException(e.getSimpleMessage().strip(), e);
     }
@@ -57,17 +123,19 @@ public record JoinQuery(SparkSession spark, List<Operand> operands, List<Source>
     if (frame.isStreaming()) {
       throw new BadInputException("cannot estimate a streaming DataFrame");
     }
-    return of(frame.sparkSession(), frame.queryExecution().analyzed());
+    return of(frame.sparkSession(), "", frame.queryExecution().analyzed());
   }
 
-  private static JoinQuery of(SparkSession spark, LogicalPlan analyzed) {
-    Measure measure = Measure.of(Catalyst.inlineCommonTables(analyzed));
+  private static JoinQuery of(SparkSession spark, String sql, LogicalPlan analyzed) {
+    LogicalPlan plan = Catalyst.inlineCommonTables(analyzed);
+    Measure measure = Measure.of(plan);
     FlatJoin join = new FlatJoin(measure.rows());
     List<TableScan> scans = join.tables().stream().map(TableScan::new).toList();
     JoinKeys keys = new JoinKeys();
     Stream.concat(join.conditions().stream(), measure.conditions(join))
         .forEach(condition -> place(condition, join, scans, keys));
     measure.distribute(join, scans);
+    List<Grouping> groups = measure.groups(join, keys);
 
     List<Operand> operands = new ArrayList<>();
     List<Source> sources = new ArrayList<>();
@@ -75,7 +143,8 @@ public record JoinQuery(SparkSession spark, List<Operand> operands, List<Source>
       operands.add(new Operand(name(join.tables().get(table), table), keys.labels(table)));
       sources.add(scans.get(table).toSource(keys.expressions(table)));
     }
-    return new JoinQuery(spark, operands, sources);
+    return new JoinQuery(
+        spark, operands, sources, groups, new Written(sql, plan, measure.selected(join)));
   }
 
   /** Every condition becomes a table's filter or a pair of keys, or else is refused. */

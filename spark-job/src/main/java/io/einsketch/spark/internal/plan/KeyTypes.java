@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.plan;
 
+import io.einsketch.BadInputException;
 import io.einsketch.internal.hash.Fingerprints;
 import java.util.Arrays;
 import java.util.List;
@@ -67,9 +68,21 @@ public final class KeyTypes {
    * hold these names, so they never change.
    */
   public static String family(Expression key) {
-    return key.nodeName().equals("CollationKey")
-        ? key.children().head().dataType().typeName().toLowerCase(Locale.ROOT)
-        : family(key.dataType());
+    DataType type = uncollated(key).dataType();
+    if (!(type instanceof StringType) || isBinaryString(type)) {
+      return family(type);
+    }
+    if (!type.typeName().contains(" UTF8_")) {
+      throw new BadInputException(
+          "cannot store a sketch of %s keys, whose bytes change with Spark's version of ICU; normalise them, or use UTF8_LCASE"
+              .formatted(type.sql()));
+    }
+    return type.typeName().toLowerCase(Locale.ROOT);
+  }
+
+  /** The string that a collation key was made from, or else the key itself. */
+  static Expression uncollated(Expression key) {
+    return key.nodeName().equals("CollationKey") ? key.children().head() : key;
   }
 
   private static String family(DataType type) {

@@ -26,36 +26,99 @@ import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.NumericType;
 
 /**
- * What a query asks of its joined rows: their number, unless it selects one COUNT or SUM.
+ * What a query asks of its joined rows: their number, unless it selects one COUNT or SUM, perhaps
+ * by groups.
  *
  * @param rows the plan of the joined rows
  */
-record Measure(LogicalPlan rows, Optional<AggregateExpression> aggregate) {
+record Measure(
+    LogicalPlan rows,
+    Optional<AggregateExpression> aggregate,
+    List<NamedExpression> columns,
+    List<Expression> grouping) {
   static Measure of(LogicalPlan plan) {
     LogicalPlan node = plan;
+    boolean passesAll = true;
     while (FlatJoin.keepsRows(node) || renamesOneColumn(node) || keepsFirstRow(node)) {
+      passesAll &= FlatJoin.keepsRows(node);
       node = node.children().head();
     }
-    if (!(node instanceof Aggregate top)) {
-      return new Measure(plan, Optional.empty());
+    if (!(node instanceof Aggregate top && (passesAll || top.groupingExpressions().isEmpty()))) {
+      return new Measure(
+          plan, Optional.empty(), List.copyOf(Catalyst.list(plan.output())), List.of());
     }
-    if (!top.groupingExpressions().isEmpty()) {
-      throw Refusal.of(top);
+    List<Expression> grouping = Catalyst.list(top.groupingExpressions());
+    List<NamedExpression> columns = Catalyst.list(top.aggregateExpressions());
+    List<Expression> others =
+        columns.stream()
+            .map(Measure::unaliased)
+            .filter(column -> grouping.stream().noneMatch(column::semanticEquals))
+            .toList();
+    if (others.isEmpty()) {
+      throw Refusal.of("a GROUP BY with no COUNT or SUM", grouping.get(0));
     }
-    List<NamedExpression> selected = Catalyst.list(top.aggregateExpressions());
-    Expression last = unaliased(selected.get(selected.size() - 1));
-    if (selected.size() > 1) {
-      throw Refusal.of("more than one aggregate in a query", last);
+    for (Expression other : others) {
+      if (!(other instanceof AggregateExpression call
+          && (call.aggregateFunction() instanceof Count
+              || call.aggregateFunction() instanceof Sum))) {
+        throw Refusal.of("anything but a plain COUNT or SUM", other);
+      }
     }
-    if (!(last instanceof AggregateExpression call
-        && (call.aggregateFunction() instanceof Count
-            || call.aggregateFunction() instanceof Sum))) {
-      throw Refusal.of("anything but a plain COUNT or SUM", last);
+    AggregateExpression call = (AggregateExpression) others.get(others.size() - 1);
+    if (others.size() > 1) {
+      throw Refusal.of("more than one aggregate in a query", call);
     }
     if (call.isDistinct()) {
       throw Refusal.of("DISTINCT", call);
     }
-    return new Measure(top.child(), Optional.of(call));
+    return new Measure(top.child(), Optional.of(call), columns, grouping);
+  }
+
+  /** Makes each grouping expression a key of its table. */
+  List<Grouping> groups(FlatJoin join, JoinKeys keys) {
+    return grouping.stream()
+        .map(
+            group -> {
+              Expression value = join.resolve(group);
+              int table =
+                  join.tableOf(value)
+                      .orElseThrow(
+                          () ->
+                              Refusal.of("a GROUP BY on an expression over several tables", group));
+              String name =
+                  columns.stream()
+                      .filter(column -> unaliased(column).semanticEquals(group))
+                      .map(NamedExpression::name)
+                      .findFirst()
+                      .orElseGet(
+                          () ->
+                              group instanceof NamedExpression named ? named.name() : group.sql());
+              return new Grouping(
+                  name,
+                  value,
+                  table,
+                  keys.addGroup(new JoinKeys.Key(table, JoinKeys.comparable(value))));
+            })
+        .toList();
+  }
+
+  List<Written.Column> selected(FlatJoin join) {
+    return columns.stream()
+        .map(
+            column -> {
+              if (!(unaliased(column) instanceof AggregateExpression call)) {
+                return new Written.Column(
+                    "", Optional.of(join.define(unaliased(column))), column.name());
+              }
+              boolean sum = call.aggregateFunction() instanceof Sum;
+              return new Written.Column(
+                  sum ? "SUM" : "COUNT",
+                  sum
+                      ? Optional.of(join.define(call.aggregateFunction().children().head()))
+                      : Optional.empty(),
+                  column.name());
+            })
+        .toList();
   }
 
   /** The conditions that the aggregate's FILTER clause puts on the rows. */

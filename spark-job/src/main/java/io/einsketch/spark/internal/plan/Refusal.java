@@ -28,7 +28,11 @@ final class Refusal {
   }
 
   static BadInputException of(LogicalPlan node) {
-    return quoting(describe(node), written(node.origin()).orElseGet(() -> node.simpleString(10)));
+    return of(describe(node), node);
+  }
+
+  static BadInputException of(String what, LogicalPlan node) {
+    return quoting(what, written(node.origin()).orElseGet(() -> node.simpleString(10)));
   }
 
   /** Whether Spark would run a join for some operator of this plan. */
@@ -72,13 +76,13 @@ final class Refusal {
     if (node instanceof Aggregate aggregate) {
       return aggregate.groupingExpressions().isEmpty()
           ? "an aggregate below another clause"
-          : "GROUP BY";
+          : "a GROUP BY below another clause";
     }
     String name = node instanceof GlobalLimit ? "LIMIT" : node.nodeName().toUpperCase(Locale.ROOT);
     return isJoin(node) ? name : name + " over a join";
   }
 
-  private static Optional<String> written(Origin origin) {
+  static Optional<String> written(Origin origin) {
     if (origin.sqlText().isEmpty()
         || origin.startIndex().isEmpty()
         || origin.stopIndex().isEmpty()) {

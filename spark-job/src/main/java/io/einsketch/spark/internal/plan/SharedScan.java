@@ -33,9 +33,10 @@ public record SharedScan(Source source, Map<Integer, int[]> columns) {
   }
 
   private static boolean haveSameRows(Source left, Source right) {
-    return left.weight().isEmpty()
-        && right.weight().isEmpty()
-        && left.filtered().sameResult(right.filtered());
+    return left.equals(right)
+        || (left.weight().isEmpty()
+            && right.weight().isEmpty()
+            && left.filtered().sameResult(right.filtered()));
   }
 
   private static SharedScan merge(List<Source> sources, List<Integer> users) {

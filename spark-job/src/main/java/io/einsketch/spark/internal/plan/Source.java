@@ -5,13 +5,17 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
@@ -34,6 +38,38 @@ public record Source(
     List<Expression> conditions,
     List<Expression> keys,
     Optional<Expression> weight) {
+  /** Every column is a key. */
+  public static Source ofKeys(Dataset<Row> rows) {
+    LogicalPlan table = rows.queryExecution().analyzed();
+    return new Source(
+        table,
+        List.of(),
+        Catalyst.list(table.output()).stream().map(JoinKeys::comparable).toList(),
+        Optional.empty());
+  }
+
+  /** The last column is the weight, as a double. */
+  public static Source ofTensor(Dataset<Row> entries) {
+    Source all = ofKeys(entries);
+    int order = all.keys.size() - 1;
+    return new Source(
+        all.table, List.of(), all.keys.subList(0, order), Optional.of(all.keys.get(order)));
+  }
+
+  public Source unweighted() {
+    return new Source(table, conditions, keys, Optional.empty());
+  }
+
+  /** Some of the keys, then the same ones as the user knows them. */
+  public Source keysAndValues(int[] chosen) {
+    List<Expression> some = IntStream.of(chosen).mapToObj(keys::get).toList();
+    return new Source(
+        table,
+        conditions,
+        Stream.concat(some.stream(), some.stream().map(KeyTypes::uncollated)).toList(),
+        Optional.empty());
+  }
+
   /** The keys, then any weight. Spark's optimizer pushes the conditions and the pruning down. */
   LogicalPlan plan() {
     List<NamedExpression> columns = new ArrayList<>();
@@ -67,6 +103,10 @@ public record Source(
                     .distinct()
                     .collect(Collectors.joining("+")))
         .toList();
+  }
+
+  boolean dropsNullsOf(int key) {
+    return conditions.stream().anyMatch(new IsNotNull(keys.get(key))::semanticEquals);
   }
 
   public List<String> keyTypes() {

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.plan;
 
 import io.einsketch.BadInputException;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -18,9 +19,12 @@ import org.apache.spark.sql.catalyst.analysis.CTESubstitution;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedRelation;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
-import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.types.MetadataBuilder;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -77,18 +81,47 @@ public final class TableNames {
 
   /** A table with no rows, which remembers the name that it stands for. */
   public static Dataset<Row> standIn(SparkSession spark, String name, StructType schema) {
-    Metadata mark = new MetadataBuilder().putString(STANDS_FOR, name).build();
     StructField[] fields =
         Arrays.stream(schema.fields())
-            .map(field -> new StructField(field.name(), field.dataType(), true, mark))
+            .map(
+                field ->
+                    new StructField(
+                        field.name(),
+                        field.dataType(),
+                        true,
+                        new MetadataBuilder()
+                            .withMetadata(field.metadata())
+                            .putString(STANDS_FOR, name)
+                            .build()))
             .toArray(StructField[]::new);
     return spark.createDataFrame(List.<Row>of(), new StructType(fields));
   }
 
   /** The names of the stand-ins that a source reads. */
   public static Set<String> standInsOf(Source source) {
-    return Stream.concat(
-            Stream.of(source.plan()), Catalyst.list(source.plan().subqueriesAll()).stream())
+    return standInsOf(
+        Stream.concat(
+            Stream.of(source.plan()), Catalyst.list(source.plan().subqueriesAll()).stream()));
+  }
+
+  /** Whether each of a source's rows comes from one row of its stand-ins, whatever the others. */
+  public static boolean isRowByRow(Source source) {
+    return Catalyst.descendants(source.table())
+            .allMatch(
+                node ->
+                    node.children().isEmpty()
+                        || FlatJoin.keepsRows(node)
+                        || node instanceof Project
+                        || node instanceof Filter
+                        || node instanceof Generate
+                        || node instanceof Union)
+        && Collections.disjoint(
+            standInsOf(Stream.of(source.plan())),
+            standInsOf(Catalyst.list(source.plan().subqueriesAll()).stream()));
+  }
+
+  private static Set<String> standInsOf(Stream<LogicalPlan> plans) {
+    return plans
         .flatMap(plan -> Catalyst.list(plan.collectLeaves()).stream())
         .flatMap(leaf -> Catalyst.list(leaf.output()).stream())
         .filter(column -> column.metadata().contains(STANDS_FOR))

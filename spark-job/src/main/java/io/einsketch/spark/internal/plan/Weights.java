@@ -36,7 +36,7 @@ public final class Weights {
     return cast(number, DataTypes.DoubleType);
   }
 
-  public static Expression constant(double value) {
+  static Expression constant(double value) {
     return new Literal(value, DataTypes.DoubleType);
   }
 

@@ -9,13 +9,16 @@ import io.einsketch.internal.pass.Shard;
 import io.einsketch.internal.tensor.Summary;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.plan.SharedScan;
+import io.einsketch.spark.internal.plan.Source;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.execution.SQLExecution;
 
@@ -27,26 +30,38 @@ public final class SparkRunner implements Runner {
   /** The most summaries that the driver, or any one task, receives in a round. */
   private static final int FAN_IN = 16;
 
-  private final JoinQuery query;
+  private final SparkSession spark;
+  private final List<Source> sources;
+  private final IntToDoubleFunction expectedRows;
   private final JavaSparkContext context;
 
   public SparkRunner(JoinQuery query) {
-    this.query = query;
-    context = JavaSparkContext.fromSparkContext(query.spark().sparkContext());
+    this(query.spark(), query.sources());
+  }
+
+  /** Takes the source of each operand, and their sizes from Spark's statistics. */
+  public SparkRunner(SparkSession spark, List<Source> sources) {
+    this(spark, sources, sources.stream().map(Source::expectedRows).toList()::get);
+  }
+
+  public SparkRunner(SparkSession spark, List<Source> sources, IntToDoubleFunction expectedRows) {
+    this.spark = spark;
+    this.sources = sources;
+    this.expectedRows = expectedRows;
+    context = JavaSparkContext.fromSparkContext(spark.sparkContext());
   }
 
   @Override
   public double expectedRows(int operand) {
-    return query.sources().get(operand).expectedRows();
+    return expectedRows.applyAsDouble(operand);
   }
 
   @Override
   public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
     List<SharedScan> scans =
-        SharedScan.of(
-            round.stream().map(pass -> query.sources().get(pass.relation().id())).toList());
+        SharedScan.of(round.stream().map(pass -> sources.get(pass.relation().id())).toList());
     List<QueryExecution> executions =
-        scans.stream().map(scan -> scan.source().execution(query.spark())).toList();
+        scans.stream().map(scan -> scan.source().execution(spark)).toList();
     Parcel<Pass<S>> passes = new Parcel<>();
     IntStream.range(0, round.size()).forEach(position -> passes.put(position, round.get(position)));
     Broadcast<Parcel<Pass<S>>> shipped = context.broadcast(passes);

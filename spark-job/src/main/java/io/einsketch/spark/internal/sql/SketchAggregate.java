@@ -20,16 +20,16 @@ import scala.collection.immutable.Seq;
 /** {@code join_sketch_agg} and {@code join_merge_agg}, which differ only in what a row adds. */
 public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketch>
     implements Serializable {
-  private record Task(
-      GrowingSketch.@Nullable Workbench bench, BiConsumer<GrowingSketch, InternalRow> feeder) {}
-
   private final SqlFunction function;
   private final Seq<Expression> children;
   private final int mutableOffset;
   private final int inputOffset;
 
   /** Each task has its own copy of the expression. */
-  private transient @Nullable Task task;
+  private transient GrowingSketch.@Nullable Workbench bench;
+
+  /** Made at the first row, since the final stage has no input to bind it to. */
+  private transient @Nullable BiConsumer<GrowingSketch, InternalRow> feeder;
 
   /** Catalyst copies a node by calling this with its product's elements. */
   public SketchAggregate(
@@ -41,19 +41,6 @@ public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketc
     this.children = children.toList();
     this.mutableOffset = mutableOffset;
     this.inputOffset = inputOffset;
-  }
-
-  private Task task() {
-    if (task == null && function == SqlFunction.SKETCH_AGG) {
-      SketchArguments arguments = SketchArguments.of(Catalyst.list(children));
-      task = new Task(new GrowingSketch.Workbench(arguments.role()), arguments.feeder());
-    } else if (task == null) {
-      task =
-          new Task(
-              null,
-              (sketch, row) -> SketchCall.sketchOf(children.head(), row).ifPresent(sketch::add));
-    }
-    return task;
   }
 
   @Override
@@ -70,12 +57,22 @@ public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketc
 
   @Override
   public GrowingSketch createAggregationBuffer() {
-    return new GrowingSketch(task().bench);
+    if (bench == null && function == SqlFunction.SKETCH_AGG) {
+      bench = new GrowingSketch.Workbench(SketchArguments.of(Catalyst.list(children)).role());
+    }
+    return new GrowingSketch(bench);
   }
 
   @Override
   public GrowingSketch update(GrowingSketch buffer, InternalRow row) {
-    task().feeder.accept(buffer, row);
+    if (feeder == null) {
+      feeder =
+          function == SqlFunction.SKETCH_AGG
+              ? SketchArguments.of(Catalyst.list(children)).feeder()
+              : (sketch, input) ->
+                  SketchCall.sketchOf(children.head(), input).ifPresent(sketch::add);
+    }
+    feeder.accept(buffer, row);
     return buffer;
   }
 

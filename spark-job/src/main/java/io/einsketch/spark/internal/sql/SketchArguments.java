@@ -21,6 +21,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
@@ -31,7 +32,7 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 
 /** What the arguments of {@code join_sketch_agg} mean. */
-record SketchArguments(Role role, List<Expression> keys, Expression weight) {
+record SketchArguments(Role role, List<Expression> keys, Optional<Expression> weight) {
   private static final List<String> OPTIONS =
       List.of("size", "repetitions", "seed", "method", "network", "relation");
 
@@ -50,7 +51,9 @@ record SketchArguments(Role role, List<Expression> keys, Expression weight) {
             hasOptions ? options(arguments.get(count - 1)) : Map.of(),
             keys.stream().map(KeyTypes::family).toList());
     return new SketchArguments(
-        role, keys, values == 2 ? Weights.toDouble(arguments.get(1)) : Weights.constant(1));
+        role,
+        keys,
+        values == 2 ? Optional.of(Weights.toDouble(arguments.get(1))) : Optional.empty());
   }
 
   private static List<Expression> fields(Expression key) {
@@ -112,23 +115,29 @@ record SketchArguments(Role role, List<Expression> keys, Expression weight) {
 
   /** Adds rows to sketches, but for those with a NULL key, which join nothing. For one thread. */
   BiConsumer<GrowingSketch, InternalRow> feeder() {
-    UnsafeProjection projection =
-        UnsafeProjection.create(
-            Catalyst.seq(Stream.concat(keys.stream(), Stream.of(weight)).toList()));
+    List<Expression> values = Stream.concat(keys.stream(), weight.stream()).toList();
+    // Plain columns are read where they are.
+    boolean plain = values.stream().allMatch(BoundReference.class::isInstance);
+    UnsafeProjection projection = plain ? null : UnsafeProjection.create(Catalyst.seq(values));
+    int[] ordinals =
+        IntStream.range(0, values.size())
+            .map(value -> plain ? ((BoundReference) values.get(value)).ordinal() : value)
+            .toArray();
     KeyTypes.Reader[] readers =
         keys.stream()
             .map(key -> KeyTypes.reader(key.dataType()).orElseThrow())
             .toArray(KeyTypes.Reader[]::new);
     long[] fingerprints = new long[readers.length];
     return (sketch, input) -> {
-      InternalRow row = projection.apply(input);
+      InternalRow row = projection == null ? input : projection.apply(input);
       for (int key = 0; key < readers.length; key++) {
-        if (row.isNullAt(key)) {
+        if (row.isNullAt(ordinals[key])) {
           return;
         }
-        fingerprints[key] = readers[key].read(row, key);
+        fingerprints[key] = readers[key].read(row, ordinals[key]);
       }
-      sketch.add(row.isNullAt(readers.length) ? 0 : row.getDouble(readers.length), fingerprints);
+      int last = ordinals[ordinals.length - 1];
+      sketch.add(weight.isEmpty() ? 1 : row.isNullAt(last) ? 0 : row.getDouble(last), fingerprints);
     };
   }
 }

@@ -68,11 +68,11 @@ public final class SketchCall extends Expression implements CodegenFallback, Ser
   }
 
   private static InternalRow estimate(List<Optional<StoredSketch>> sketches, Options options) {
-    if (sketches.contains(Optional.<StoredSketch>empty())) {
+    StoredJoin join = new StoredJoin(options);
+    sketches.forEach(sketch -> sketch.ifPresent(join::add));
+    if (sketches.stream().anyMatch(Optional::isEmpty) && !join.hasEveryRelation()) {
       return new GenericInternalRow(new Object[] {0.0, 0.0, 0.0, options.confidence(), true, true});
     }
-    StoredJoin join = new StoredJoin(options);
-    sketches.forEach(sketch -> join.add(sketch.orElseThrow()));
     Estimate estimate = join.estimate("");
     return new GenericInternalRow(
         new Object[] {

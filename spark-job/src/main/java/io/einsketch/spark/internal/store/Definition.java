@@ -77,6 +77,7 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
   /** The query with some rows as one relation's table. */
   public QuerySketcher bind(String relation, Dataset<Row> rows) {
     SparkSession spark = rows.sparkSession();
+    requireRowByRow(spark, relation);
     Set<String> read = tablesOf(spark, List.of(relation));
     if (read.size() != 1) {
       throw new BadInputException(
@@ -88,13 +89,23 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
     return sketcher(spark, bound);
   }
 
+  /** Refuses a relation whose sketch is not the sum of those made from parts of its table. */
+  public void requireRowByRow(SparkSession spark, String relation) {
+    if (!TableNames.isRowByRow(
+        TableNames.bind(spark, sql, standIns(spark)).sources().get(shape().positionOf(relation)))) {
+      throw new BadInputException(
+          "relation %s cannot be sketched in parts, since its rows depend on each other through DISTINCT, GROUP BY, LIMIT, a window or a subquery"
+              .formatted(relation));
+    }
+  }
+
   private QuerySketcher sketcher(SparkSession spark, Map<String, Dataset<Row>> bound) {
     JoinQuery query = TableNames.bind(spark, sql, bound);
     Scheme.requireSame("network", shape(), QuerySketcher.shapeOf(query));
     return new QuerySketcher(query, scheme());
   }
 
-  private Set<String> tablesOf(SparkSession spark, List<String> relations) {
+  public Set<String> tablesOf(SparkSession spark, List<String> relations) {
     List<Source> sources = TableNames.bind(spark, sql, standIns(spark)).sources();
     return relations.stream()
         .flatMap(

@@ -28,10 +28,11 @@ public record Entry(String label, long version, String writer) {
     Matcher name = NAME.matcher(fileName);
     return name.matches()
         ? Optional.of(
-            new Entry(
-                URLDecoder.decode(name.group(1), UTF_8),
-                Long.parseLong(name.group(2)),
-                name.group(3)))
+                new Entry(
+                    URLDecoder.decode(name.group(1), UTF_8),
+                    Long.parseLong(name.group(2)),
+                    name.group(3)))
+            .filter(entry -> entry.fileName().equals(fileName))
         : Optional.empty();
   }
 

@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 /** A query whose relations can be sketched one by one. */
 public record QuerySketcher(JoinQuery query, Scheme scheme) {
   public static QuerySketcher of(JoinQuery query, Options options) {
-    return new QuerySketcher(query, Scheme.of(shapeOf(query), options));
+    return new QuerySketcher(query, Scheme.of(shapeOf(query.requireUngrouped()), options));
   }
 
   /** Labels are the names of the columns joined, so that a join on others is another network. */
@@ -63,7 +63,16 @@ public record QuerySketcher(JoinQuery query, Scheme scheme) {
   }
 
   public Role role(String relation) {
-    return new Role(scheme, relation, query.sources().get(shape().positionOf(relation)).keyTypes());
+    int position = shape().positionOf(relation);
+    List<Integer> labels = query.operands().get(position).labels();
+    List<String> types = query.sources().get(position).keyTypes();
+    return new Role(
+        scheme,
+        relation,
+        IntStream.range(0, labels.size())
+            .mapToObj(
+                key -> types.get(key) + (query.matchesNulls(labels.get(key)) ? " or null" : ""))
+            .toList());
   }
 
   /**
@@ -81,8 +90,7 @@ public record QuerySketcher(JoinQuery query, Scheme scheme) {
     }
     List<Role> roles = relations.stream().map(this::role).toList();
     List<Scanned<Counters>> scans =
-        new SparkRunner(new JoinQuery(query.spark(), query.operands(), sources))
-            .run(roles.stream().map(Role::pass).toList());
+        new SparkRunner(query.spark(), sources).run(roles.stream().map(Role::pass).toList());
     return IntStream.range(0, roles.size())
         .mapToObj(position -> StoredSketch.of(roles.get(position), scans.get(position)))
         .toList();

@@ -10,7 +10,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 
 /** The folder of one relation's sketches in a store, which others may be writing meanwhile. */
 public record Shelf(Location folder) {
@@ -61,7 +60,7 @@ public record Shelf(Location folder) {
   }
 
   /** Adds a stream's batch to a label, unless it is there already. Batches count from 0. */
-  public void addBatch(String label, String stream, long batch, Supplier<StoredSketch> sketch) {
+  public void addBatch(String label, String stream, long batch, StoredSketch sketch) {
     Entry old = current().get(label);
     String writer = STREAM + stream;
     if (old != null && !old.writer().equals(writer)) {
@@ -70,13 +69,14 @@ public record Shelf(Location folder) {
               .formatted(label, folder));
     }
     long held = old == null ? 0 : old.version();
-    if (batch > held) {
+    // Spark replays no batch but the last.
+    if (batch > held || batch < held - 1) {
       throw new BadInputException(
           "label '%s' in %s holds %d batches, and the stream is at batch %d; start from a new checkpoint and a new label"
               .formatted(label, folder, held, batch));
     }
     if (batch == held) {
-      SketchSum sum = new SketchSum().add(sketch.get());
+      SketchSum sum = new SketchSum().add(sketch);
       if (old != null) {
         sum.add(file(old).read(StoredSketch::read));
       }
@@ -85,10 +85,22 @@ public record Shelf(Location folder) {
   }
 
   private void publish(Entry entry, StoredSketch sketch) {
+    if (current().keySet().stream().anyMatch(label -> label.isEmpty() != entry.label().isEmpty())) {
+      throw new BadInputException(
+          "%s would have sketches both with and without a label, and the one without is in every range; give a label, or remove the other kind"
+              .formatted(folder));
+    }
     file(entry).write(sketch.toBytes());
+    Entry winner = current().getOrDefault(entry.label(), entry);
     delete(
         other ->
-            other.label().equals(entry.label()) && Entry.OLDEST_FIRST.compare(other, entry) < 0);
+            other.label().equals(winner.label()) && Entry.OLDEST_FIRST.compare(other, winner) < 0);
+  }
+
+  public boolean remove(String label) {
+    boolean present = current().containsKey(label);
+    delete(entry -> entry.label().equals(label));
+    return present;
   }
 
   /** Oldest first, so that an interruption never uncovers a hidden version. */

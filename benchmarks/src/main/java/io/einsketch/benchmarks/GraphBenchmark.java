@@ -1,0 +1,243 @@
+package io.einsketch.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.Estimate;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.internal.datagen.PowerLawGraph;
+import io.einsketch.internal.interval.Interval;
+import io.einsketch.spark.EdgeList;
+import io.einsketch.spark.GraphCount;
+import io.einsketch.spark.GraphPattern;
+import io.einsketch.spark.internal.input.Hints;
+import io.einsketch.spark.internal.input.TableReader;
+import io.einsketch.spark.internal.input.TensorFiles;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.commons.math3.stat.StatUtils;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "graphs",
+    description = "Subgraph counts over seeds, and a large graph beside an exact count in Spark.",
+    showDefaultValues = true)
+final class GraphBenchmark implements Runnable {
+  /** Each edge points to its end of higher degree, so that no node has many out-neighbours. */
+  private static final String DEGREE_ORDERED =
+      """
+      WITH degrees AS (SELECT node, COUNT(*) AS degree FROM (SELECT explode(array(src, dst)) AS node FROM edges) GROUP BY node)
+      SELECT /*+ BROADCAST(a, b) */ if(a.degree <= b.degree, src, dst) AS low, if(a.degree <= b.degree, dst, src) AS high
+      FROM edges JOIN degrees a ON src = a.node JOIN degrees b ON dst = b.node
+      """;
+
+  /** Intersecting adjacency lists, which is faster in Spark than listing wedges. */
+  private static final String INTERSECTIONS =
+      """
+      WITH lists AS (SELECT low AS node, collect_list(high) AS out FROM oriented GROUP BY low)
+      SELECT /*+ SHUFFLE_HASH(b) */ SUM(size(array_intersect(a.out, b.out)))
+      FROM (SELECT out, explode(out) AS high FROM lists) a JOIN lists b ON a.high = b.node
+      """;
+
+  enum Suite {
+    REAL,
+    LARGE
+  }
+
+  @Option(
+      names = "--data",
+      required = true,
+      description = "The reference data: graphs/ and tensors/.")
+  private Path data = Path.of("");
+
+  @Option(names = "--suites", split = ",")
+  private List<Suite> suites = List.of(Suite.values());
+
+  @Option(
+      names = "--seeds",
+      description = "How many seeds; on the large graph they start from the default.")
+  private int seeds = 10;
+
+  @Option(
+      names = "--slow-runs",
+      description = "Timed runs of all but the one scan of the large graph.")
+  private int slowRuns = 1;
+
+  @Override
+  public void run() {
+    SparkSession spark = Bench.spark(Runtime.getRuntime().availableProcessors());
+    if (suites.contains(Suite.REAL)) {
+      real(spark);
+    }
+    if (suites.contains(Suite.LARGE)) {
+      large(spark);
+    }
+  }
+
+  private void real(SparkSession spark) {
+    Bench.heading(
+        "Real graphs, size 16,384",
+        "graph",
+        "pattern",
+        "at the defaults",
+        "worst error, %",
+        "intervals that hold",
+        "median margin, %");
+    real(spark, "graphs/facebook_combined.txt", 1_612_010, 144_023_053);
+    real(spark, "graphs/CA-GrQc.txt", 48_260, 1_054_723);
+    real(spark, "graphs/Email-Enron.txt", 727_044, 36_262_229);
+    real(spark, "tensors/karate.mtx", 45, Double.NaN);
+    real(spark, "tensors/bcsstk13.mtx", 342_300, Double.NaN);
+  }
+
+  /** Where no answer is known, the exact one at the defaults stands in. */
+  private void real(SparkSession spark, String file, double triangles, double fourCycles) {
+    TableReader reader =
+        new TableReader(spark, data.resolve(file).toString(), Hints.NONE, notice -> {});
+    Dataset<Row> rows = TensorFiles.matrixMarketEdges(reader, false).orElseGet(reader::untyped);
+    String[] ends = Stream.of(rows.columns()).map(name -> "`" + name + "`").toArray(String[]::new);
+    Dataset<Row> edges =
+        rows.selectExpr(
+                "least(%s, %s) AS u".formatted(ends[0], ends[1]),
+                "greatest(%s, %s) AS v".formatted(ends[0], ends[1]))
+            .distinct()
+            .coalesce(2)
+            .cache();
+    EdgeList graph = EdgeList.of(edges, "u", "v");
+    score(file, "triangles", triangles, options -> graph.count(GraphPattern.TRIANGLE, options));
+    score(
+        file,
+        "triangles, one scan",
+        triangles,
+        options -> graph.assumeSimple().count(GraphPattern.TRIANGLE, options));
+    score(
+        file,
+        "4-cycles",
+        fourCycles,
+        options -> graph.assumeSimple().count(GraphPattern.FOUR_CYCLE, options));
+    edges.unpersist();
+  }
+
+  private void score(
+      String file, String pattern, double known, Function<Options, GraphCount> count) {
+    Estimate byDefault = count.apply(Options.defaults()).subgraphs();
+    double truth = Double.isNaN(known) && byDefault.exact() ? byDefault.value() : known;
+    List<Estimate> small =
+        LongStream.rangeClosed(1, seeds)
+            .mapToObj(
+                seed -> count.apply(Options.defaults().withSize(16_384).withSeed(seed)).subgraphs())
+            .toList();
+    Bench.row(
+        Stream.concat(
+                Stream.of(
+                    Path.of(file).getFileName(),
+                    pattern,
+                    byDefault.exact() && byDefault.value() == truth
+                        ? "exact"
+                        : 100 * Math.abs(byDefault.value() / truth - 1)),
+                figures(small, truth))
+            .toArray());
+  }
+
+  private static Stream<Object> figures(List<Estimate> estimates, double truth) {
+    return Stream.of(
+        estimates.stream()
+            .mapToDouble(estimate -> 100 * Math.abs(estimate.value() / truth - 1))
+            .max()
+            .orElseThrow(),
+        estimates.stream()
+                .filter(estimate -> estimate.lower() <= truth && truth <= estimate.upper())
+                .count()
+            + " of "
+            + estimates.size(),
+        StatUtils.percentile(
+            estimates.stream()
+                .mapToDouble(estimate -> 100 * Interval.of(estimate).halfWidth() / truth)
+                .toArray(),
+            50));
+  }
+
+  private void large(SparkSession spark) {
+    Dataset<Row> edges =
+        spark
+            .read()
+            .parquet(
+                Bench.stored(
+                    "power-law", () -> PowerLawGraph.edges(spark, 2_000_000, 20_200_000, 2.5, 42)));
+    edges.createOrReplaceTempView("edges");
+    EdgeList graph = EdgeList.of(edges, "src", "dst");
+    Map<String, List<Estimate>> estimates = new HashMap<>();
+    Race race = new Race();
+    BiConsumer<String, LongFunction<GraphCount>> enter =
+        (name, count) ->
+            race.add(
+                name,
+                0,
+                name.equals("--simple") ? seeds : slowRuns,
+                () -> {
+                  List<Estimate> own = estimates.computeIfAbsent(name, unused -> new ArrayList<>());
+                  own.add(count.apply(Options.defaults().seed() + own.size()).subgraphs());
+                  return 0;
+                });
+    enter.accept(
+        "--simple",
+        seed ->
+            graph.assumeSimple().count(GraphPattern.TRIANGLE, Options.defaults().withSeed(seed)));
+    enter.accept(
+        "--simple --method sample",
+        seed ->
+            graph
+                .assumeSimple()
+                .count(
+                    GraphPattern.TRIANGLE,
+                    Options.defaults().withSeed(seed).withMethod(Method.SAMPLE)));
+    enter.accept(
+        "with cleaning",
+        seed -> graph.count(GraphPattern.TRIANGLE, Options.defaults().withSeed(seed)));
+    Map<String, Race.Result> results =
+        race.add(
+                "exact",
+                0,
+                slowRuns,
+                () -> {
+                  spark.sql(DEGREE_ORDERED).createOrReplaceTempView("oriented");
+                  return Bench.answer(spark, INTERSECTIONS);
+                })
+            .run();
+
+    Race.Result exact = requireNonNull(results.get("exact"));
+    Bench.heading(
+        String.format(Locale.ROOT, "%,d edges, %,.0f triangles", edges.count(), exact.answer()),
+        "count",
+        "seconds",
+        "speed-up",
+        "error at the default seed, %",
+        "worst error, %",
+        "intervals that hold",
+        "median margin, %");
+    results.forEach(
+        (name, result) ->
+            Bench.row(
+                Stream.concat(
+                        Stream.of(name, result.seconds(), exact.seconds() / result.seconds()),
+                        estimates.containsKey(name)
+                            ? Stream.concat(
+                                figures(estimates.get(name).subList(0, 1), exact.answer()).limit(1),
+                                figures(estimates.get(name), exact.answer()))
+                            : Stream.of("", "", "", ""))
+                    .toArray()));
+  }
+}

@@ -1,0 +1,28 @@
+package io.einsketch;
+
+import java.util.Locale;
+
+/** A join is larger than the limit that was set for it, or may be. */
+public final class JoinTooLargeException extends RuntimeException {
+  private final transient Estimate estimate;
+
+  public JoinTooLargeException(Estimate estimate, double limit) {
+    super(
+        estimate.value() > limit
+            ? String.format(
+                Locale.ROOT,
+                "the estimate, %,.0f, is above the limit of %,.0f",
+                estimate.value(),
+                limit)
+            : String.format(
+                Locale.ROOT,
+                "noise hides the answer, which may be as high as %,.0f, above the limit of %,.0f",
+                estimate.upper(),
+                limit));
+    this.estimate = estimate;
+  }
+
+  public Estimate estimate() {
+    return estimate;
+  }
+}

@@ -1,0 +1,50 @@
+package io.einsketch.internal.engine;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.interval.Interval;
+import io.einsketch.internal.method.Budget;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+
+/** A sum of multiples of estimates, such as closed walks less the degenerate ones. */
+public final class Combination {
+  /** Makes an estimate with the options given. */
+  public record Term(double coefficient, Function<Options, Estimate> source) {}
+
+  private Combination() {}
+
+  /**
+   * The first term is taken to be the noisiest, and names the method. The result is no less than a
+   * floor.
+   */
+  public static Estimate of(List<Term> terms, Options options, double floor) {
+    long start = System.nanoTime();
+    List<Estimate> estimates = terms.stream().map(term -> term.source.apply(options)).toList();
+    // As for groups, margins at one confidence add up to a margin at that confidence.
+    Interval sum = Interval.point(0);
+    for (int position = 0; position < terms.size(); position++) {
+      sum =
+          sum.plus(
+              Interval.of(estimates.get(position))
+                  .times(Interval.point(terms.get(position).coefficient)));
+    }
+    Estimate first = estimates.get(0);
+    Outcome outcome =
+        new Outcome(
+            first.method(),
+            first.reason(),
+            sum.clampedTo(floor, Double.POSITIVE_INFINITY),
+            estimates.stream().allMatch(Estimate::exact),
+            OptionalDouble.empty());
+    return EstimateRecord.of(
+        outcome,
+        options.confidence(),
+        new Budget(first.size(), first.repetitions(), new Seed(first.seed())),
+        estimates.stream().mapToLong(Estimate::rowsRead).sum(),
+        estimates.stream().mapToLong(Estimate::sketchBytes).max().orElseThrow(),
+        start);
+  }
+}

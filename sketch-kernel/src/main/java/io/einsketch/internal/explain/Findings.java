@@ -1,0 +1,46 @@
+package io.einsketch.internal.explain;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.pass.Scanner;
+import java.util.List;
+import java.util.Optional;
+
+/** All that explain learns about a network. */
+public record Findings(
+    Estimate whole, SubJoins subJoins, JoinOrder cheapest, List<HotKeys.Hit> hotKeys) {
+  /** Takes rival orders, whose sub-joins are estimated too. */
+  public static Findings of(
+      Network network, Runner runner, Options options, List<JoinOrder> rivals) {
+    if (network.relations().size() >= IndexSet.MAX_INDICES) {
+      throw new BadInputException(
+          "explain takes at most %d relations".formatted(IndexSet.MAX_INDICES - 1));
+    }
+    // An estimate under way holds about three summaries that it shares with no other.
+    long summaryBytes =
+        (long) options.size().orElse(Budget.DEFAULT_SIZE) * options.repetitions() * Double.BYTES;
+    int width = (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
+    Lockstep lockstep = new Lockstep(runner, width, options.maxMemory() / 4);
+
+    SubJoins subJoins = new SubJoins(network, lockstep, options);
+    subJoins.estimate(rivals.stream().flatMap(JoinOrder::intermediates));
+    Estimate whole =
+        Optional.ofNullable(subJoins.estimates().get(network.ids()))
+            .orElseGet(
+                () ->
+                    lockstep
+                        .<Estimate>run(List.of(shared -> Engine.estimate(network, shared, options)))
+                        .get(0));
+    return new Findings(
+        whole,
+        subJoins,
+        subJoins.cheapest(),
+        new HotKeys(network, options).find(new Scanner(runner), lockstep));
+  }
+}

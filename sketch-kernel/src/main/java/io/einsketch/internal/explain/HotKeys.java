@@ -1,0 +1,135 @@
+package io.einsketch.internal.explain;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.KeyLayout;
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.pass.Scanned;
+import io.einsketch.internal.pass.Scanner;
+import io.einsketch.internal.pass.Shard;
+import io.einsketch.internal.sketch.Vectors;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.Summary;
+import io.einsketch.internal.tensor.WeightTable;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * The key values that produce the most rows. Candidates are the values with the largest product of
+ * counts in the relations that have the key. Each is then estimated as the whole join with one more
+ * relation, which holds that value alone.
+ */
+public record HotKeys(Network network, Options options) {
+  private static final int CANDIDATES_PER_KEY = 5;
+  private static final int MAX_LISTED = 10;
+
+  /** The rows of the join in which an index has the value with this fingerprint. */
+  public record Hit(int index, long fingerprint, Estimate rows) {}
+
+  private record Candidate(int index, long fingerprint) {}
+
+  List<Hit> find(Scanner scanner, Lockstep lockstep) {
+    List<Candidate> candidates = candidates(scanner);
+    return lockstep
+        .run(
+            candidates.stream()
+                .<Function<Runner, Hit>>map(candidate -> runner -> estimate(candidate, runner))
+                .toList())
+        .stream()
+        .filter(hit -> hit.rows.resolved() && hit.rows.value() > 0)
+        .sorted(Comparator.comparingDouble(hit -> -hit.rows.value()))
+        .limit(MAX_LISTED)
+        .toList();
+  }
+
+  private List<Candidate> candidates(Scanner scanner) {
+    List<FrequentKeysPass> passes =
+        network.relations().stream()
+            .flatMap(
+                relation ->
+                    relation.indices().stream()
+                        .mapToObj(index -> new FrequentKeysPass(relation, index)))
+            .toList();
+    List<FrequentKeysPass.Counts> counts = passes.isEmpty() ? List.of() : scanner.scan(passes);
+    return Relation.indicesOf(network.relations()).stream()
+        .boxed()
+        .flatMap(
+            index ->
+                best(
+                    index,
+                    IntStream.range(0, passes.size())
+                        .filter(position -> passes.get(position).index() == index)
+                        .mapToObj(counts::get)
+                        .toList()))
+        .toList();
+  }
+
+  private static Stream<Candidate> best(int index, List<FrequentKeysPass.Counts> holders) {
+    WeightTable seen = new WeightTable(1);
+    holders.forEach(holder -> seen.add(holder.keys()));
+    Rows keys = seen.rows();
+    double[] scores =
+        holders.stream()
+            .map(holder -> holder.upperBounds(keys))
+            .reduce(Vectors::product)
+            .orElseThrow();
+    return IntStream.range(0, keys.size())
+        .filter(row -> scores[row] > 0)
+        .boxed()
+        .sorted(
+            Comparator.comparingDouble((Integer row) -> -scores[row])
+                .thenComparingLong(row -> keys.column(0)[row]))
+        .limit(CANDIDATES_PER_KEY)
+        .map(row -> new Candidate(index, keys.column(0)[row]));
+  }
+
+  private Hit estimate(Candidate candidate, Runner runner) {
+    int id = network.relations().size();
+    Relation pin =
+        new Relation(
+            id,
+            "the value",
+            IndexSet.of(candidate.index),
+            new KeyLayout(List.of(new int[] {0}), List.of()));
+    Network pinned =
+        new Network(Stream.concat(network.relations().stream(), Stream.of(pin)).toList());
+    return new Hit(
+        candidate.index,
+        candidate.fingerprint,
+        Engine.estimate(pinned, new Pinned(runner, id, candidate.fingerprint), options));
+  }
+
+  /** Scans the one extra relation itself. */
+  private record Pinned(Runner others, int id, long fingerprint) implements Runner {
+    @Override
+    public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+      List<? extends Pass<S>> real =
+          round.stream().filter(pass -> pass.relation().id() != id).toList();
+      Iterator<Scanned<S>> results =
+          (real.isEmpty() ? List.<Scanned<S>>of() : others.run(real)).iterator();
+      return round.stream()
+          .map(pass -> pass.relation().id() == id ? scanPin(pass) : results.next())
+          .toList();
+    }
+
+    private <S extends Summary<S>> Scanned<S> scanPin(Pass<S> pass) {
+      Shard<S> shard = new Shard<>(pass);
+      shard.add(new Rows(1, 1).add(1, fingerprint));
+      return shard.finish();
+    }
+
+    @Override
+    public double expectedRows(int operand) {
+      return operand == id ? 0 : others.expectedRows(operand);
+    }
+  }
+}

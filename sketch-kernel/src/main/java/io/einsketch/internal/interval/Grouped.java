@@ -1,0 +1,17 @@
+package io.einsketch.internal.interval;
+
+import io.einsketch.internal.tensor.Rows;
+import java.util.function.IntFunction;
+
+/**
+ * Evidence for each group of a partial contraction. A full contraction has one group with no keys.
+ *
+ * @param keys a row per group, with a column per output index; its weights mean nothing
+ * @param unlisted for any group that has no row
+ */
+public record Grouped<E extends Evidence>(Rows keys, IntFunction<E> evidence, E unlisted) {
+  /** For the one group of a full contraction. */
+  public E whole() {
+    return keys.size() == 0 ? unlisted : evidence.apply(0);
+  }
+}

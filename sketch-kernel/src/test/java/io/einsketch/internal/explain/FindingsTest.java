@@ -1,0 +1,188 @@
+package io.einsketch.internal.explain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.exact.ExactContraction;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.pass.MemoryRunner;
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.pass.Scanned;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.Summary;
+import io.einsketch.testing.Contractible;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class FindingsTest {
+  /** Counts the rounds and the passes. */
+  private static final class Counting implements Runner {
+    private final Runner inner;
+    int rounds;
+    final List<Pass<?>> passes = new ArrayList<>();
+
+    Counting(Runner inner) {
+      this.inner = inner;
+    }
+
+    @Override
+    public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+      rounds++;
+      passes.addAll(round);
+      return inner.run(round);
+    }
+
+    @Override
+    public double expectedRows(int operand) {
+      return inner.expectedRows(operand);
+    }
+  }
+
+  private static Contractible unitRows(String subscripts, long seed) {
+    Contractible example = Contractible.random(subscripts, 9, 4, seed);
+    example.tensors().forEach(rows -> Arrays.fill(rows.weights(), 1));
+    return example;
+  }
+
+  private static double trueRows(Contractible example, IndexSet ids) {
+    return new Contractible(
+            ids.stream().mapToObj(example.operands()::get).toList(),
+            ids.stream().mapToObj(example.tensors()::get).toList())
+        .bruteForce();
+  }
+
+  /** Tries every tree of connected sub-joins. */
+  private static double fewestRows(Contractible example, IndexSet ids) {
+    if (ids.size() == 1) {
+      return 0;
+    }
+    if (example.network().restrictedTo(ids).components().size() > 1) {
+      return Double.POSITIVE_INFINITY;
+    }
+    return trueRows(example, ids)
+        + LongStream.range(1, ids.bits())
+            .mapToObj(IndexSet::new)
+            .filter(ids::containsAll)
+            .mapToDouble(left -> fewestRows(example, left) + fewestRows(example, ids.minus(left)))
+            .min()
+            .orElseThrow();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"a,ab,bc,c", "a,a,a,a", "ab,bc,ca,cd,d", "abc,ab,bc,a"})
+  void everySubJoinAndTheOrderMatchBruteForce(String subscripts) {
+    Contractible example = unitRows(subscripts, 2);
+    IndexSet all = example.network().ids();
+    Findings findings =
+        Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
+
+    assertThat(findings.subJoins().estimates())
+        .hasSize(
+            (int)
+                LongStream.rangeClosed(1, all.bits())
+                    .filter(
+                        ids ->
+                            example.network().restrictedTo(new IndexSet(ids)).components().size()
+                                == 1)
+                    .count())
+        .allSatisfy(
+            (ids, estimate) -> assertThat(estimate.value()).isEqualTo(trueRows(example, ids)));
+    assertThat(findings.subJoins().intermediateRows(findings.cheapest()))
+        .isEqualTo(fewestRows(example, all) - trueRows(example, all));
+  }
+
+  @Test
+  void subJoinsShareRoundsAndMessages() {
+    Contractible example = unitRows("a,ab,bc,cd,de,ef,fg,g", 1);
+    Counting alone = new Counting(example.runner());
+    Counting together = new Counting(example.runner());
+    SubJoins subJoins =
+        new SubJoins(example.network(), new Lockstep(together, 100, 1 << 20), Options.defaults());
+    subJoins
+        .estimates()
+        .keySet()
+        .forEach(
+            ids -> Engine.estimate(example.network().restrictedTo(ids), alone, Options.defaults()));
+
+    assertThat(subJoins.estimates()).hasSize(36);
+    assertThat(together.rounds).isLessThanOrEqualTo(8);
+    assertThat(together.passes).doesNotHaveDuplicates().hasSizeLessThan(alone.passes.size());
+  }
+
+  @Test
+  void beyondTenRelationsTheSearchIsGreedy() {
+    Contractible example = unitRows("a,a,a,a,a,a,a,a,a,a,a,a,b", 1);
+    Findings findings =
+        Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
+    assertThat(findings.subJoins().isExhaustive()).isFalse();
+    assertThat(findings.subJoins().estimates()).hasSizeLessThan(13 * 13);
+    assertThat(findings.cheapest().relations().size()).isEqualTo(13);
+    assertThat(findings.whole().value())
+        .isEqualTo(ExactContraction.of(example.network(), example.tensors()));
+  }
+
+  @Test
+  void aPlantedKeyIsFoundAmongManyThatOverflow() {
+    SplittableRandom random = new SplittableRandom(1);
+    Contractible example =
+        Contractible.of(
+            "a,ab,b",
+            order -> {
+              Rows rows = new Rows(order, 0);
+              for (int row = 0; row < 150_000; row++) {
+                long[] keys = random.longs(order, 0, 80_000).toArray();
+                keys[0] = row % 200 == 0 ? -1 : keys[0];
+                rows.add(1, keys);
+              }
+              return rows;
+            });
+    Rows middle = example.tensors().get(1);
+    double truth =
+        ExactContraction.of(
+            example.network(),
+            List.of(
+                example.tensors().get(0),
+                middle.where(row -> middle.column(0)[row] == -1),
+                example.tensors().get(2)));
+    Findings findings =
+        Findings.of(
+            example.network(),
+            new MemoryRunner(example.tensors(), 3),
+            Options.defaults().withSize(16_384),
+            List.of());
+
+    HotKeys.Hit hottest = findings.hotKeys().get(0);
+    assertThat(List.of(hottest.index(), hottest.fingerprint())).containsExactly(0, -1L);
+    assertThat(findings.whole().exact()).isFalse();
+    assertThat(hottest.rows().value() / findings.whole().value())
+        .isCloseTo(
+            truth / ExactContraction.of(example.network(), example.tensors()),
+            withinPercentage(10));
+  }
+
+  @Test
+  void aFailureEndsEveryEstimate() {
+    Contractible example = unitRows("ab,bc,ca", 1);
+    assertThatThrownBy(
+            () ->
+                Findings.of(
+                    example.network(),
+                    example.runner(),
+                    Options.defaults().withMethod(Method.RECURSIVE),
+                    List.of()))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("cycle");
+  }
+}

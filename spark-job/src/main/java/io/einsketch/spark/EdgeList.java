@@ -1,0 +1,158 @@
+package io.einsketch.spark;
+
+import static org.apache.spark.sql.functions.col;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.spark.internal.job.PatternJob;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+
+/**
+ * A graph in which to count patterns. Immutable.
+ *
+ * <pre>{@code
+ * GraphCount triangles = EdgeList.of(follows, "src", "dst").count(GraphPattern.TRIANGLE);
+ * }</pre>
+ */
+public final class EdgeList {
+  private final Dataset<Row> rows;
+  private final Column source;
+  private final Column target;
+  private final Optional<Column> weight;
+  private final boolean directed;
+  private final boolean simple;
+
+  private EdgeList(
+      Dataset<Row> rows,
+      Column source,
+      Column target,
+      Optional<Column> weight,
+      boolean directed,
+      boolean simple) {
+    this.rows = rows;
+    this.source = source;
+    this.target = target;
+    this.weight = weight;
+    this.directed = directed;
+    this.simple = simple;
+  }
+
+  /** An undirected, unweighted graph, from the names of the columns that hold each edge's ends. */
+  public static EdgeList of(Dataset<Row> edges, String source, String target) {
+    return new EdgeList(edges, col(source), col(target), Optional.empty(), false, false);
+  }
+
+  public EdgeList directed() {
+    return new EdgeList(rows, source, target, weight, true, simple);
+  }
+
+  public EdgeList weightedBy(String column) {
+    return new EdgeList(rows, source, target, Optional.of(col(column)), directed, simple);
+  }
+
+  /**
+   * Promises that no edge is given twice, which saves a shuffle, and lets triangles take one scan.
+   */
+  public EdgeList assumeSimple() {
+    return new EdgeList(rows, source, target, weight, directed, true);
+  }
+
+  public GraphCount count(GraphPattern pattern) {
+    return count(pattern, Options.defaults());
+  }
+
+  public GraphCount count(GraphPattern pattern, Options options) {
+    if (directed && pattern != GraphPattern.TRIANGLE) {
+      throw new BadInputException("in a directed graph only cycles of three can be counted");
+    }
+    Dataset<Row> edges = edges();
+    if (simple) {
+      return new GraphCount(
+          estimate(edges.where("u <> v"), pattern, options),
+          OptionalLong.empty(),
+          OptionalLong.empty(),
+          OptionalLong.empty());
+    }
+    Dataset<Row> distinct =
+        edges
+            .groupBy("u", "v")
+            .agg(
+                functions.count("*").as("copies"),
+                weight
+                    .map(
+                        unused ->
+                            new Column[] {
+                              functions.min("w").as("w"), functions.max("w").as("most")
+                            })
+                    .orElse(new Column[0]))
+            .persist();
+    try {
+      Row counts =
+          distinct
+              .selectExpr(
+                  "count_if(u <> v)",
+                  "coalesce(sum(if(u = v, copies, 0)), 0)",
+                  "coalesce(sum(if(u = v, 0, copies - 1)), 0)",
+                  weight.isPresent() ? "count_if(u <> v AND w <> most)" : "0L")
+              .first();
+      if (counts.getLong(3) > 0) {
+        throw new BadInputException(
+            counts.getLong(3) + " edges are given more than once with different weights");
+      }
+      return new GraphCount(
+          estimate(distinct.where("u <> v"), pattern, options),
+          OptionalLong.of(counts.getLong(0)),
+          OptionalLong.of(counts.getLong(1)),
+          OptionalLong.of(counts.getLong(2)));
+    } finally {
+      distinct.unpersist();
+    }
+  }
+
+  /** Columns u, v and perhaps w. An undirected edge goes from its lesser end. */
+  private Dataset<Row> edges() {
+    Dataset<Row> ends =
+        rows.select(
+            Stream.concat(
+                    Stream.of(source.as("u"), target.as("v")),
+                    weight.stream().map(column -> column.cast(DataTypes.DoubleType).as("w")))
+                .toArray(Column[]::new));
+    if (ends.schema().fields()[0].dataType() instanceof StringType
+        != ends.schema().fields()[1].dataType() instanceof StringType) {
+      throw new BadInputException(
+          "one end of the edges is text and the other is not; cast them to one type");
+    }
+    String missing =
+        Stream.of(ends.schema().fields())
+            .filter(StructField::nullable)
+            .map(field -> field.name() + " IS NULL")
+            .reduce("false", (a, b) -> a + " OR " + b);
+    String checked = "if(" + missing + ", raise_error('an edge lacks an end or a weight'), %s)";
+    return ends.selectExpr(
+        Stream.concat(
+                Stream.of(
+                    checked.formatted(directed ? "u" : "least(u, v)") + " AS u",
+                    (directed ? "v" : "greatest(u, v)") + " AS v"),
+                weight.stream().map(unused -> "w"))
+            .toArray(String[]::new));
+  }
+
+  private Estimate estimate(Dataset<Row> edges, GraphPattern pattern, Options options) {
+    PatternJob job = new PatternJob(edges, weight.isPresent(), options);
+    return switch (pattern) {
+      case TRIANGLE -> job.triangles(directed, simple);
+      case WEDGE -> job.wedges();
+      case FOUR_CYCLE -> job.fourCycles();
+    };
+  }
+}

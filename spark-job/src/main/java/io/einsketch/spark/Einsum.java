@@ -1,0 +1,67 @@
+package io.einsketch.spark;
+
+import io.einsketch.Options;
+import io.einsketch.internal.einsum.Subscripts;
+import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.job.EinsumJob;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * NumPy's einsum over DataFrames. Each has a column of integers per index, counting from 0, and
+ * then a column of values. Missing entries are zero, and repeated ones add up.
+ *
+ * <pre>{@code
+ * Dataset<Row> product = Einsum.of("ij,jk->ik", a, b).evaluate().groups();
+ * double trace = Einsum.of("ij,jk,ki->", a, a, a).evaluate().total().value();
+ * }</pre>
+ */
+public final class Einsum {
+  private final String expression;
+  private final List<TensorFrame> operands;
+
+  private Einsum(String expression, List<TensorFrame> operands) {
+    Subscripts.terms(expression, operands.size());
+    this.expression = expression;
+    this.operands = operands;
+  }
+
+  @SafeVarargs
+  public static Einsum of(String expression, Dataset<Row>... operands) {
+    List<TensorFrame> frames = new ArrayList<>();
+    for (Dataset<Row> operand : operands) {
+      frames.add(TensorFrame.of("operand " + frames.size(), operand, Optional.empty()));
+    }
+    return new Einsum(expression, frames);
+  }
+
+  public GroupedEstimate evaluate() {
+    return evaluate(Options.defaults());
+  }
+
+  /** Exact if the operands fit in max memory or, if a size is given, in that. */
+  public GroupedEstimate evaluate(Options options) {
+    EinsumJob job = EinsumJob.of(expression, operands);
+    PartialEngine.Result result = job.run(options);
+    Rows keys = result.groups().keys();
+    StructType schema =
+        new StructType(
+            job.distinctOutputNames().stream()
+                .map(name -> DataTypes.createStructField(name, DataTypes.LongType, false))
+                .toArray(StructField[]::new));
+    return new GroupedEstimate(
+        operands.get(0).entries().sparkSession(),
+        schema,
+        result,
+        row -> IntStream.range(0, keys.arity()).mapToObj(column -> keys.column(column)[row]));
+  }
+}

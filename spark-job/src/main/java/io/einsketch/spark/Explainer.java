@@ -1,0 +1,159 @@
+package io.einsketch.spark;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.explain.Findings;
+import io.einsketch.internal.explain.HotKeys;
+import io.einsketch.internal.explain.JoinOrder;
+import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.plan.QueryWriter;
+import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.plan.SparkOrder;
+import io.einsketch.spark.internal.run.KeyValues;
+import io.einsketch.spark.internal.run.SparkRunner;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+
+/** Puts what the kernel finds about a join in the query's own names and values. */
+final class Explainer {
+  private final JoinQuery query;
+  private final Network network;
+  private final QueryWriter writer;
+  private final List<String> names;
+
+  Explainer(JoinQuery query) {
+    this.query = query;
+    network = query.network();
+    writer = new QueryWriter(query);
+    names = writer.names();
+  }
+
+  Explanation explain(Options options) {
+    Optional<JoinOrder> sparks = SparkOrder.of(query);
+    Findings findings =
+        Findings.of(
+            network,
+            new SparkRunner(
+                query.spark(), query.sources().stream().map(Source::unweighted).toList()),
+            options,
+            sparks.stream().toList());
+    Map<Integer, Explanation.Key> keys = new LinkedHashMap<>();
+    Relation.indicesOf(network.relations()).stream().forEach(index -> keys.put(index, key(index)));
+    Map<List<String>, Estimate> subJoins = new LinkedHashMap<>();
+    findings
+        .subJoins()
+        .estimates()
+        .forEach(
+            (ids, estimate) -> subJoins.put(ids.stream().mapToObj(names::get).toList(), estimate));
+    return new Explanation(
+        findings.whole(),
+        List.copyOf(keys.values()),
+        subJoins,
+        findings.subJoins().isExhaustive(),
+        order(findings.cheapest(), findings),
+        sparks.map(order -> order(order, findings)),
+        hotKeys(findings, keys));
+  }
+
+  private Stream<Relation> holders(int index) {
+    return network.relations().stream().filter(relation -> relation.indices().contains(index));
+  }
+
+  private static int[] columns(Relation relation, int index) {
+    return relation.layout().sources().get(relation.indices().positionOf(index));
+  }
+
+  private Explanation.Key key(int index) {
+    Map<String, String> expressions = new LinkedHashMap<>();
+    holders(index)
+        .forEach(
+            relation ->
+                expressions.put(
+                    names.get(relation.id()),
+                    tuple(
+                        IntStream.of(columns(relation, index))
+                            .mapToObj(key -> writer.key(relation.id(), key))
+                            .toList())));
+    return new Explanation.Key(expressions);
+  }
+
+  private Explanation.Order order(JoinOrder order, Findings findings) {
+    return new Explanation.Order(
+        order.format(names::get),
+        findings.subJoins().intermediateRows(order),
+        Optional.of(writer.inOrder(order)).filter(writer::runs));
+  }
+
+  private List<Explanation.HotKey> hotKeys(Findings findings, Map<Integer, Explanation.Key> keys) {
+    Map<Integer, Map<Long, Row>> values = new HashMap<>();
+    return findings.hotKeys().stream()
+        .map(
+            hit -> {
+              Row value =
+                  values
+                      .computeIfAbsent(hit.index(), index -> values(index, findings))
+                      .get(hit.fingerprint());
+              return new Explanation.HotKey(
+                  requireNonNull(keys.get(hit.index())),
+                  value == null
+                      ? "?"
+                      : tuple(
+                          IntStream.range(0, value.size())
+                              .mapToObj(column -> shown(value.get(column)))
+                              .toList()),
+                  hit.rows(),
+                  Math.min(1, hit.rows().value() / findings.whole().value()));
+            })
+        .toList();
+  }
+
+  /** A value that makes rows is in every relation that has its key, so the smallest is read. */
+  private Map<Long, Row> values(int index, Findings findings) {
+    Relation smallest =
+        holders(index)
+            .min(
+                Comparator.comparingDouble(
+                    relation -> query.sources().get(relation.id()).expectedRows()))
+            .orElseThrow();
+    long[] wanted =
+        findings.hotKeys().stream()
+            .filter(hit -> hit.index() == index)
+            .mapToLong(HotKeys.Hit::fingerprint)
+            .sorted()
+            .toArray();
+    return KeyValues.find(
+        query.spark(),
+        query.sources().get(smallest.id()),
+        columns(smallest, index),
+        fingerprint -> Arrays.binarySearch(wanted, fingerprint) >= 0,
+        wanted.length - 1);
+  }
+
+  private static String shown(@Nullable Object value) {
+    return value == null
+        ? "NULL"
+        : value instanceof String text
+            ? "'" + text.replace("'", "''") + "'"
+            : value instanceof byte[] bytes
+                ? "X'" + HexFormat.of().formatHex(bytes) + "'"
+                : value.toString();
+  }
+
+  private static String tuple(List<String> parts) {
+    return parts.size() == 1 ? parts.get(0) : "(" + String.join(", ", parts) + ")";
+  }
+}

@@ -1,0 +1,81 @@
+package io.einsketch.spark;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.internal.engine.GroupTable;
+import io.einsketch.internal.engine.PartialEngine;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+
+/** An estimate for each group of a GROUP BY, or each entry of an einsum. */
+public final class GroupedEstimate {
+  private static final List<String> FIGURES = List.of("estimate", "lower", "upper");
+
+  private final SparkSession spark;
+  private final StructType keys;
+  private final PartialEngine.Result result;
+  private final IntFunction<Stream<?>> valuesOfGroup;
+
+  GroupedEstimate(
+      SparkSession spark,
+      StructType keys,
+      PartialEngine.Result result,
+      IntFunction<Stream<?>> valuesOfGroup) {
+    this.spark = spark;
+    this.keys = keys;
+    this.result = result;
+    this.valuesOfGroup = valuesOfGroup;
+  }
+
+  static void requireFreeName(String column) {
+    if (FIGURES.contains(column.toLowerCase(Locale.ROOT))) {
+      throw new BadInputException(
+          "the result has its own column " + column + "; give that group column an alias");
+    }
+  }
+
+  /**
+   * A row for each group, held by the driver: its columns, then the doubles {@code estimate},
+   * {@code lower} and {@code upper}. Each interval holds at the confidence on its own.
+   */
+  public Dataset<Row> groups() {
+    GroupTable table = result.groups();
+    List<Row> rows =
+        IntStream.range(0, table.size())
+            .mapToObj(
+                group ->
+                    RowFactory.create(
+                        Stream.concat(
+                                valuesOfGroup.apply(group),
+                                Stream.of(
+                                    table.keys().weights()[group],
+                                    table.lower()[group],
+                                    table.upper()[group]))
+                            .toArray()))
+            .toList();
+    StructType schema = keys;
+    for (String figure : FIGURES) {
+      schema = schema.add(figure, DataTypes.DoubleType, false);
+    }
+    return spark.createDataFrame(rows, schema);
+  }
+
+  /** The sum of the groups, and how they were found. If it is exact, so is every group. */
+  public Estimate total() {
+    return result.total();
+  }
+
+  /** The largest magnitude that a group with no row may have: a sample can miss a small one. */
+  public double unlistedUpper() {
+    return result.groups().unlisted().upper();
+  }
+}

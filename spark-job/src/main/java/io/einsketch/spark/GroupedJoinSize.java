@@ -1,0 +1,122 @@
+package io.einsketch.spark;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Options;
+import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.exact.Limits;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.spark.internal.plan.Grouping;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.run.KeyValues;
+import io.einsketch.spark.internal.run.SparkRunner;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A join with a GROUP BY, whose COUNT or SUM can be estimated for every group at once.
+ *
+ * <pre>{@code
+ * Dataset<Row> rows = GroupedJoinSize.of(orders.join(clicks, "user_id").groupBy("country").count()).estimate().groups();
+ * }</pre>
+ */
+public final class GroupedJoinSize {
+  private final JoinQuery query;
+
+  private GroupedJoinSize(JoinQuery query) {
+    if (query.groups().isEmpty()) {
+      throw new BadInputException("the query has no GROUP BY; use JoinSize");
+    }
+    query.groups().forEach(group -> GroupedEstimate.requireFreeName(group.name()));
+    this.query = query;
+  }
+
+  public static GroupedJoinSize of(SparkSession spark, String sql) {
+    return new GroupedJoinSize(JoinQuery.parse(spark, sql));
+  }
+
+  public static GroupedJoinSize of(Dataset<?> grouped) {
+    return new GroupedJoinSize(JoinQuery.of(grouped));
+  }
+
+  public GroupedEstimate estimate() {
+    return estimate(Options.defaults());
+  }
+
+  public GroupedEstimate estimate(Options options) {
+    List<Grouping> groups = query.groups();
+    Map<Integer, Dictionary> dictionaries = new TreeMap<>();
+    groups.forEach(
+        group ->
+            dictionaries.computeIfAbsent(
+                group.table(), table -> dictionary(table, PartialEngine.maxGroups(options))));
+    PartialEngine.Result result =
+        new PartialEngine(
+                query.groupedNetwork(),
+                new SparkRunner(query),
+                options,
+                relation ->
+                    dictionaries.containsKey(relation.id())
+                        ? Math.max(1, dictionaries.get(relation.id()).values.size())
+                        : 1)
+            .estimate();
+
+    Rows keys = result.groups().keys();
+    Map<Integer, long[]> fingerprints = new HashMap<>();
+    dictionaries.forEach(
+        (table, dictionary) ->
+            fingerprints.put(
+                table,
+                keys.key(
+                    dictionary.columns.stream().mapToInt(groups::indexOf).toArray(),
+                    new long[keys.size()])));
+    StructType schema =
+        new StructType(
+            groups.stream()
+                .map(group -> DataTypes.createStructField(group.name(), group.type(), true))
+                .toArray(StructField[]::new));
+    return new GroupedEstimate(
+        query.spark(),
+        schema,
+        result,
+        row ->
+            groups.stream()
+                .map(
+                    group ->
+                        requireNonNull(dictionaries.get(group.table()))
+                            .value(requireNonNull(fingerprints.get(group.table()))[row], group)));
+  }
+
+  /** The combinations of values that one table's group columns have. */
+  private record Dictionary(List<Grouping> columns, Map<Long, Row> values) {
+    @Nullable Object value(long fingerprint, Grouping column) {
+      return requireNonNull(values.get(fingerprint), "a table changed while it was read")
+          .get(columns.indexOf(column));
+    }
+  }
+
+  private Dictionary dictionary(int table, long limit) {
+    List<Grouping> own = query.groups().stream().filter(group -> group.table() == table).toList();
+    Map<Long, Row> values =
+        KeyValues.find(
+            query.spark(),
+            query.sources().get(table),
+            own.stream().mapToInt(Grouping::key).toArray(),
+            any -> true,
+            limit);
+    if (values.size() > limit) {
+      throw Limits.tooManyGroups(values.size(), limit);
+    }
+    return new Dictionary(own, values);
+  }
+}

@@ -1,0 +1,123 @@
+package io.einsketch.spark.internal.files;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.einsketch.BadInputException;
+import io.einsketch.internal.format.NpyHeader;
+import io.einsketch.internal.tensor.Rows;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.LongToDoubleFunction;
+import java.util.stream.IntStream;
+
+/** A file to write a tensor to, in the format that its name asks for. */
+public record TensorOutput(Location file, List<Long> shape) {
+  private static final long MAX_DENSE = 1L << 34;
+  private static final int BLOCK = 1 << 13;
+
+  public TensorOutput {
+    String name = file.name().toLowerCase(Locale.ROOT);
+    if (!name.matches(".*\\.(npy|tns|mtx)") || (name.endsWith(".mtx") && shape.size() != 2)) {
+      throw new BadInputException(
+          "%s must end in .npy or .tns, or for a matrix .mtx".formatted(file));
+    }
+    if (name.endsWith(".npy")
+        && shape.stream().mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b) > MAX_DENSE) {
+      throw new BadInputException(
+          "shape %s is too large for a dense .npy file; write .tns".formatted(shape));
+    }
+    if (file.isFolder()) {
+      throw new BadInputException(file + " is a folder");
+    }
+  }
+
+  private boolean isDense() {
+    return file.name().toLowerCase(Locale.ROOT).endsWith(".npy");
+  }
+
+  /** Takes distinct entries, in any order. */
+  public void writeSparse(Rows entries) {
+    int[] order = entries.sortedOrder();
+    if (!isDense()) {
+      writeText(entries, order);
+      return;
+    }
+    int[] next = {0};
+    writeNpy(
+        position ->
+            next[0] < order.length && positionOf(entries, order[next[0]]) == position
+                ? entries.weights()[order[next[0]++]]
+                : 0);
+  }
+
+  /** Takes the elements in C order. */
+  public void writeDense(double[] elements) {
+    if (isDense()) {
+      writeNpy(position -> elements[(int) position]);
+      return;
+    }
+    Rows entries = new Rows(shape.size(), 0);
+    long[] indices = new long[shape.size()];
+    for (double element : elements) {
+      if (element != 0) {
+        entries.add(element, indices);
+      }
+      for (int mode = indices.length - 1; mode >= 0 && ++indices[mode] == shape.get(mode); mode--) {
+        indices[mode] = 0;
+      }
+    }
+    writeText(entries, IntStream.range(0, entries.size()).toArray());
+  }
+
+  private long positionOf(Rows entries, int row) {
+    long position = 0;
+    for (int mode = 0; mode < shape.size(); mode++) {
+      position = position * shape.get(mode) + entries.column(mode)[row];
+    }
+    return position;
+  }
+
+  private void writeNpy(LongToDoubleFunction ascending) {
+    long elements = shape.stream().reduce(1L, (a, b) -> a * b);
+    file.write(
+        out -> {
+          out.write(NpyHeader.bytesFor(shape));
+          byte[] bytes = new byte[BLOCK * Double.BYTES];
+          for (long start = 0; start < elements; start += BLOCK) {
+            ByteBuffer block = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+            for (long position = start; position < Math.min(elements, start + BLOCK); position++) {
+              block.putDouble(ascending.applyAsDouble(position));
+            }
+            out.write(bytes, 0, block.position());
+          }
+        });
+  }
+
+  private void writeText(Rows entries, int[] order) {
+    file.write(
+        out -> {
+          Writer text = new OutputStreamWriter(out, UTF_8);
+          if (file.name().toLowerCase(Locale.ROOT).endsWith(".mtx")) {
+            text.write(
+                "%%MatrixMarket matrix coordinate real general\n"
+                    + shape.get(0)
+                    + " "
+                    + shape.get(1)
+                    + " "
+                    + order.length
+                    + "\n");
+          }
+          for (int row : order) {
+            for (int mode = 0; mode < shape.size(); mode++) {
+              text.write(entries.column(mode)[row] + 1 + " ");
+            }
+            text.write(entries.weights()[row] + "\n");
+          }
+          text.flush();
+        });
+  }
+}

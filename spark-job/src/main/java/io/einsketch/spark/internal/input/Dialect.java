@@ -1,0 +1,167 @@
+package io.einsketch.spark.internal.input;
+
+import com.univocity.parsers.csv.CsvParser;
+import com.univocity.parsers.csv.CsvParserSettings;
+import com.univocity.parsers.csv.UnescapedQuoteHandling;
+import java.io.Serializable;
+import java.io.StringReader;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a file's text falls into cells.
+ *
+ * @param delimiter or {@link #BLANKS}
+ * @param padded whether a space follows each delimiter
+ */
+record Dialect(char delimiter, char escape, boolean padded) implements Serializable {
+  /** Stands for any run of spaces and tabs, with no quoting. */
+  static final char BLANKS = '\0';
+
+  private static final int MAX_COLUMNS = 20_480;
+
+  /** Commas come late, since the other files may have them in numbers. */
+  private static final List<Character> CANDIDATES = List.of('\t', ';', '|', ',', ' ');
+
+  static Dialect guess(String text, @Nullable Character given, boolean edgeList) {
+    String data =
+        text.lines()
+            .filter(line -> !line.startsWith("#") && !(edgeList && line.startsWith("%")))
+            .limit(200)
+            .collect(Collectors.joining("\n"));
+    char delimiter = given != null ? given : bestDelimiter(data, edgeList);
+    boolean aligned = delimiter == ' ' && Pattern.compile("(?m)^ | $|  |\t").matcher(data).find();
+    if ((aligned || (edgeList && Character.isWhitespace(delimiter) && mixesBlanks(data, delimiter)))
+        && !data.contains("\"")) {
+      return new Dialect(BLANKS, '"', false);
+    }
+    Dialect plain = new Dialect(delimiter, '"', false);
+    boolean padded =
+        delimiter != ' '
+            && data.contains(delimiter + " ")
+            && !Pattern.compile(Pattern.quote("" + delimiter) + "(?! |$)", Pattern.MULTILINE)
+                .matcher(data.replaceAll("\"[^\"]*\"", "x"))
+                .find();
+    return new Dialect(
+        delimiter, text.lines().anyMatch(plain::escapesWithBackslash) ? '\\' : '"', padded);
+  }
+
+  /** Tabs between names that hold spaces are not mere blanks. */
+  private static boolean mixesBlanks(String data, char delimiter) {
+    return delimiter == ' ' || !Pattern.compile("\\p{L}").matcher(data).find();
+  }
+
+  private static char bestDelimiter(String data, boolean edgeList) {
+    char best = ',';
+    double bestShare = 0.5;
+    for (char candidate : CANDIDATES) {
+      List<List<String>> rows =
+          new Dialect(candidate == ' ' && !data.contains("\"") ? BLANKS : candidate, '"', false)
+              .parse(data);
+      int width = usualWidth(rows);
+      double share =
+          rows.stream()
+                  .filter(row -> row.size() > 1)
+                  .mapToDouble(row -> row.size() == width ? 1 : 0.75)
+                  .sum()
+              / rows.size();
+      // One column of text has spaces too, so they count only if every row agrees.
+      boolean plausible =
+          candidate != ' '
+              || edgeList
+              || (bestShare == 0.5
+                  && rows.stream()
+                      .dropWhile(row -> row.size() > width)
+                      .allMatch(row -> row.size() == width));
+      if (width > 1 && plausible && share > bestShare) {
+        best = candidate;
+        bestShare = share;
+      }
+    }
+    return best;
+  }
+
+  /** The commonest number of cells; of two, the larger. */
+  static int usualWidth(List<List<String>> rows) {
+    Map<Integer, Long> counts =
+        rows.stream().collect(Collectors.groupingBy(List::size, Collectors.counting()));
+    return counts.entrySet().stream()
+        .max(Map.Entry.<Integer, Long>comparingByValue().thenComparing(Map.Entry.comparingByKey()))
+        .map(Map.Entry::getKey)
+        .orElse(0);
+  }
+
+  /** With the parser and settings of Spark's reader. Blank lines give no row. */
+  List<List<String>> parse(String text) {
+    if (delimiter == BLANKS) {
+      return text.lines()
+          .filter(line -> !line.isBlank())
+          .map(line -> List.of(line.strip().split("[ \t]+", -1)))
+          .toList();
+    }
+    CsvParserSettings settings = new CsvParserSettings();
+    settings.getFormat().setDelimiter(delimiter);
+    settings.getFormat().setQuoteEscape(escape);
+    settings.getFormat().setLineSeparator("\n");
+    settings.setCommentProcessingEnabled(false);
+    settings.setIgnoreLeadingWhitespaces(padded);
+    settings.setIgnoreTrailingWhitespaces(false);
+    settings.setUnescapedQuoteHandling(UnescapedQuoteHandling.STOP_AT_DELIMITER);
+    settings.setMaxCharsPerColumn(-1);
+    settings.setMaxColumns(Math.min(text.length(), 8 * MAX_COLUMNS) + 2);
+    settings.setNullValue("");
+    settings.setEmptyValue("");
+    return new CsvParser(settings)
+        .parseAll(new StringReader(text.replaceAll("\r\n?", "\n"))).stream()
+            .map(List::of)
+            .filter(row -> row.size() > 1 || !row.get(0).isBlank())
+            .toList();
+  }
+
+  /** A backslash before a closing quote is just the last character of its value. */
+  boolean escapesWithBackslash(String line) {
+    return line.contains("\\\"")
+        && !withEscape('"').closesQuotes(line, true)
+        && withEscape('\\').closesQuotes(line, true);
+  }
+
+  Dialect withEscape(char newEscape) {
+    return new Dialect(delimiter, newEscape, padded);
+  }
+
+  /** Whether every quoted value ends on this line and, if strictly, at the end of its cell. */
+  boolean closesQuotes(String line, boolean strictly) {
+    boolean quoted = false;
+    boolean atStart = true;
+    int at = 0;
+    while (at < line.length()) {
+      char next = line.charAt(at++);
+      char after = at < line.length() ? line.charAt(at) : delimiter;
+      if (!quoted) {
+        quoted = atStart && next == '"';
+        atStart = next == delimiter || (atStart && padded && next == ' ');
+      } else if (next == escape && (after == '"' || after == escape)) {
+        at++;
+      } else if (next == '"') {
+        if (strictly && after != delimiter) {
+          return false;
+        }
+        quoted = false;
+      }
+    }
+    return !quoted;
+  }
+
+  String describe() {
+    String name =
+        switch (delimiter) {
+          case BLANKS, ' ' -> "spaces";
+          case '\t' -> "tabs";
+          default -> "'" + delimiter + "'";
+        };
+    return "separated by " + name + (escape == '\\' ? " with \\\" for a quote" : "");
+  }
+}

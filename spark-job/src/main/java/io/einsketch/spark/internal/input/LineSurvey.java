@@ -1,0 +1,73 @@
+package io.einsketch.spark.internal.input;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.einsketch.BadInputException;
+import java.io.Serializable;
+import java.nio.charset.Charset;
+import java.util.Arrays;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+
+/** What only a scan of every line shows about how to parse a file. */
+record LineSurvey(
+    boolean badUtf8, boolean goodUtf8, boolean backslashes, boolean openPlain, boolean openEscaped)
+    implements Serializable {
+  private static final LineSurvey NONE = new LineSurvey(false, false, false, false, false);
+
+  /** Corrects what the start of the files suggested. */
+  static TextFiles refine(TextFiles files, Hints hints) {
+    if (TextSample.isWide(files.charset())) {
+      return files;
+    }
+    Dialect dialect = files.dialect();
+    LineSurvey survey =
+        files
+            .spark()
+            .read()
+            .text(files.path())
+            .select(functions.col("value").cast(DataTypes.BinaryType))
+            .where("value RLIKE '[^ !#-~\\t]'")
+            .javaRDD()
+            .map(line -> of(line.<byte[]>getAs(0), dialect))
+            .fold(NONE, LineSurvey::or);
+    if (survey.badUtf8
+        && (hints.encoding() == null ? survey.goodUtf8 : hints.encoding().equals(UTF_8))) {
+      throw new BadInputException(
+          "%s is partly UTF-8 and partly not; repair it, or name its code page with --encoding"
+              .formatted(files.path()));
+    }
+    Charset charset =
+        hints.encoding() == null && survey.badUtf8 ? TextSample.WINDOWS : files.charset();
+    boolean multiLine =
+        dialect.delimiter() != Dialect.BLANKS
+            && (survey.backslashes ? survey.openEscaped : survey.openPlain);
+    return new TextFiles(
+        files.spark(),
+        files.path(),
+        charset,
+        dialect.withEscape(survey.backslashes ? '\\' : '"'),
+        files.layouts(),
+        multiLine);
+  }
+
+  private static LineSurvey of(byte[] bytes, Dialect dialect) {
+    String line = new String(bytes, UTF_8);
+    boolean bad = line.indexOf('\uFFFD') >= 0 && !Arrays.equals(line.getBytes(UTF_8), bytes);
+    return new LineSurvey(
+        bad,
+        !bad && line.length() < bytes.length,
+        dialect.escapesWithBackslash(line),
+        !dialect.withEscape('"').closesQuotes(line, false),
+        !dialect.withEscape('\\').closesQuotes(line, false));
+  }
+
+  private LineSurvey or(LineSurvey other) {
+    return new LineSurvey(
+        badUtf8 || other.badUtf8,
+        goodUtf8 || other.goodUtf8,
+        backslashes || other.backslashes,
+        openPlain || other.openPlain,
+        openEscaped || other.openEscaped);
+  }
+}

@@ -1,0 +1,103 @@
+package io.einsketch.spark.internal.input;
+
+import com.esotericsoftware.kryo.DefaultSerializer;
+import com.esotericsoftware.kryo.serializers.JavaSerializer;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+
+/** What a scan of all the cells shows: the columns' profiles, and the rows that are not data. */
+@DefaultSerializer(JavaSerializer.class)
+final class TableProfile implements Serializable {
+  final List<ColumnProfile> columns;
+  long leftovers;
+  long blank;
+  long comments;
+  long ragged;
+  String firstRagged = "";
+  long mostLineBreaks;
+
+  private TableProfile(int width) {
+    columns = Stream.generate(ColumnProfile::new).limit(width).toList();
+  }
+
+  static TableProfile of(TextFiles files, Set<String> nullMarkers) {
+    int width = files.layout().width();
+    boolean multiLine = files.multiLine();
+    Column[] wanted =
+        Stream.concat(
+                IntStream.range(0, width).mapToObj(TextFiles::cell).map(functions::col),
+                Stream.of(functions.col(TextFiles.RAGGED), files.isLeftover()))
+            .toArray(Column[]::new);
+    List<TableProfile> parts =
+        files
+            .cells()
+            .select(wanted)
+            .javaRDD()
+            .mapPartitions(
+                rows -> {
+                  TableProfile profile = new TableProfile(width);
+                  rows.forEachRemaining(row -> profile.add(row, nullMarkers, multiLine));
+                  return List.of(profile).iterator();
+                })
+            .collect();
+    return parts.stream().reduce(new TableProfile(width), TableProfile::merge);
+  }
+
+  /** Whether a row has nothing after its first cell, and in that at most a comment. */
+  static Column isBlankOrComment(int width) {
+    Column first = functions.col(TextFiles.cell(0));
+    return IntStream.range(1, width)
+        .mapToObj(column -> isBlank(functions.col(TextFiles.cell(column))))
+        .reduce(isBlank(first).or(first.startsWith("# ")), Column::and);
+  }
+
+  private static Column isBlank(Column cell) {
+    return cell.isNull().or(functions.trim(cell).equalTo(""));
+  }
+
+  private void add(Row row, Set<String> nullMarkers, boolean multiLine) {
+    int width = columns.size();
+    boolean lone = width > 1 && IntStream.range(1, width).allMatch(column -> isBlank(row, column));
+    if (row.getBoolean(width + 1)) {
+      leftovers++;
+    } else if (lone && isBlank(row, 0)) {
+      blank++;
+    } else if (lone && row.getString(0).startsWith("# ")) {
+      comments++;
+    } else {
+      if (!row.isNullAt(width) && ragged++ == 0) {
+        firstRagged = row.getString(width);
+      }
+      for (int column = 0; column < width; column++) {
+        if (!row.isNullAt(column)) {
+          String cell = row.getString(column);
+          columns.get(column).add(cell, nullMarkers);
+          mostLineBreaks = multiLine ? Math.max(mostLineBreaks, cell.lines().count() - 1) : 0;
+        }
+      }
+    }
+  }
+
+  private static boolean isBlank(Row row, int column) {
+    return row.isNullAt(column)
+        || row.getString(column).chars().allMatch(character -> character == ' ');
+  }
+
+  private TableProfile merge(TableProfile other) {
+    IntStream.range(0, columns.size())
+        .forEach(column -> columns.get(column).merge(other.columns.get(column)));
+    firstRagged = ragged > 0 ? firstRagged : other.firstRagged;
+    leftovers += other.leftovers;
+    blank += other.blank;
+    comments += other.comments;
+    ragged += other.ragged;
+    mostLineBreaks = Math.max(mostLineBreaks, other.mostLineBreaks);
+    return this;
+  }
+}

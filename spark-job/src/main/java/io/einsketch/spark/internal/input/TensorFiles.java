@@ -1,0 +1,120 @@
+package io.einsketch.spark.internal.input;
+
+import io.einsketch.BadInputException;
+import io.einsketch.internal.format.NpyHeader;
+import io.einsketch.spark.internal.files.Location;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.util.SerializableConfiguration;
+
+/** Reads tensors: .npy, Matrix Market, FROSTT .tns, or any table of indices and a value. */
+public final class TensorFiles {
+  private static final int BLOCK = 1 << 16;
+  private static final int BLOCKS_PER_TASK = 64;
+
+  private TensorFiles() {}
+
+  /** Takes the tensor's order, if known: a .tns file does not say whether it has values. */
+  public static TensorFrame read(TableReader reader, OptionalInt order) {
+    List<Location> files = reader.files();
+    Location file = files.get(0);
+    if (files.size() == 1 && NpyHeader.begins(file.head(8))) {
+      return npy(reader.spark(), file);
+    }
+    if (files.size() == 1 && CoordinateText.isMatrixMarket(file)) {
+      return CoordinateText.matrixMarket(reader.spark(), file);
+    }
+    if (files.size() == 1 && CoordinateText.isFrostt(file)) {
+      return CoordinateText.frostt(reader.spark(), file, order, reader.notices());
+    }
+    if (file.name().matches("(?i).*\\.np[yz](\\.gz)?")) {
+      throw new BadInputException(file + " is not a single, uncompressed .npy array");
+    }
+    return TensorFrame.of(reader.path(), reader.table(column -> true, false), Optional.empty());
+  }
+
+  /** The entries as written, if the file is in Matrix Market format. For graphs. */
+  public static Optional<Dataset<Row>> matrixMarketEdges(TableReader reader, boolean directed) {
+    List<Location> files = reader.files();
+    return files.size() == 1 && CoordinateText.isMatrixMarket(files.get(0))
+        ? Optional.of(CoordinateText.edges(reader.spark(), files.get(0), directed))
+        : Optional.empty();
+  }
+
+  public static NpyHeader npyHeader(Location file) {
+    return file.blaming(
+        () -> {
+          try (InputStream in = file.open()) {
+            return NpyHeader.read(in, file.length());
+          } catch (IOException e) {
+            throw file.unreadable(e);
+          }
+        });
+  }
+
+  /** Each task reads its own blocks of the file, and leaves out the zeros. */
+  private static TensorFrame npy(SparkSession spark, Location file) {
+    NpyHeader header = npyHeader(file);
+    SerializableConfiguration conf = new SerializableConfiguration(file.conf());
+    String path = file.qualified();
+    long blocks = (header.elements() + BLOCK - 1) / BLOCK;
+    Dataset<Row> elements =
+        spark
+            .range(
+                0,
+                blocks,
+                1,
+                (int)
+                    Math.max(
+                        1,
+                        Math.max(
+                            Math.min(blocks, spark.sparkContext().defaultParallelism()),
+                            blocks / BLOCKS_PER_TASK)))
+            .select(
+                functions.col("id"),
+                functions.posexplode(
+                    functions
+                        .udf(
+                            (UDF1<Long, double[]>)
+                                block -> {
+                                  try (FSDataInputStream in =
+                                      Location.of(conf.value(), path).open()) {
+                                    in.seek(header.dataOffset() + block * BLOCK * header.width());
+                                    return header.readElements(
+                                        in,
+                                        (int) Math.min(BLOCK, header.elements() - block * BLOCK));
+                                  }
+                                },
+                            DataTypes.createArrayType(DataTypes.DoubleType, false))
+                        .asNondeterministic()
+                        .apply(functions.col("id"))))
+            .where("col <> 0");
+    Stream<String> indices =
+        IntStream.range(0, header.shape().size())
+            .mapToObj(
+                mode ->
+                    String.format(
+                        Locale.ROOT,
+                        "(id * %d + pos) div %d %% %d",
+                        BLOCK,
+                        Math.max(1, header.stride(mode)),
+                        Math.max(1, header.shape().get(mode))));
+    return TensorFrame.of(
+        file.toString(),
+        elements.selectExpr(Stream.concat(indices, Stream.of("col")).toArray(String[]::new)),
+        Optional.of(header.shape()));
+  }
+}

@@ -1,0 +1,110 @@
+package io.einsketch.spark.internal.input;
+
+import io.einsketch.BadInputException;
+import io.einsketch.internal.einsum.Extents;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.IntegralType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StructField;
+
+/**
+ * A tensor as a DataFrame: a column of longs per dimension, counting from 0, then a column of
+ * doubles. Rows with equal indices add up.
+ *
+ * @param name for errors
+ * @param shape if the source declares one
+ */
+public record TensorFrame(String name, Dataset<Row> entries, Optional<List<Long>> shape) {
+  /** What a scan shows. */
+  public record Census(Extents extents, long rows) {}
+
+  /** Takes any DataFrame of integer indices and then a number. */
+  public static TensorFrame of(String name, Dataset<Row> frame, Optional<List<Long>> shape) {
+    StructField[] fields = frame.schema().fields();
+    int order = fields.length - 1;
+    if (order < 0
+        || !(fields[order].dataType() instanceof NumericType)
+        || !Stream.of(fields)
+            .limit(order)
+            .allMatch(field -> field.dataType() instanceof IntegralType)) {
+      throw new BadInputException(
+          "%s must have integer indices and then a number, not %s"
+              .formatted(name, frame.schema().toDDL()));
+    }
+    String[] names =
+        IntStream.rangeClosed(0, order)
+            .mapToObj(column -> column < order ? "i" + column : "value")
+            .toArray(String[]::new);
+    return new TensorFrame(
+        name,
+        frame
+            .toDF(names)
+            .select(
+                Stream.of(names)
+                    .map(
+                        column ->
+                            functions
+                                .col(column)
+                                .cast(
+                                    column.equals("value")
+                                        ? DataTypes.DoubleType
+                                        : DataTypes.LongType))
+                    .toArray(Column[]::new)),
+        shape);
+  }
+
+  public int order() {
+    return entries.columns().length - 1;
+  }
+
+  public TensorFrame withNanAsZero() {
+    return new TensorFrame(name, entries.where("NOT isnan(value)"), shape);
+  }
+
+  /** Scans the entries, and refuses those that no tensor can have. */
+  public Census census() {
+    List<String> questions =
+        new ArrayList<>(
+            List.of(
+                "count(*)",
+                "count_if(value IS NULL OR isnan(value) OR abs(value) = double('inf'))"));
+    IntStream.range(0, order())
+        .forEach(
+            mode ->
+                questions.addAll(
+                    List.of(
+                        "coalesce(min(coalesce(i%d, -1)), 0)".formatted(mode),
+                        "coalesce(max(i%d), -1)".formatted(mode))));
+    Row answers = entries.selectExpr(questions.toArray(String[]::new)).first();
+    if (answers.getLong(1) > 0) {
+      throw new BadInputException(
+          String.format(
+              Locale.ROOT,
+              "%s has %,d values that are NaN, infinite or NULL; remove them, or read NaN as 0 with"
+                  + " --nan-as-zero",
+              name,
+              answers.getLong(1)));
+    }
+    List<Long> seen =
+        IntStream.range(0, order()).mapToObj(mode -> answers.getLong(3 + 2 * mode) + 1).toList();
+    for (int mode = 0; mode < order(); mode++) {
+      if (answers.getLong(2 + 2 * mode) < 0
+          || seen.get(mode) < 0
+          || seen.get(mode) > shape.orElse(seen).get(mode)) {
+        throw new BadInputException(
+            "%s has an index that is NULL or out of range in dimension %d".formatted(name, mode));
+      }
+    }
+    return new Census(new Extents(name, shape.orElse(seen), shape.isPresent()), answers.getLong(0));
+  }
+}

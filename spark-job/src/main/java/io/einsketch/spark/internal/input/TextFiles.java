@@ -1,0 +1,231 @@
+package io.einsketch.spark.internal.input;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.lit;
+
+import io.einsketch.BadInputException;
+import io.einsketch.spark.internal.files.Location;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.DataFrameReader;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * The files of one delimited table, as Spark's reader has to be told about them.
+ *
+ * @param path a file, folder or glob
+ * @param layouts of each file that has rows
+ * @param multiLine whether a quoted value spans lines, so that no file can be split
+ */
+record TextFiles(
+    SparkSession spark,
+    String path,
+    Charset charset,
+    Dialect dialect,
+    List<Layout> layouts,
+    boolean multiLine) {
+  /** Not NULL in a row with too many or too few cells. */
+  static final String RAGGED = "_einsketch_ragged";
+
+  /** Reads only the start of each file. */
+  static TextFiles sniff(
+      SparkSession spark, String path, List<Location> files, Hints hints, boolean edgeList) {
+    record Start(Location file, TextSample sample) {}
+    List<Start> starts =
+        files.parallelStream()
+            .map(file -> new Start(file, TextSample.of(file, hints.encoding())))
+            .filter(start -> !start.sample.text().isBlank())
+            .toList();
+    if (starts.isEmpty()) {
+      throw new BadInputException(path + " is empty");
+    }
+    Start fullest =
+        Collections.max(starts, Comparator.comparingInt(start -> start.sample.text().length()));
+    Dialect dialect = Dialect.guess(fullest.sample.text(), hints.delimiter(), edgeList);
+    Layout model = Layout.guess(fullest.sample.text(), dialect, hints, edgeList);
+    List<Layout> layouts = new ArrayList<>(List.of(model));
+    for (Start start : starts) {
+      if (!start.equals(fullest)) {
+        Layout layout =
+            Layout.guess(
+                start.sample.text(),
+                dialect,
+                hints.withHeader(model.header().isPresent()),
+                edgeList);
+        boolean sameNames =
+            model.header().isEmpty()
+                || String.valueOf(
+                        new Layout(List.of(), layout.header(), model.width()).names(List.of()))
+                    .equalsIgnoreCase(String.valueOf(model.names(List.of())));
+        if (!sameNames
+            || TextSample.isWide(start.sample.charset())
+                != TextSample.isWide(fullest.sample.charset())) {
+          throw new BadInputException(
+              "%s and %s differ in their %s"
+                  .formatted(fullest.file, start.file, sameNames ? "encoding" : "header"));
+        }
+        layouts.add(layout);
+      }
+    }
+    Charset charset =
+        starts.stream()
+            .map(start -> start.sample.charset())
+            .filter(found -> !found.equals(UTF_8))
+            .findFirst()
+            .orElse(UTF_8);
+    boolean multiLine =
+        !fullest.sample.text().lines().allMatch(line -> dialect.closesQuotes(line, false));
+    return new TextFiles(spark, path, charset, dialect, layouts, multiLine && !edgeList);
+  }
+
+  Layout layout() {
+    return layouts.get(0);
+  }
+
+  static String cell(int column) {
+    return "_einsketch_" + column;
+  }
+
+  /** Whether Spark's reader can drop all that is above the data. */
+  private boolean hasPlainStart() {
+    return dialect.delimiter() != Dialect.BLANKS
+        && layouts.stream().allMatch(layout -> layout.preamble().isEmpty());
+  }
+
+  /** The rows above the data that {@link #cells} still holds, since Spark cannot skip lines. */
+  List<List<String>> leftovers() {
+    return hasPlainStart()
+        ? List.of()
+        : layouts.stream()
+            .flatMap(layout -> Stream.concat(layout.preamble().stream(), layout.header().stream()))
+            .toList();
+  }
+
+  Column isLeftover() {
+    return leftovers().stream()
+        .distinct()
+        .map(
+            row ->
+                IntStream.range(0, layout().width())
+                    .mapToObj(
+                        column ->
+                            functions
+                                .coalesce(col(cell(column)), lit(""))
+                                .equalTo(column < row.size() ? row.get(column) : ""))
+                    .reduce(Column::and)
+                    .orElseThrow())
+        .reduce(Column::or)
+        .orElse(lit(false));
+  }
+
+  /** A string column per cell, then {@link #RAGGED}, then any columns that folders' names give. */
+  Dataset<Row> cells() {
+    int width = layout().width();
+    if (dialect.delimiter() == Dialect.BLANKS) {
+      Column line = col(cell(0));
+      Dataset<Row> lines =
+          charset.equals(UTF_8)
+              ? spark.read().text(path).select(col("value").as(cell(0)))
+              : read(1, spark.read().option("sep", "\u0001").option("quote", "\u0000"));
+      Dataset<Row> split =
+          lines
+              .select(
+                  functions.split(functions.btrim(line, lit(" \t")), "[ \t]+").as("cells"),
+                  line.as("line"))
+              .where("cells[0] <> ''");
+      return split.select(
+          Stream.concat(
+                  IntStream.range(0, width)
+                      .mapToObj(
+                          column -> functions.get(col("cells"), lit(column)).as(cell(column))),
+                  Stream.of(
+                      functions
+                          .when(functions.size(col("cells")).notEqual(width), col("line"))
+                          .as(RAGGED)))
+              .toArray(Column[]::new));
+    }
+    return read(
+        width,
+        spark
+            .read()
+            .option("sep", String.valueOf(dialect.delimiter()))
+            .option("escape", String.valueOf(dialect.escape()))
+            .option("ignoreLeadingWhiteSpace", dialect.padded())
+            .option("header", hasPlainStart() && layout().header().isPresent()));
+  }
+
+  private Dataset<Row> read(int width, DataFrameReader reader) {
+    StructType schema = new StructType();
+    for (int column = 0; column < width; column++) {
+      schema = schema.add(cell(column), DataTypes.StringType);
+    }
+    boolean whole = multiLine || TextSample.isWide(charset);
+    boolean unicode = charset.name().startsWith("UTF-");
+    Dataset<Row> cells =
+        reader
+            .schema(schema.add(RAGGED, DataTypes.StringType))
+            .option("mode", "PERMISSIVE")
+            .option("columnNameOfCorruptRecord", RAGGED)
+            .option("multiLine", whole)
+            .option("encoding", unicode ? charset.name() : "ISO-8859-1")
+            .csv(path);
+    Map<String, Column> repaired = new HashMap<>();
+    if (!unicode) {
+      IntStream.range(0, width)
+          .forEach(column -> repaired.put(cell(column), recoded(col(cell(column)))));
+    } else if (whole) {
+      repaired.put(cell(0), functions.ltrim(col(cell(0)), "\uFEFF"));
+    }
+    return repaired.isEmpty() ? cells : cells.withColumns(repaired);
+  }
+
+  /** Spark 4 takes no code page but Latin-1, which keeps each byte for us to translate. */
+  private Column recoded(Column latin) {
+    if (charset.newEncoder().maxBytesPerChar() > 1) {
+      throw new BadInputException(
+          "cannot read %s as %s; save it as UTF-8".formatted(path, charset));
+    }
+    byte[] high = new byte[128];
+    IntStream.range(0, high.length).forEach(at -> high[at] = (byte) (128 + at));
+    String from = new String(high, StandardCharsets.ISO_8859_1);
+    char[] to = new String(high, charset).toCharArray();
+    // A byte that the code page leaves out stays itself, so that keys stay distinct.
+    IntStream.range(0, to.length)
+        .filter(at -> to[at] == '\uFFFD')
+        .forEach(at -> to[at] = from.charAt(at));
+    return functions.translate(latin, from, new String(to));
+  }
+
+  /** What was guessed, where it is not a plain CSV file. */
+  List<String> oddities() {
+    List<String> found = new ArrayList<>();
+    if (!charset.equals(UTF_8)) {
+      found.add(charset.name());
+    }
+    if (dialect.delimiter() != ',' || dialect.escape() != '"') {
+      found.add(dialect.describe());
+    }
+    if (!layout().preamble().isEmpty()) {
+      found.add(layout().preamble().size() + " lines of titles or comments skipped");
+    }
+    if (layout().header().isEmpty()) {
+      found.add("no header");
+    }
+    return found;
+  }
+}

@@ -1,0 +1,57 @@
+package io.einsketch.spark.internal.job;
+
+import io.einsketch.Options;
+import io.einsketch.internal.einsum.EinsumPlan;
+import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.run.SparkRunner;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** An einsum whose operands have been scanned once, to check their shapes. */
+public record EinsumJob(
+    EinsumPlan plan, List<TensorFrame> operands, List<TensorFrame.Census> censuses) {
+  public static EinsumJob of(String expression, List<TensorFrame> operands) {
+    Map<TensorFrame, TensorFrame.Census> known = new HashMap<>();
+    List<TensorFrame.Census> censuses =
+        operands.stream()
+            .map(operand -> known.computeIfAbsent(operand, TensorFrame::census))
+            .toList();
+    return new EinsumJob(
+        EinsumPlan.of(expression, censuses.stream().map(TensorFrame.Census::extents).toList()),
+        operands,
+        censuses);
+  }
+
+  /** Spark's column names have no case, so with both i and I the second gets a mark. */
+  public List<String> distinctOutputNames() {
+    Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    return plan.outputNames().stream().map(name -> taken.add(name) ? name : name + "_").toList();
+  }
+
+  public PartialEngine.Result run(Options options) {
+    Runner runner =
+        new SparkRunner(
+            operands.get(0).entries().sparkSession(),
+            operands.stream().map(operand -> Source.ofTensor(operand.entries())).toList(),
+            operand -> (double) censuses.get(operand).rows());
+    return new PartialEngine(plan.network(), runner, options, this::slices)
+        .exactlyIfPossible(relation -> censuses.get(relation.id()).rows());
+  }
+
+  private long slices(Relation relation) {
+    IndexSet outputs = plan.network().outputs();
+    double combinations =
+        outputs.intersection(relation.indices()).stream()
+            .mapToDouble(index -> plan.shape().get(outputs.positionOf(index)))
+            .reduce(1, (a, b) -> a * b);
+    return Math.max(1, Math.min(censuses.get(relation.id()).rows(), (long) combinations));
+  }
+}

@@ -1,0 +1,107 @@
+package io.einsketch.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.einsketch.JoinTooLargeException;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.testing.LocalSpark;
+import java.util.List;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ExplanationTest {
+  private final SparkSession spark = LocalSpark.session();
+
+  @BeforeEach
+  void tables() {
+    spark
+        .range(300)
+        .selectExpr(
+            "if(id < 40, '', string(id)) AS user",
+            "nullif(id % 20, 3) AS item",
+            "id % 7 AS `unit price`")
+        .createOrReplaceTempView("orders");
+    spark
+        .range(400)
+        .selectExpr("if(id < 50, '', string(id)) AS user", "id % 5 AS page")
+        .createOrReplaceTempView("clicks");
+    spark
+        .range(20)
+        .selectExpr("nullif(int(id), 3) AS item", "id % 10 AS shelf")
+        .createOrReplaceTempView("items");
+  }
+
+  @Test
+  void findsThePlaceholderAndABetterOrderThanSparks() {
+    Explanation explanation =
+        Explanation.of(
+            spark,
+            "SELECT * FROM clicks JOIN orders USING (user) JOIN items USING (item) WHERE shelf = 1",
+            Options.defaults());
+
+    Explanation.HotKey hottest = explanation.hotKeys().get(0);
+    assertThat(hottest.key() + " is " + hottest.value())
+        .isEqualTo("clicks.user = orders.user is ''");
+    assertThat(hottest.share()).isEqualTo(4.0 * 50 / (4 * 50 + 25));
+    assertThat(explanation.subJoins().keySet()).hasSize(6);
+    assertThat(explanation.sparkOrder().orElseThrow())
+        .hasToString("(clicks JOIN orders) JOIN items");
+    assertThat(explanation.cheapestOrder()).hasToString("(orders JOIN items) JOIN clicks");
+    assertThat(explanation.cheapestOrder().intermediateRows()).isEqualTo(30);
+    assertThat(
+            Explanation.of(
+                    spark, explanation.cheapestOrder().sql().orElseThrow(), Options.defaults())
+                .sparkOrder()
+                .orElseThrow())
+        .hasToString("(orders JOIN items) JOIN clicks");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "SELECT * FROM clicks JOIN orders USING (user) JOIN items USING (item) WHERE shelf BETWEEN"
+            + " 1 AND 2 AND user LIKE '%1'",
+        "SELECT SUM(`unit price` * shelf) total FROM clicks c, orders o, items WHERE c.user ="
+            + " o.user AND o.item <=> items.item AND page IN (1, 2)",
+        "SELECT page, COUNT(o.item) FROM orders o JOIN clicks ON o.user = clicks.user GROUP BY"
+            + " page",
+        "WITH low AS (SELECT * FROM items WHERE shelf < 3) SELECT COUNT(*) FROM low JOIN orders"
+            + " USING (item) JOIN (SELECT DISTINCT user FROM clicks) u USING (user) JOIN low l2 ON"
+            + " l2.shelf = low.shelf",
+        "SELECT COUNT(*) FROM items a JOIN orders ON a.item = orders.item AND a.shelf = orders.item"
+            + " CROSS JOIN range(3) r WHERE `unit price` > (SELECT avg(page) FROM clicks)"
+      })
+  void theRewrittenQueryGivesTheSameRows(String sql) {
+    Explanation explanation = Explanation.of(spark, sql, Options.defaults().withSize(4096));
+    Dataset<Row> original = spark.sql(sql);
+    for (Explanation.Order order :
+        List.of(explanation.cheapestOrder(), explanation.sparkOrder().orElseThrow())) {
+      assertThat(spark.sql(order.sql().orElseThrow()).collectAsList())
+          .isNotEmpty()
+          .containsExactlyInAnyOrderElementsOf(original.collectAsList());
+    }
+  }
+
+  @Test
+  void theGateStopsWhatIsTooLargeOrMayBe() {
+    JoinSize join = JoinSize.of(spark.table("orders").join(spark.table("clicks"), "user"));
+    assertThat(join.failAbove(2250).value()).isEqualTo(2250);
+    assertThatThrownBy(() -> join.failAbove(2249))
+        .isInstanceOfSatisfying(
+            JoinTooLargeException.class,
+            tripped -> assertThat(tripped.estimate().value()).isEqualTo(2250));
+
+    JoinSize disjoint =
+        JoinSize.of(spark, "SELECT * FROM range(9000) a JOIN range(9000) b ON a.id = -1 - b.id");
+    Options tiny = Options.defaults().withMethod(Method.CORRELATION).withSize(16);
+    assertThatThrownBy(() -> disjoint.failAbove(disjoint.estimate(tiny).value() + 1, tiny))
+        .hasMessageContaining("noise hides");
+  }
+}
