@@ -53,7 +53,7 @@
             <configuration>
               <outputDirectory>${spark.home}/jars</outputDirectory>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>io.einsketch,info.picocli,io.trino.tpch,com.github.wendykierp,org.visnow</excludeGroupIds>
+              <excludeGroupIds>io.einsketch,info.picocli,io.trino.tpch,com.github.wendykierp,org.visnow,org.ejml</excludeGroupIds>
               <silent>true</silent>
             </configuration>
           </execution>
@@ -77,6 +77,7 @@
                   <include>com.github.wendykierp:JTransforms</include>
                   <include>org.visnow:JLargeArrays</include>
                   <include>org.apache.commons:commons-math3</include>
+                  <include>org.ejml:*</include>
                   <include>io.trino.tpch:tpch</include>
                   <include>com.google.guava:guava</include>
                   <include>com.google.guava:failureaccess</include>
@@ -99,6 +100,14 @@
                 <relocation>
                   <pattern>org.apache.commons.math3</pattern>
                   <shadedPattern>io.einsketch.shaded.math3</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>org.ejml</pattern>
+                  <shadedPattern>io.einsketch.shaded.ejml</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>pabeles.concurrency</pattern>
+                  <shadedPattern>io.einsketch.shaded.pabeles</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>org.jtransforms</pattern>

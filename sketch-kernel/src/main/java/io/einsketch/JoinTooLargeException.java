@@ -5,6 +5,7 @@ import java.util.Locale;
 /** A join is larger than the limit that was set for it, or may be. */
 public final class JoinTooLargeException extends RuntimeException {
   private final transient Estimate estimate;
+  private final double limit;
 
   public JoinTooLargeException(Estimate estimate, double limit) {
     super(
@@ -20,8 +21,14 @@ public final class JoinTooLargeException extends RuntimeException {
                 estimate.upper(),
                 limit));
     this.estimate = estimate;
+    this.limit = limit;
   }
 
+  public double limit() {
+    return limit;
+  }
+
+  /** Not kept when the exception is serialised. */
   public Estimate estimate() {
     return estimate;
   }

@@ -15,7 +15,9 @@ import picocli.CommandLine.Command;
       GrowthBenchmark.class,
       StoredBenchmark.class,
       GraphBenchmark.class,
-      QuestionsBenchmark.class
+      QuestionsBenchmark.class,
+      CompressionBenchmark.class,
+      EmbeddingBenchmark.class
     })
 public final class Benchmarks {
   private Benchmarks() {}

@@ -7,9 +7,15 @@ import io.einsketch.Estimate;
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.spark.Explanation;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
 
 /** An explanation as text and as JSON. Its tables also make up the HTML page. */
 final class ExplainReport {
@@ -32,7 +38,7 @@ final class ExplainReport {
                         hot ->
                             List.of(
                                 hot.key().toString(),
-                                hot.value(),
+                                value(hot),
                                 Terminal.number(hot.rows().value()),
                                 String.format(Locale.ROOT, "%.1f%%", 100 * hot.share())))),
             table(
@@ -124,7 +130,7 @@ final class ExplainReport {
                     hotKeys
                         .addObject()
                         .put("key", hot.key().toString())
-                        .put("value", hot.value())
+                        .put("value", value(hot))
                         .put("share", hot.share()),
                     hot.rows()));
     return json.toString();
@@ -143,5 +149,25 @@ final class ExplainReport {
             .put("sql", order.sql().orElse(null));
     JsonReport.putNumber(json, "intermediateRows", order.intermediateRows());
     return json;
+  }
+
+  /** A string is in quotes, so that an empty one shows. */
+  static String value(Explanation.HotKey hot) {
+    Row value = hot.value();
+    String parts =
+        IntStream.range(0, value.size())
+            .mapToObj(value::get)
+            .map(ExplainReport::literal)
+            .collect(Collectors.joining(", "));
+    return value.size() == 1 ? parts : "(" + parts + ")";
+  }
+
+  private static String literal(@Nullable Object value) {
+    if (value instanceof String text) {
+      return "'" + text.replace("'", "''") + "'";
+    }
+    return value instanceof byte[] bytes
+        ? "X'" + HexFormat.of().formatHex(bytes) + "'"
+        : Objects.toString(value, "NULL");
   }
 }

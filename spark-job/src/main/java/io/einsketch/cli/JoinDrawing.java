@@ -93,7 +93,7 @@ final class JoinDrawing {
                         String.format(
                             Locale.ROOT,
                             " = %s: %.0f%%",
-                            shortened(value.value()),
+                            shortened(ExplainReport.value(value)),
                             100 * value.share()))
                 .orElse("");
     return Markup.of(

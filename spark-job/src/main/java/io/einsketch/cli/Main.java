@@ -20,6 +20,7 @@ import picocli.CommandLine.Command;
       GraphCommand.class,
       EinsumCommand.class,
       SketchCommand.class,
+      TensorCommand.class,
       GenerateCommand.class
     })
 public final class Main {

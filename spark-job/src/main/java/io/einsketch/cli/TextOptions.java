@@ -20,6 +20,9 @@ import picocli.CommandLine.Option;
 
 /** What to say about a text file when the guess is wrong. Each value may begin with TABLE=. */
 final class TextOptions {
+  private static final Map<String, Boolean> YES_OR_NO =
+      Map.of("yes", true, "true", true, "no", false, "false", false);
+
   @Option(names = "--encoding", paramLabel = "[TABLE=]NAME", description = "Such as windows-1250.")
   private List<String> encodings = new ArrayList<>();
 
@@ -28,6 +31,12 @@ final class TextOptions {
       paramLabel = "[TABLE=]CHAR",
       description = "A character, tab or space.")
   private List<String> delimiters = new ArrayList<>();
+
+  @Option(
+      names = "--quotes",
+      paramLabel = "[TABLE=]yes|no",
+      description = "Whether \" quotes a value, or is text.")
+  private List<String> quotes = new ArrayList<>();
 
   @Option(names = "--skip-lines", paramLabel = "[TABLE=]N", description = "Lines above the header.")
   private List<String> skipLines = new ArrayList<>();
@@ -47,7 +56,7 @@ final class TextOptions {
   @Option(
       names = "--null",
       paramLabel = "[TABLE=]A,B",
-      description = "The cells that mean NULL, besides empty ones.")
+      description = "More cells that mean NULL; '' for none but empty ones.")
   private List<String> nulls = new ArrayList<>();
 
   @Option(
@@ -88,14 +97,9 @@ final class TextOptions {
         choice.of("--encoding", encodings, Charset::forName).orElse(null),
         choice.of("--delimiter", delimiters, TextOptions::character).orElse(null),
         choice.of("--skip-lines", skipLines, Integer::parseUnsignedInt).orElse(null),
-        choice
-            .of(
-                "--header",
-                headers,
-                oneOf(Map.of("yes", true, "true", true, "no", false, "false", false)))
-            .orElse(null),
+        choice.of("--header", headers, oneOf(YES_OR_NO)).orElse(null),
         choice.of("--columns", columns, TextOptions::items).orElse(List.of()),
-        choice.of("--null", nulls, TextOptions::items).orElse(null),
+        choice.of("--null", nulls, TextOptions::items).orElse(List.of()),
         Stream.concat(
                 choice
                     .of(
@@ -118,7 +122,8 @@ final class TextOptions {
                     .stream())
             .toList(),
         choice.of("--types", types, StructType::fromDDL).orElseGet(StructType::new),
-        refuseRagged);
+        refuseRagged,
+        choice.of("--quotes", quotes, oneOf(YES_OR_NO)).filter(used -> !used).isPresent());
   }
 
   private record Choice(String table, Predicate<String> isTable) {

@@ -119,7 +119,10 @@ public final class EdgeList {
     }
   }
 
-  /** Columns u, v and perhaps w. An undirected edge goes from its lesser end. */
+  /**
+   * Columns u, v and perhaps w. The ends get one type, and an undirected edge goes from its lesser
+   * end.
+   */
   private Dataset<Row> edges() {
     Dataset<Row> ends =
         rows.select(
@@ -141,8 +144,8 @@ public final class EdgeList {
     return ends.selectExpr(
         Stream.concat(
                 Stream.of(
-                    checked.formatted(directed ? "u" : "least(u, v)") + " AS u",
-                    (directed ? "v" : "greatest(u, v)") + " AS v"),
+                    checked.formatted(directed ? "if(true, u, v)" : "least(u, v)") + " AS u",
+                    (directed ? "if(true, v, u)" : "greatest(u, v)") + " AS v"),
                 weight.stream().map(unused -> "w"))
             .toArray(String[]::new));
   }

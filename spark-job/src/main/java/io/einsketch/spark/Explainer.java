@@ -6,19 +6,17 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.explain.Findings;
 import io.einsketch.internal.explain.HotKeys;
-import io.einsketch.internal.explain.JoinOrder;
+import io.einsketch.internal.network.JoinOrder;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.plan.QueryWriter;
-import io.einsketch.spark.internal.plan.Source;
 import io.einsketch.spark.internal.plan.SparkOrder;
 import io.einsketch.spark.internal.run.KeyValues;
 import io.einsketch.spark.internal.run.SparkRunner;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +24,6 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
-import org.jspecify.annotations.Nullable;
 
 /** Puts what the kernel finds about a join in the query's own names and values. */
 final class Explainer {
@@ -45,12 +42,7 @@ final class Explainer {
   Explanation explain(Options options) {
     Optional<JoinOrder> sparks = SparkOrder.of(query);
     Findings findings =
-        Findings.of(
-            network,
-            new SparkRunner(
-                query.spark(), query.sources().stream().map(Source::unweighted).toList()),
-            options,
-            sparks.stream().toList());
+        Findings.of(network, new SparkRunner(query), options, sparks.stream().toList());
     Map<Integer, Explanation.Key> keys = new LinkedHashMap<>();
     Relation.indicesOf(network.relations()).stream().forEach(index -> keys.put(index, key(index)));
     Map<List<String>, Estimate> subJoins = new LinkedHashMap<>();
@@ -94,8 +86,9 @@ final class Explainer {
   private Explanation.Order order(JoinOrder order, Findings findings) {
     return new Explanation.Order(
         order.format(names::get),
+        order.joins().map(ids -> ids.stream().mapToObj(names::get).toList()).toList(),
         findings.subJoins().intermediateRows(order),
-        Optional.of(writer.inOrder(order)).filter(writer::runs));
+        writer.inOrder(order));
   }
 
   private List<Explanation.HotKey> hotKeys(Findings findings, Map<Integer, Explanation.Key> keys) {
@@ -109,12 +102,7 @@ final class Explainer {
                       .get(hit.fingerprint());
               return new Explanation.HotKey(
                   requireNonNull(keys.get(hit.index())),
-                  value == null
-                      ? "?"
-                      : tuple(
-                          IntStream.range(0, value.size())
-                              .mapToObj(column -> shown(value.get(column)))
-                              .toList()),
+                  requireNonNull(value, "a table changed while it was read"),
                   hit.rows(),
                   Math.min(1, hit.rows().value() / findings.whole().value()));
             })
@@ -141,16 +129,6 @@ final class Explainer {
         columns(smallest, index),
         fingerprint -> Arrays.binarySearch(wanted, fingerprint) >= 0,
         wanted.length - 1);
-  }
-
-  private static String shown(@Nullable Object value) {
-    return value == null
-        ? "NULL"
-        : value instanceof String text
-            ? "'" + text.replace("'", "''") + "'"
-            : value instanceof byte[] bytes
-                ? "X'" + HexFormat.of().formatHex(bytes) + "'"
-                : value.toString();
   }
 
   private static String tuple(List<String> parts) {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /** Why a join is as large as it is, and how to write it. Relations are named by their aliases. */
@@ -34,13 +35,20 @@ public final class Explanation {
   /** An order in which to run the joins. */
   public static final class Order {
     private final String tree;
+    private final List<List<String>> joins;
     private final double intermediateRows;
     private final Optional<String> sql;
 
-    Order(String tree, double intermediateRows, Optional<String> sql) {
+    Order(String tree, List<List<String>> joins, double intermediateRows, Optional<String> sql) {
       this.tree = tree;
+      this.joins = joins;
       this.intermediateRows = intermediateRows;
       this.sql = sql;
+    }
+
+    /** The relations that each join brings together, from the first to run to the whole. */
+    public List<List<String>> joins() {
+      return joins;
     }
 
     /** The estimated rows of every join but the last. */
@@ -63,11 +71,11 @@ public final class Explanation {
   /** One value of a key, and the rows of the join that have it. */
   public static final class HotKey {
     private final Key key;
-    private final String value;
+    private final Row value;
     private final Estimate rows;
     private final double share;
 
-    HotKey(Key key, String value, Estimate rows, double share) {
+    HotKey(Key key, Row value, Estimate rows, double share) {
       this.key = key;
       this.value = value;
       this.rows = rows;
@@ -78,8 +86,8 @@ public final class Explanation {
       return key;
     }
 
-    /** For people: a string is in quotes, so that an empty one shows. */
-    public String value() {
+    /** With a field for each column of the key. */
+    public Row value() {
       return value;
     }
 
@@ -120,11 +128,11 @@ public final class Explanation {
 
   /** Explains the join under any query that {@link JoinSize} or {@link GroupedJoinSize} takes. */
   public static Explanation of(SparkSession spark, String sql, Options options) {
-    return new Explainer(JoinQuery.parse(spark, sql)).explain(options);
+    return new Explainer(JoinQuery.parse(spark, sql).rowsOnly()).explain(options);
   }
 
   public static Explanation of(Dataset<?> joined, Options options) {
-    return new Explainer(JoinQuery.of(joined)).explain(options);
+    return new Explainer(JoinQuery.of(joined).rowsOnly()).explain(options);
   }
 
   /** The rows of the whole join, whatever the query then does with them. */

@@ -69,7 +69,7 @@ public final class GroupedEstimate {
     return spark.createDataFrame(rows, schema);
   }
 
-  /** The sum of the groups, and how they were found. If it is exact, so is every group. */
+  /** All the groups together, and how they were found. It is exact only if every group is. */
   public Estimate total() {
     return result.total();
   }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.PartialEngine;
-import io.einsketch.internal.exact.Limits;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.spark.internal.plan.Grouping;
 import io.einsketch.spark.internal.plan.JoinQuery;
@@ -13,8 +12,11 @@ import io.einsketch.spark.internal.run.KeyValues;
 import io.einsketch.spark.internal.run.SparkRunner;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -80,10 +82,18 @@ public final class GroupedJoinSize {
                 keys.key(
                     dictionary.columns.stream().mapToInt(groups::indexOf).toArray(),
                     new long[keys.size()])));
+    Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     StructType schema =
         new StructType(
             groups.stream()
-                .map(group -> DataTypes.createStructField(group.name(), group.type(), true))
+                .map(
+                    group ->
+                        DataTypes.createStructField(
+                            taken.add(group.name())
+                                ? group.name()
+                                : group.name() + "_" + (groups.indexOf(group) + 1),
+                            group.type(),
+                            true))
                 .toArray(StructField[]::new));
     return new GroupedEstimate(
         query.spark(),
@@ -115,7 +125,13 @@ public final class GroupedJoinSize {
             any -> true,
             limit);
     if (values.size() > limit) {
-      throw Limits.tooManyGroups(values.size(), limit);
+      throw new BadInputException(
+          String.format(
+              Locale.ROOT,
+              "%s has more than %,d groups before the join, which is all that max memory allows;"
+                  + " group by fewer or coarser columns, filter that table, or raise max memory",
+              query.operands().get(table).name(),
+              limit));
     }
     return new Dictionary(own, values);
   }

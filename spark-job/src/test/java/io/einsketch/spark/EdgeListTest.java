@@ -165,4 +165,24 @@ class EdgeListTest {
         .as("19 of 20, less a binomial tail of one in a million")
         .isGreaterThanOrEqualTo(12);
   }
+
+  @Test
+  void convolutionSubtractsTheWalksThatAreNotCycles() {
+    EdgeList graph = EdgeList.of(edges, "a", "b").weightedBy("w");
+    assertThat(
+            graph
+                .count(
+                    GraphPattern.FOUR_CYCLE,
+                    Options.defaults()
+                        .withMethod(Method.CONVOLUTION)
+                        .withSize(1 << 20)
+                        .withRepetitions(1)
+                        .withConfidence(0.999))
+                .subgraphs())
+        .satisfies(
+            estimate ->
+                assertThat(graph.count(GraphPattern.FOUR_CYCLE).subgraphs().value())
+                    .isBetween(estimate.lower(), estimate.upper()))
+        .matches(Estimate::resolved);
+  }
 }

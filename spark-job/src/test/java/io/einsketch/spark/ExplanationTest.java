@@ -48,7 +48,7 @@ class ExplanationTest {
 
     Explanation.HotKey hottest = explanation.hotKeys().get(0);
     assertThat(hottest.key() + " is " + hottest.value())
-        .isEqualTo("clicks.user = orders.user is ''");
+        .isEqualTo("clicks.user = orders.user is []");
     assertThat(hottest.share()).isEqualTo(4.0 * 50 / (4 * 50 + 25));
     assertThat(explanation.subJoins().keySet()).hasSize(6);
     assertThat(explanation.sparkOrder().orElseThrow())
@@ -70,6 +70,8 @@ class ExplanationTest {
             + " 1 AND 2 AND user LIKE '%1'",
         "SELECT SUM(`unit price` * shelf) total FROM clicks c, orders o, items WHERE c.user ="
             + " o.user AND o.item <=> items.item AND page IN (1, 2)",
+        "SELECT page, COUNT(*) FILTER (WHERE page > 2) FROM orders JOIN clicks USING (user) WHERE"
+            + " user <> 'a\\tb' GROUP BY page",
         "SELECT page, COUNT(o.item) FROM orders o JOIN clicks ON o.user = clicks.user GROUP BY"
             + " page",
         "WITH low AS (SELECT * FROM items WHERE shelf < 3) SELECT COUNT(*) FROM low JOIN orders"
@@ -87,6 +89,17 @@ class ExplanationTest {
           .isNotEmpty()
           .containsExactlyInAnyOrderElementsOf(original.collectAsList());
     }
+  }
+
+  @Test
+  void noSqlIsOfferedThatWouldMeanSomethingElse() {
+    Dataset<Row> filtered =
+        spark.table("items").where("shelf = 1").join(spark.table("orders"), "item");
+    assertThat(Explanation.of(filtered, Options.defaults()).cheapestOrder().sql()).isEmpty();
+    String shadowed =
+        "SELECT COUNT(*) FROM (SELECT shelf * 2 AS shelf FROM items JOIN orders USING (item)) items"
+            + " WHERE nvl(items.shelf, 0) < 5";
+    assertThat(Explanation.of(spark, shadowed, Options.defaults()).cheapestOrder().sql()).isEmpty();
   }
 
   @Test

@@ -62,6 +62,7 @@ class GroupsTest {
         "SELECT day, COUNT(s) FROM a JOIN b USING (k) JOIN c ON a.j = c.j AND b.id % 30 = c.k GROUP"
             + " BY day",
         "SELECT s, day, COUNT(*) FROM a CROSS JOIN b GROUP BY s, day",
+        "SELECT a.id % 2 AS g, bigint(b.k) AS g, COUNT(*) FROM a JOIN b USING (k) GROUP BY 1, 2",
         "SELECT array(j), COUNT(*) FROM a GROUP BY 1",
         "SELECT s, COUNT(*) FROM a JOIN b USING (k) WHERE b.id < 0 GROUP BY s"
       })

@@ -23,7 +23,7 @@ public final class Combination {
   public static Estimate of(List<Term> terms, Options options, double floor) {
     long start = System.nanoTime();
     List<Estimate> estimates = terms.stream().map(term -> term.source.apply(options)).toList();
-    // As for groups, margins at one confidence add up to a margin at that confidence.
+    // The margins add up, since the deviation of a sum is at most the sum of the deviations.
     Interval sum = Interval.point(0);
     for (int position = 0; position < terms.size(); position++) {
       sum =
@@ -39,8 +39,15 @@ public final class Combination {
             sum.clampedTo(floor, Double.POSITIVE_INFINITY),
             estimates.stream().allMatch(Estimate::exact),
             OptionalDouble.empty());
+    boolean missed =
+        !outcome.exact()
+            && outcome.interval().relativeError()
+                > options.relativeError().orElse(Double.POSITIVE_INFINITY);
     return EstimateRecord.of(
-        outcome,
+        missed
+            ? outcome.because(outcome.reason() + "; short of the relative error asked for")
+            : outcome,
+        missed ? options.relativeError() : OptionalDouble.empty(),
         options.confidence(),
         new Budget(first.size(), first.repetitions(), new Seed(first.seed())),
         estimates.stream().mapToLong(Estimate::rowsRead).sum(),

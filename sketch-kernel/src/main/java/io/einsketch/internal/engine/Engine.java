@@ -4,9 +4,11 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.method.sample.TriangleSampler;
+import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanner;
+import java.util.List;
 import java.util.function.Function;
 
 /** Estimates a network's value on any runner. */
@@ -38,6 +40,12 @@ public final class Engine {
       Network network, boolean directed, Runner runner, Options options) {
     return new Engine(network, runner, options, part -> part.trianglesInOneScan(directed))
         .estimate();
+  }
+
+  /** Samples a cycle without the joined rows in which a pair of indices is equal. */
+  public static Estimate sampleDistinct(
+      Network network, List<IndexSet> pairs, Runner runner, Options options) {
+    return new Engine(network, runner, options, part -> part.sampleDistinct(pairs)).estimate();
   }
 
   private Estimate estimate() {

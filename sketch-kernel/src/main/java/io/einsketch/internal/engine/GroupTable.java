@@ -3,6 +3,7 @@ package io.einsketch.internal.engine;
 import io.einsketch.internal.exact.Limits;
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.internal.tensor.Rows;
 import java.util.Arrays;
 import java.util.function.IntFunction;
@@ -42,9 +43,8 @@ public record GroupTable(
     return new Interval(keys.weights()[group], lower[group], upper[group]);
   }
 
-  /** The margins add up, since the deviation of a sum is at most the sum of the deviations. */
-  Interval total() {
-    return IntStream.range(0, size()).mapToObj(this::interval).reduce(unlisted, Interval::plus);
+  double sum() {
+    return Vectors.sum(keys.weights(), size());
   }
 
   /** The groups of the cross product of two networks. */

@@ -12,9 +12,12 @@ import io.einsketch.internal.method.factored.Remainder;
 import io.einsketch.internal.method.paper.PaperMethod;
 import io.einsketch.internal.method.sample.Sampler;
 import io.einsketch.internal.method.sample.TriangleSampler;
+import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Scanner;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 
@@ -98,6 +101,12 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
         interval,
         evidence.exact(),
         OptionalDouble.empty());
+  }
+
+  Outcome sampleDistinct(List<IndexSet> pairs) {
+    SampleEstimate evidence =
+        new Sampler(new Remainder(part, Map.of()), pairs, scanner, budget).run().whole();
+    return outcome(Method.SAMPLE, evidence, describe(evidence));
   }
 
   static String describe(SampleEstimate evidence) {

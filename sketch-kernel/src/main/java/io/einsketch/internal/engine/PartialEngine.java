@@ -36,6 +36,9 @@ public final class PartialEngine {
   /** The scratch arrays of one slice's pass. */
   private static final int SLICE_BYTES = 1 << 16;
 
+  /** Several minutes of work, beyond which even what fits is sampled. */
+  private static final long PATIENT_STEPS = 30_000_000_000L;
+
   /** The groups, and their sum with how it was all found. */
   public record Result(GroupTable groups, Estimate total) {}
 
@@ -109,7 +112,7 @@ public final class PartialEngine {
         fitted(proposed)
             .withLimits(
                 new Limits(
-                    patient ? Long.MAX_VALUE : proposed.limits().steps(), maxGroups(options)));
+                    patient ? PATIENT_STEPS : proposed.limits().steps(), maxGroups(options)));
     Part whole =
         network.components().stream()
             .map(part -> estimate(part, budget))
@@ -126,7 +129,7 @@ public final class PartialEngine {
             new Outcome(
                 outcome.method(),
                 outcome.reason(),
-                whole.groups.total(),
+                outcome.interval(),
                 outcome.exact(),
                 outcome.worstCaseError()),
             options.confidence(),
@@ -194,7 +197,7 @@ public final class PartialEngine {
         part, estimator, Method.SAMPLE, PartEstimator.describe(sampled.unlisted()), sampled);
   }
 
-  private static Part part(
+  private Part part(
       Network part, PartEstimator estimator, Method method, String reason, Grouped<?> evidence) {
     Function<Evidence, Interval> bounded = estimator.boundedIntervals();
     GroupTable groups =
@@ -203,9 +206,19 @@ public final class PartialEngine {
             evidence.keys(),
             group -> bounded.apply(evidence.evidence().apply(group)),
             bounded.apply(evidence.unlisted()));
-    return new Part(
-        groups,
-        new Outcome(
-            method, reason, groups.total(), evidence.whole().exact(), OptionalDouble.empty()));
+    // The groups' errors partly cancel, so their total has its own, narrower estimate.
+    boolean exact = evidence.whole().exact();
+    Interval total =
+        exact
+            ? Interval.point(groups.sum())
+            : new PartEstimator(
+                    part.closed(),
+                    scanner,
+                    estimator.budget(),
+                    estimator.confidence(),
+                    estimator.goal())
+                .estimate(options.method())
+                .interval();
+    return new Part(groups, new Outcome(method, reason, total, exact, OptionalDouble.empty()));
   }
 }

@@ -71,8 +71,15 @@ final class Search {
     final int[] path;
     final int level;
     final boolean last;
+    int start = -1;
     int next;
     int end;
+
+    /** How often in a row the same children were opened. */
+    int repeats;
+
+    /** By value, for children that are probed again and again. Stale entries fail a check. */
+    int[] table = {};
 
     Cursor(int relation, IndexSet bound) {
       trie = tries.get(relation);
@@ -84,6 +91,28 @@ final class Search {
     void open() {
       next = trie.firstChild[level][path[level]];
       end = trie.firstChild[level][path[level] + 1];
+      repeats = next == start ? repeats + 1 : 0;
+      start = next;
+      if (level > 0 && repeats == patience()) {
+        table = table.length > 0 ? table : new int[trie.largest[level] + 1];
+        for (int node = start; node < end; node++) {
+          table[trie.values[level][node]] = node;
+        }
+      }
+    }
+
+    /** Filling the table costs about as much as this many rounds of searching. */
+    int patience() {
+      return 1 + (end - start) / 16;
+    }
+
+    boolean isTabled() {
+      return level == 0 || repeats >= patience();
+    }
+
+    /** What it costs to try each of these values, and search the other cursors for them. */
+    long cost() {
+      return (level > 0 && isTabled() ? 4L : 1L) * (end - start);
     }
 
     /** Moves to a value, and gives the factor that this adds to a product; zero if it is absent. */
@@ -91,6 +120,9 @@ final class Search {
       int node;
       if (level == 0) {
         node = trie.firstLevelNode(value);
+      } else if (isTabled()) {
+        node = value < table.length ? table[value] : Trie.NONE;
+        node = node >= start && node < end && trie.values[level][node] == value ? node : Trie.NONE;
       } else {
         next = trie.seek(level, next, end, value);
         node = next < end && trie.values[level][next] == value ? next : Trie.NONE;
@@ -141,12 +173,12 @@ final class Search {
       return sum;
     }
 
-    /** Gives the cursor with the fewest values to try. */
+    /** Gives the cursor whose values are cheapest to try. */
     Cursor open() {
       Cursor shortest = cursors[0];
       for (Cursor cursor : cursors) {
         cursor.open();
-        if (cursor.end - cursor.next < shortest.end - shortest.next) {
+        if (cursor.cost() < shortest.cost()) {
           shortest = cursor;
         }
       }

@@ -1,6 +1,7 @@
 package io.einsketch.internal.exact;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** A relation's distinct rows as a prefix tree with one level per index. */
 public final class Trie {
@@ -11,6 +12,9 @@ public final class Trie {
 
   /** By level and node of the level above; node n's children end where those of n + 1 start. */
   final int[][] firstChild;
+
+  /** By level: its largest value. */
+  final int[] largest;
 
   /** By node of the last level. */
   final double[] weights;
@@ -48,6 +52,10 @@ public final class Trie {
       }
       weights[node] += weight;
     }
+    largest =
+        IntStream.range(0, levels)
+            .map(level -> Arrays.stream(values[level], 0, sizes[level]).max().orElse(0))
+            .toArray();
     empty = levels == 0 ? weights[0] == 0 : sizes[0] == 0;
     for (int node = 0; levels > 0 && node < sizes[0]; node++) {
       firstLevel[values[0][node]] = node;

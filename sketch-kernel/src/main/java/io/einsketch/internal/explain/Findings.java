@@ -6,6 +6,7 @@ import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.JoinOrder;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanner;
@@ -25,7 +26,9 @@ public record Findings(
     // An estimate under way holds about three summaries that it shares with no other.
     long summaryBytes =
         (long) options.size().orElse(Budget.DEFAULT_SIZE) * options.repetitions() * Double.BYTES;
-    int width = (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
+    boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
+    int width =
+        mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
     Lockstep lockstep = new Lockstep(runner, width, options.maxMemory() / 4);
 
     SubJoins subJoins = new SubJoins(network, lockstep, options);

@@ -6,6 +6,7 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.JoinOrder;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Runner;
 import java.util.ArrayList;

@@ -66,7 +66,7 @@ public record Draws(double[] values, double variance, Variance shown) implements
    * The deviation of the median of standard normal values: exact for one, within 1% for any odd
    * count.
    */
-  private static double medianDeviation(int count) {
+  public static double medianDeviation(int count) {
     return Math.sqrt(Math.PI / (2 * count + Math.PI - 2));
   }
 }

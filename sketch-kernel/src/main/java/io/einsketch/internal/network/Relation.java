@@ -2,6 +2,8 @@ package io.einsketch.internal.network;
 
 import java.io.Serializable;
 import java.util.Collection;
+import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * A tensor of a normalised network.
@@ -11,6 +13,16 @@ import java.util.Collection;
  */
 public record Relation(int id, String name, IndexSet indices, KeyLayout layout)
     implements Serializable {
+  /** Operand 0, with an index for each of its columns. */
+  public static Relation ofTensor(int order) {
+    return new Relation(
+        0,
+        "the tensor",
+        IndexSet.unionOf(IntStream.range(0, order).mapToObj(IndexSet::of)),
+        new KeyLayout(
+            IntStream.range(0, order).mapToObj(mode -> new int[] {mode}).toList(), List.of()));
+  }
+
   public static IndexSet indicesOf(Collection<Relation> relations) {
     return IndexSet.unionOf(relations.stream().map(Relation::indices));
   }

@@ -6,7 +6,7 @@ import io.einsketch.internal.hash.MixingHash;
 import io.einsketch.internal.hash.PolynomialHash;
 import io.einsketch.internal.hash.Seed;
 import java.io.Serializable;
-import java.util.Arrays;
+import java.util.stream.LongStream;
 
 /**
  * A count sketch matrix C (Definition 11 of Heddes et al., "Approximating Tensor Network
@@ -37,12 +37,16 @@ public record CountSketch(CellHash hash, int size, boolean reversed) implements 
     }
   }
 
-  /** The product C x, where x is indexed by the keys 0, 1, 2... */
+  /** The cells of the keys 0, 1, 2... */
+  public int[] placeAll(int count) {
+    int[] cells = new int[count];
+    place(LongStream.range(0, count).toArray(), count, cells);
+    return cells;
+  }
+
+  /** The product C x, where x is indexed by those keys. */
   public double[] times(double[] vector) {
-    long[] keys = new long[vector.length];
-    Arrays.setAll(keys, key -> key);
-    int[] cells = new int[vector.length];
-    place(keys, keys.length, cells);
+    int[] cells = placeAll(vector.length);
     double[] sketch = new double[size];
     Counters.scatter(sketch, cells, vector, vector.length);
     return sketch;

@@ -40,6 +40,10 @@ public final class Spectrum {
     return spectrum;
   }
 
+  public static Spectrum zero(int size) {
+    return new Spectrum(size);
+  }
+
   public double[] inverse() {
     double[] packed = new double[size];
     int last = size / 2;
@@ -66,6 +70,16 @@ public final class Spectrum {
       product.imaginary[k] = real[k] * other.imaginary[k] + imaginary[k] * other.real[k];
     }
     return product;
+  }
+
+  /** Adds a multiple of another. */
+  public Spectrum plus(Spectrum other, double factor) {
+    Spectrum sum = new Spectrum(size);
+    for (int k = 0; k < real.length; k++) {
+      sum.real[k] = real[k] + factor * other.real[k];
+      sum.imaginary[k] = imaginary[k] + factor * other.imaginary[k];
+    }
+    return sum;
   }
 
   public Spectrum conjugate() {

@@ -17,10 +17,11 @@ import java.util.stream.IntStream;
  * @param heavy how many of the rows, from the first, were kept for their importance, greatest first
  * @param core how many of those are in the more important half
  * @param level the others won the lottery at this level; at level 0 nothing was left out
+ * @param priorLevel how much of that level was drawn by another lottery
  */
-record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level) {
+record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level, int priorLevel) {
   static Sample of(IndexSet shape, Rows rows, int heavy, int level) {
-    return new Sample(shape, new PackedRows(rows), heavy, heavy / 2, level);
+    return new Sample(shape, new PackedRows(rows), heavy, heavy / 2, level, 0);
   }
 
   static Sample whole(IndexSet shape, Rows rows) {
@@ -41,7 +42,8 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level)
         new PackedRows(rows.where(kept)),
         (int) IntStream.range(0, heavy).filter(kept).count(),
         (int) IntStream.range(0, core).filter(kept).count(),
-        level);
+        level,
+        priorLevel);
   }
 
   /** About a quarter of this sample. */
@@ -50,11 +52,14 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level)
     long[] tickets = lottery.tickets(shape, rows);
     int fewer = heavy / 4;
     int stricter = Math.min(level + 2, Lottery.MAX_LEVEL);
-    return of(
+    return new Sample(
         shape,
-        rows.where(row -> row < fewer || Lottery.wins(tickets[row], stricter)),
+        new PackedRows(
+            rows.where(row -> row < fewer || Lottery.wins(tickets[row], stricter - priorLevel))),
         fewer,
-        stricter);
+        fewer / 2,
+        stricter,
+        priorLevel);
   }
 
   /** The weights, with zero for the light rows. */

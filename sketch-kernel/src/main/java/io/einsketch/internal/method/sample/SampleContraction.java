@@ -1,5 +1,6 @@
 package io.einsketch.internal.method.sample;
 
+import io.einsketch.internal.exact.DistinctContraction;
 import io.einsketch.internal.exact.ExactContraction;
 import io.einsketch.internal.exact.Factor;
 import io.einsketch.internal.exact.Limits;
@@ -17,6 +18,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -30,35 +32,41 @@ final class SampleContraction {
   private static final int HALVINGS = 16;
   private static final int SIGNINGS = 8;
 
+  /** Replicates that run at once. Each has its own copy of the samples' tries. */
+  private static final int AT_ONCE = 4;
+
+  /**
+   * What to make of the samples.
+   *
+   * @param distinct pairs of indices whose values must differ
+   */
+  record Task(IndexSet outputs, List<IndexSet> distinct, Lottery lottery, Limits limits) {}
+
   /** Some of a relation's rows, which all had the same chance. */
-  private record Stratum(Trie rows, int level) {}
+  private record Stratum(DistinctContraction.Weighed rows, int level) {}
 
   /** Abandons an estimate, one of whose contractions took too many steps. */
-  private static final class TooSlow extends Exception {}
+  private static final class TooSlow extends RuntimeException {}
 
+  private final Task task;
   private final List<Sample> samples;
   private final List<IndexSet> shapes;
-  private final IndexSet outputs;
-  private final Lottery lottery;
-  private final Limits limits;
   private final double typicalWeight;
-  private final ExactContraction contraction;
+  private final DistinctContraction contraction;
 
   /** By relation: its heavy rows, then its light ones. */
   private final List<List<Stratum>> strata = new ArrayList<>();
 
-  private SampleContraction(List<Sample> all, IndexSet outputs, Lottery lottery, Limits limits)
-      throws TooSlow {
+  private SampleContraction(List<Sample> all, Task task) {
+    this.task = task;
     shapes = all.stream().map(Sample::shape).toList();
     typicalWeight = all.stream().mapToDouble(Sample::typicalWeight).reduce(1, (a, b) -> a * b);
-    ExactContraction whole = contractionOf(all);
-    Optional<List<Sample>> joining = joiningRows(all, whole, limits);
+    DistinctContraction whole = new DistinctContraction(factors(all), task.distinct);
+    Optional<List<Sample>> joining =
+        areWhole(all) ? Optional.empty() : joiningRows(all, whole.plain());
     samples = joining.orElse(all);
-    contraction = joining.isPresent() ? contractionOf(samples) : whole;
-    this.outputs = outputs;
-    this.lottery = lottery;
-    this.limits = limits;
-
+    contraction =
+        joining.isPresent() ? new DistinctContraction(factors(samples), task.distinct) : whole;
     for (int relation = 0; relation < samples.size(); relation++) {
       Sample sample = samples.get(relation);
       strata.add(
@@ -68,85 +76,81 @@ final class SampleContraction {
     }
   }
 
-  private static ExactContraction contractionOf(List<Sample> samples) {
-    return new ExactContraction(
-        samples.stream().map(Sample::shape).toList(), samples.stream().map(Sample::rows).toList());
+  /** Samples that need too many steps are thinned. */
+  static Grouped<SampleEstimate> estimate(List<Sample> samples, Task task) {
+    try {
+      if (areWhole(samples) && !task.outputs.isEmpty()) {
+        return exactly(
+            Factor.contract(
+                    Factor.reduce(factors(samples), task.outputs, task.limits),
+                    task.outputs,
+                    task.limits)
+                .orElseThrow(TooSlow::new));
+      }
+      return new SampleContraction(samples, task).estimate();
+    } catch (TooSlow e) {
+      return estimate(samples.stream().map(sample -> sample.thinned(task.lottery)).toList(), task);
+    }
+  }
+
+  private static boolean areWhole(List<Sample> samples) {
+    return samples.stream().allMatch(sample -> sample.level() == 0);
+  }
+
+  private static List<Factor> factors(List<Sample> samples) {
+    return samples.stream().map(sample -> new Factor(sample.shape(), sample.rows())).toList();
+  }
+
+  private static Grouped<SampleEstimate> exactly(Rows sums) {
+    return new Grouped<>(
+        sums, group -> SampleEstimate.exactly(sums.weights()[group]), SampleEstimate.exactly(0));
   }
 
   /**
    * The samples without the rows that join nothing, if the joined rows are few enough to list. The
    * variance takes dozens of contractions, which then cost next to nothing.
    */
-  private static Optional<List<Sample>> joiningRows(
-      List<Sample> samples, ExactContraction contraction, Limits limits) throws TooSlow {
+  private Optional<List<Sample>> joiningRows(List<Sample> all, ExactContraction plain) {
     List<Trie> units =
-        IntStream.range(0, samples.size())
+        IntStream.range(0, all.size())
             .mapToObj(
                 relation ->
-                    contraction.weigh(
+                    plain.weigh(
                         relation,
                         DoubleStream.generate(() -> 1)
-                            .limit(samples.get(relation).packed().size())
+                            .limit(all.get(relation).packed().size())
                             .toArray()))
             .toList();
     WeightTable count = new WeightTable(0);
-    if (!contraction.addTo(count, IndexSet.EMPTY, units, 1, limits)) {
+    if (!plain.addTo(count, IndexSet.EMPTY, units, 1, task.limits)) {
       throw new TooSlow();
     }
-    IndexSet all = IndexSet.unionOf(samples.stream().map(Sample::shape));
-    WeightTable joined = new WeightTable(all.size());
+    IndexSet indices = IndexSet.unionOf(shapes.stream());
+    WeightTable joined = new WeightTable(indices.size());
     boolean few =
         Vectors.sum(count.rows().weights(), count.rows().size())
-            <= samples.stream().mapToInt(sample -> sample.packed().size()).max().orElseThrow();
+            <= all.stream().mapToInt(sample -> sample.packed().size()).max().orElseThrow();
     return few
-            && contraction.addTo(joined, all, units, 1, new Limits(limits.steps(), Long.MAX_VALUE))
+            && plain.addTo(
+                joined, indices, units, 1, new Limits(task.limits.steps(), Long.MAX_VALUE))
         ? Optional.of(
-            samples.stream()
+            all.stream()
                 .map(
                     sample ->
                         sample.within(
-                            WeightTable.of(joined.rows().view(all.positionsOf(sample.shape())))))
+                            WeightTable.of(
+                                joined.rows().view(indices.positionsOf(sample.shape())))))
                 .toList())
         : Optional.empty();
   }
 
-  /** Samples that need too many steps are thinned. */
-  static Grouped<SampleEstimate> estimate(
-      List<Sample> samples, IndexSet outputs, Lottery lottery, Limits limits) {
-    try {
-      return samples.stream().allMatch(sample -> sample.level() == 0)
-          ? exactly(samples, outputs, limits)
-          : new SampleContraction(samples, outputs, lottery, limits).estimate();
-    } catch (TooSlow e) {
-      return estimate(
-          samples.stream().map(sample -> sample.thinned(lottery)).toList(),
-          outputs,
-          lottery,
-          limits);
-    }
-  }
-
-  private static Grouped<SampleEstimate> exactly(
-      List<Sample> samples, IndexSet outputs, Limits limits) throws TooSlow {
-    List<Factor> factors =
-        samples.stream().map(sample -> new Factor(sample.shape(), sample.rows())).toList();
-    Rows sums =
-        Factor.contract(
-                outputs.isEmpty() ? factors : Factor.reduce(factors, outputs, limits),
-                outputs,
-                limits)
-            .orElseThrow(TooSlow::new);
-    return new Grouped<>(
-        sums, group -> SampleEstimate.exactly(sums.weights()[group]), SampleEstimate.exactly(0));
-  }
-
-  private Grouped<SampleEstimate> estimate() throws TooSlow {
+  private Grouped<SampleEstimate> estimate() {
     // The choice of none but heavy rows is the slowest, and the same in every halving.
-    WeightTable chancy = sum(strata, levels -> Arrays.stream(levels).anyMatch(level -> level > 0));
-    Rows groups =
-        sum(strata, levels -> Arrays.stream(levels).allMatch(level -> level == 0))
-            .merge(chancy)
-            .rows();
+    WeightTable chancy = sum(strata, SampleContraction::isChancy);
+    Rows groups = sum(strata, levels -> !isChancy(levels)).merge(chancy).rows();
+    if (areWhole(samples)) {
+      return exactly(groups);
+    }
     double[] seen = seenVariance(groups, chancy.weightsOf(groups));
     double[] unseen = unseenVariance(groups);
     boolean acyclic =
@@ -171,30 +175,32 @@ final class SampleContraction {
         new SampleEstimate(0, 0, HALVINGS, chance, typicalHit));
   }
 
+  private static boolean isChancy(int[] levels) {
+    return Arrays.stream(levels).anyMatch(level -> level > 0);
+  }
+
   /** Halving the light rows once more adds at least as much variance as all the levels so far. */
-  private double[] seenVariance(Rows groups, double[] chancy) throws TooSlow {
-    double[] variance = new double[groups.size()];
-    for (int replicate = 0; replicate < HALVINGS; replicate++) {
-      List<List<Stratum>> halved = new ArrayList<>(strata);
-      for (int relation = 0; relation < samples.size(); relation++) {
-        Sample sample = samples.get(relation);
-        if (sample.level() > 0) {
-          Trie light =
-              contraction.weigh(
-                  relation, sample.halvedLightWeights(lottery.branch("halving", replicate)));
-          halved.set(
-              relation,
-              List.of(strata.get(relation).get(0), new Stratum(light, sample.level() + 1)));
-        }
-      }
-      double[] again =
-          sum(halved, levels -> Arrays.stream(levels).anyMatch(level -> level > 0))
-              .weightsOf(groups);
-      Arrays.setAll(
-          variance,
-          group -> variance[group] + Math.pow(again[group] - chancy[group], 2) / HALVINGS);
-    }
-    return variance;
+  private double[] seenVariance(Rows groups, double[] chancy) {
+    return meanSquares(
+        HALVINGS,
+        groups.size(),
+        replicate -> {
+          List<List<Stratum>> halved = new ArrayList<>(strata);
+          for (int relation = 0; relation < samples.size(); relation++) {
+            Sample sample = samples.get(relation);
+            if (sample.level() > 0) {
+              double[] light = sample.halvedLightWeights(task.lottery.branch("halving", replicate));
+              halved.set(
+                  relation,
+                  List.of(
+                      strata.get(relation).get(0),
+                      new Stratum(contraction.weigh(relation, light), sample.level() + 1)));
+            }
+          }
+          double[] change = sum(halved, SampleContraction::isChancy).weightsOf(groups);
+          Arrays.setAll(change, group -> change[group] - chancy[group]);
+          return change;
+        });
   }
 
   /**
@@ -202,28 +208,52 @@ final class SampleContraction {
    * The lesser half of the heavy rows resembles them, so this is the variance that those would have
    * if they had been sampled too. Random signs turn their sum into their sum of squares.
    */
-  private double[] unseenVariance(Rows groups) throws TooSlow {
+  private double[] unseenVariance(Rows groups) {
     double[] variance = new double[groups.size()];
-    for (int relation = 0; relation < samples.size(); relation++) {
-      Sample sample = samples.get(relation);
-      double odds = Math.scalb(1.0, sample.level()) - 1;
-      for (int replicate = 0; sample.heavy() > 0 && replicate < SIGNINGS; replicate++) {
-        List<List<Stratum>> signed = new ArrayList<>(strata);
-        Trie border =
-            contraction.weigh(
-                relation, sample.signedBorderWeights(lottery.branch("signing", replicate)));
-        signed.set(relation, List.of(new Stratum(border, 0)));
-        double[] sums = sum(signed, levels -> true).weightsOf(groups);
-        Arrays.setAll(
-            variance, group -> variance[group] + odds * sums[group] * sums[group] / SIGNINGS);
-      }
-    }
+    IntStream.range(0, samples.size())
+        .filter(relation -> samples.get(relation).heavy() > 0)
+        .forEach(
+            relation -> {
+              Sample sample = samples.get(relation);
+              double[] squares =
+                  meanSquares(
+                      SIGNINGS,
+                      groups.size(),
+                      replicate -> {
+                        List<List<Stratum>> signed = new ArrayList<>(strata);
+                        signed.set(
+                            relation,
+                            List.of(
+                                new Stratum(
+                                    contraction.weigh(
+                                        relation,
+                                        sample.signedBorderWeights(
+                                            task.lottery.branch("signing", replicate))),
+                                    0)));
+                        return sum(signed, levels -> true).weightsOf(groups);
+                      });
+              Arrays.setAll(
+                  variance,
+                  group ->
+                      variance[group] + (Math.scalb(1.0, sample.level()) - 1) * squares[group]);
+            });
     return variance;
   }
 
+  private static double[] meanSquares(int replicates, int groups, IntFunction<double[]> replicate) {
+    double[] means = new double[groups];
+    for (int first = 0; first < replicates; first += AT_ONCE) {
+      for (double[] values :
+          IntStream.range(first, first + AT_ONCE).parallel().mapToObj(replicate).toList()) {
+        Arrays.setAll(means, group -> means[group] + values[group] * values[group] / replicates);
+      }
+    }
+    return means;
+  }
+
   /** Sums over the choices of one stratum per relation whose levels pass a test. */
-  private WeightTable sum(List<List<Stratum>> options, Predicate<int[]> wanted) throws TooSlow {
-    WeightTable sums = new WeightTable(outputs.size());
+  private WeightTable sum(List<List<Stratum>> options, Predicate<int[]> wanted) {
+    WeightTable sums = new WeightTable(task.outputs.size());
     for (List<Stratum> choice :
         Combinations.of(
             options.stream()
@@ -233,10 +263,10 @@ final class SampleContraction {
       if (wanted.test(levels)
           && !contraction.addTo(
               sums,
-              outputs,
+              task.outputs,
               choice.stream().map(Stratum::rows).toList(),
               1 / Lottery.chance(shapes, levels),
-              limits)) {
+              task.limits)) {
         throw new TooSlow();
       }
     }

@@ -31,12 +31,19 @@ public final class Sampler {
 
   private final Remainder remainder;
   private final Network network;
+  private final List<IndexSet> distinct;
   private final Scanner scanner;
   private final Budget budget;
   private final Lottery lottery;
   private final Map<Relation, Sample> kept = new LinkedHashMap<>();
 
   public Sampler(Remainder remainder, Scanner scanner, Budget budget) {
+    this(remainder, List.of(), scanner, budget);
+  }
+
+  /** Takes pairs of indices whose values must differ, as {@code DistinctContraction} does. */
+  public Sampler(Remainder remainder, List<IndexSet> distinct, Scanner scanner, Budget budget) {
+    this.distinct = distinct;
     this.remainder = remainder;
     this.network = remainder.network();
     this.scanner = scanner;
@@ -133,7 +140,8 @@ public final class Sampler {
 
   private Grouped<SampleEstimate> estimate() {
     return SampleContraction.estimate(
-        List.copyOf(kept.values()), network.outputs(), lottery, budget.limits());
+        List.copyOf(kept.values()),
+        new SampleContraction.Task(network.outputs(), distinct, lottery, budget.limits()));
   }
 
   /**

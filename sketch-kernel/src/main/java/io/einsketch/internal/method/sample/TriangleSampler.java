@@ -53,18 +53,22 @@ public final class TriangleSampler {
         IntStream.range(0, sides.size())
             .mapToObj(
                 side ->
-                    Sample.of(
+                    new Sample(
                         relations.get(side).indices(),
-                        sides.get(side).where(row -> true),
+                        new PackedRows(sides.get(side).where(row -> true)),
                         0,
+                        0,
+                        kept.level(),
                         kept.level()))
             .toList();
     SampleEstimate seen =
         SampleContraction.estimate(
                 samples,
-                IndexSet.EMPTY,
-                new Lottery(budget.seed().child("lottery")),
-                budget.limits())
+                new SampleContraction.Task(
+                    IndexSet.EMPTY,
+                    List.of(),
+                    new Lottery(budget.seed().child("lottery")),
+                    budget.limits()))
             .whole();
     return new SampleEstimate(
         seen.value(),

@@ -5,12 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.einsketch.internal.exact.Limits;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.interval.SampleEstimate;
+import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.tensor.Rows;
+import io.einsketch.testing.Contractible;
 import io.einsketch.testing.Trials;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class SamplingTest {
@@ -39,14 +43,42 @@ class SamplingTest {
                 seed ->
                     SampleContraction.estimate(
                             samples,
-                            IndexSet.EMPTY,
-                            new Lottery(new Seed(seed)),
-                            new Limits(20_000, 1))
+                            new SampleContraction.Task(
+                                IndexSet.EMPTY,
+                                List.of(),
+                                new Lottery(new Seed(seed)),
+                                new Limits(20_000, 1)))
                         .whole())
             .toList();
 
     assertThat(estimates).noneMatch(SampleEstimate::exact);
     new Trials(estimates.stream().mapToDouble(SampleEstimate::value).toArray())
         .assertMeanIs(64_000);
+  }
+
+  @Test
+  void thinningAColourSampleKeepsItUnbiased() {
+    Rows clique = new Rows(2, 0);
+    IntStream.range(0, 120 * 120)
+        .filter(pair -> pair / 120 < pair % 120)
+        .forEach(pair -> clique.add(1, pair / 120, pair % 120));
+    Contractible example = Contractible.of("ab,bc,ac", order -> clique);
+    new Trials(
+            LongStream.range(0, 200)
+                .mapToDouble(
+                    seed -> {
+                      SampleEstimate estimate =
+                          TriangleSampler.run(
+                              example.network(),
+                              false,
+                              new Scanner(example.runner()),
+                              new Budget(800, 5, new Seed(seed), new Limits(20_000, 1)));
+                      assertThat(estimate.chance())
+                          .as("one level of colours, and then thinned")
+                          .isLessThan(1.0 / 4);
+                      return estimate.value();
+                    })
+                .toArray())
+        .assertMeanIs(120.0 * 119 * 118 / 6);
   }
 }

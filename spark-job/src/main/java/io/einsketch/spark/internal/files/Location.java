@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -240,9 +241,32 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
     publish(out -> out.write(bytes), false);
   }
 
+  /** Has a hidden folder filled, which then takes the place of this absent or empty one. */
+  public void writeFolder(Consumer<Location> filler) {
+    Path target = fileSystem.makeQualified(path);
+    Path draft = draftOf(target);
+    try {
+      try {
+        filler.accept(new Location(conf, fileSystem, draft));
+        fileSystem.delete(target, false);
+        if (!fileSystem.rename(draft, target)) {
+          throw new IOException("the file system refused to rename " + draft);
+        }
+      } finally {
+        fileSystem.delete(draft, true);
+      }
+    } catch (IOException e) {
+      throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static Path draftOf(Path target) {
+    return new Path(target.getParent(), "." + UUID.randomUUID() + ".tmp");
+  }
+
   private void publish(Contents contents, boolean replace) {
     Path target = fileSystem.makeQualified(path);
-    Path draft = new Path(target.getParent(), "." + UUID.randomUUID() + ".tmp");
+    Path draft = draftOf(target);
     boolean precious = false;
     try {
       try {

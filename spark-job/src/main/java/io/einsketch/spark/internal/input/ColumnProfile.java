@@ -70,6 +70,8 @@ final class ColumnProfile implements Serializable {
       exceedsLong |= digits > 18 && new BigInteger(canonical).bitLength() >= Long.SIZE;
     } else {
       fractional.add(spelling);
+      integerDigits =
+          Math.max(integerDigits, canonical.endsWith(".0") ? canonical.length() - 2 : 0);
     }
   }
 

@@ -18,8 +18,6 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructType;
 
 /** Tensors as lines of indices from 1 and a value: Matrix Market and FROSTT. */
 final class CoordinateText {
@@ -123,7 +121,8 @@ final class CoordinateText {
                         ? denseEntry(
                             line._2() - 1, rows, general, below, number(line._1(), line._1(), name))
                         : entry(line._1(), 2, valued, name));
-    return new Stored(frame(spark, entries, 2), sizes.subList(0, 2), symmetry);
+    return new Stored(
+        spark.createDataFrame(entries, TensorFrame.schema(2)), sizes.subList(0, 2), symmetry);
   }
 
   /** Columns follow one another; those of a symmetric matrix start at or below the diagonal. */
@@ -162,7 +161,8 @@ final class CoordinateText {
     String name = file.toString();
     return new TensorFrame(
         name,
-        frame(spark, lines.map(line -> entry(line, modes, valued, name)), modes),
+        spark.createDataFrame(
+            lines.map(line -> entry(line, modes, valued, name)), TensorFrame.schema(modes)),
         Optional.empty());
   }
 
@@ -219,13 +219,5 @@ final class CoordinateText {
 
   private static BadInputException badLine(String line, String file, String expected) {
     return new BadInputException("%s: expected %s in the line: %s".formatted(file, expected, line));
-  }
-
-  private static Dataset<Row> frame(SparkSession spark, JavaRDD<Row> entries, int order) {
-    StructType schema = new StructType();
-    for (int mode = 0; mode < order; mode++) {
-      schema = schema.add("i" + mode, DataTypes.LongType, false);
-    }
-    return spark.createDataFrame(entries, schema.add("value", DataTypes.DoubleType, false));
   }
 }

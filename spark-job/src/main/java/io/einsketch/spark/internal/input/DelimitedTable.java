@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A delimited table with its columns named and typed. Opening one scans it twice. */
 final class DelimitedTable {
-  private static final Set<String> SURE_NULLS = Set.of("\\N", "NULL");
+
   private static final int MAX_QUOTE = 120;
 
   private final TextFiles files;
@@ -43,13 +43,15 @@ final class DelimitedTable {
     this.isUsed = isUsed;
     files = LineSurvey.refine(sniffed, hints);
     guesses = files.oddities();
-    sureNulls = hints.nulls() == null ? SURE_NULLS : Set.copyOf(hints.nulls());
+    sureNulls = hints.sureNulls();
     profile =
         TableProfile.of(
             files,
             Stream.concat(
                     sureNulls.stream(),
-                    hints.nulls() == null ? ColumnProfile.DOUBTFUL_NULLS.stream() : Stream.empty())
+                    hints.hasNoNullMarkers()
+                        ? Stream.empty()
+                        : ColumnProfile.DOUBTFUL_NULLS.stream())
                 .collect(Collectors.toSet()));
   }
 
@@ -128,6 +130,11 @@ final class DelimitedTable {
     }
     if (profile.mostLineBreaks > 0) {
       guesses.add("quoted values of up to %d lines".formatted(profile.mostLineBreaks + 1));
+    }
+    if (profile.swallowsRows) {
+      warnings.add(
+          "a quoted value spans lines that look like rows; if quotes are just text here, give"
+              + " --quotes no");
     }
     // These filters read every column, so they are left out where they would drop nothing.
     Dataset<Row> rows =

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * How a file's text falls into cells.
@@ -21,18 +20,21 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
   /** Stands for any run of spaces and tabs, with no quoting. */
   static final char BLANKS = '\0';
 
+  /** As the escape, it says that there is no quoting. */
+  private static final char NO_QUOTES = '\0';
+
   private static final int MAX_COLUMNS = 20_480;
 
   /** Commas come late, since the other files may have them in numbers. */
   private static final List<Character> CANDIDATES = List.of('\t', ';', '|', ',', ' ');
 
-  static Dialect guess(String text, @Nullable Character given, boolean edgeList) {
+  static Dialect guess(String text, Hints hints, boolean edgeList) {
     String data =
         text.lines()
             .filter(line -> !line.startsWith("#") && !(edgeList && line.startsWith("%")))
             .limit(200)
             .collect(Collectors.joining("\n"));
-    char delimiter = given != null ? given : bestDelimiter(data, edgeList);
+    char delimiter = hints.delimiter() != null ? hints.delimiter() : bestDelimiter(data, edgeList);
     boolean aligned = delimiter == ' ' && Pattern.compile("(?m)^ | $|  |\t").matcher(data).find();
     if ((aligned || (edgeList && Character.isWhitespace(delimiter) && mixesBlanks(data, delimiter)))
         && !data.contains("\"")) {
@@ -46,7 +48,11 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
                 .matcher(data.replaceAll("\"[^\"]*\"", "x"))
                 .find();
     return new Dialect(
-        delimiter, text.lines().anyMatch(plain::escapesWithBackslash) ? '\\' : '"', padded);
+        delimiter,
+        hints.noQuotes()
+            ? NO_QUOTES
+            : text.lines().anyMatch(plain::escapesWithBackslash) ? '\\' : '"',
+        padded);
   }
 
   /** Tabs between names that hold spaces are not mere blanks. */
@@ -55,6 +61,13 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
   }
 
   private static char bestDelimiter(String data, boolean edgeList) {
+    if (edgeList
+        && data.lines()
+            .allMatch(
+                line ->
+                    line.isBlank() || line.matches("\\s*[^\\s,;|\"]+\\s+[^\\s,;|\"]+(\\s.*)?"))) {
+      return data.lines().allMatch(line -> line.isBlank() || line.contains("\t")) ? '\t' : ' ';
+    }
     char best = ',';
     double bestShare = 0.5;
     for (char candidate : CANDIDATES) {
@@ -104,6 +117,7 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
     }
     CsvParserSettings settings = new CsvParserSettings();
     settings.getFormat().setDelimiter(delimiter);
+    settings.getFormat().setQuote(quote());
     settings.getFormat().setQuoteEscape(escape);
     settings.getFormat().setLineSeparator("\n");
     settings.setCommentProcessingEnabled(false);
@@ -128,8 +142,12 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
         && withEscape('\\').closesQuotes(line, true);
   }
 
+  char quote() {
+    return escape == NO_QUOTES ? NO_QUOTES : '"';
+  }
+
   Dialect withEscape(char newEscape) {
-    return new Dialect(delimiter, newEscape, padded);
+    return escape == NO_QUOTES ? this : new Dialect(delimiter, newEscape, padded);
   }
 
   /** Whether every quoted value ends on this line and, if strictly, at the end of its cell. */
@@ -141,7 +159,7 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
       char next = line.charAt(at++);
       char after = at < line.length() ? line.charAt(at) : delimiter;
       if (!quoted) {
-        quoted = atStart && next == '"';
+        quoted = atStart && next == '"' && escape != NO_QUOTES;
         atStart = next == delimiter || (atStart && padded && next == ' ');
       } else if (next == escape && (after == '"' || after == escape)) {
         at++;

@@ -2,6 +2,9 @@ package io.einsketch.spark.internal.input;
 
 import java.nio.charset.Charset;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -12,15 +15,38 @@ public record Hints(
     @Nullable Integer skipLines,
     @Nullable Boolean header,
     List<String> columns,
-    @Nullable List<String> nulls,
+    List<String> nulls,
     List<Spelling> spellings,
     StructType types,
-    boolean refuseRagged) {
+    boolean refuseRagged,
+    boolean noQuotes) {
   public static final Hints NONE =
-      new Hints(null, null, null, null, List.of(), null, List.of(), new StructType(), false);
+      new Hints(
+          null, null, null, null, List.of(), List.of(), List.of(), new StructType(), false, false);
 
   Hints withHeader(boolean present) {
     return new Hints(
-        encoding, delimiter, skipLines, present, columns, nulls, spellings, types, refuseRagged);
+        encoding,
+        delimiter,
+        skipLines,
+        present,
+        columns,
+        nulls,
+        spellings,
+        types,
+        refuseRagged,
+        noQuotes);
+  }
+
+  /** Whether the only marker given is the empty one, which turns off the guessed ones. */
+  boolean hasNoNullMarkers() {
+    return nulls.equals(List.of(""));
+  }
+
+  /** The cells that mean NULL even among text. */
+  Set<String> sureNulls() {
+    return hasNoNullMarkers()
+        ? Set.of()
+        : Stream.concat(Stream.of("\\N", "NULL"), nulls.stream()).collect(Collectors.toSet());
   }
 }

@@ -8,6 +8,7 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * What the start of a file shows of its table.
@@ -53,6 +54,9 @@ record Layout(List<List<String>> preamble, Optional<List<String>> header, int wi
       List<List<String>> rows, int width, Predicate<List<String>> comment) {
     List<String> row = rows.get(0);
     List<List<String>> rest = rows.subList(1, rows.size());
+    if (comment.test(row) && row.get(0).startsWith("%")) {
+      return true;
+    }
     if (comment.test(row)) {
       // Some programs write their header as a comment.
       return width > 1
@@ -87,15 +91,27 @@ record Layout(List<List<String>> preamble, Optional<List<String>> header, int wi
     if (holdsValues(first)) {
       return false;
     }
-    if (table.stream().skip(1).limit(100).anyMatch(Layout::holdsValues)) {
+    if (first.stream()
+        .anyMatch(cell -> hints.columns().stream().anyMatch(cell.strip()::equalsIgnoreCase))) {
       return true;
     }
-    if (!hints.columns().isEmpty()) {
-      return first.stream()
-          .anyMatch(cell -> hints.columns().stream().anyMatch(cell.strip()::equalsIgnoreCase));
-    }
-    return !edgeList
-        || first.stream().limit(2).allMatch(cell -> END_NAMES.matcher(cell.strip()).matches());
+    List<List<String>> rest = table.subList(1, Math.min(table.size(), 100));
+    boolean aboveValues =
+        !rest.isEmpty()
+            && IntStream.range(0, edgeList ? Math.min(2, first.size()) : first.size())
+                .anyMatch(
+                    column ->
+                        !ColumnProfile.DOUBTFUL_NULLS.contains(first.get(column))
+                            && !first.get(column).isBlank()
+                            && rest.stream()
+                                .allMatch(
+                                    row ->
+                                        column < row.size()
+                                            && holdsValues(List.of(row.get(column)))));
+    return aboveValues
+        || (edgeList
+            ? first.stream().limit(2).allMatch(cell -> END_NAMES.matcher(cell.strip()).matches())
+            : hints.columns().isEmpty());
   }
 
   private static boolean holdsValues(List<String> row) {

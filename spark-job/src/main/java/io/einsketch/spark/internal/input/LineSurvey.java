@@ -23,8 +23,8 @@ record LineSurvey(
     Dialect dialect = files.dialect();
     LineSurvey survey =
         files
-            .spark()
-            .read()
+            .readers()
+            .get()
             .text(files.path())
             .select(functions.col("value").cast(DataTypes.BinaryType))
             .where("value RLIKE '[^ !#-~\\t]'")
@@ -43,7 +43,7 @@ record LineSurvey(
         dialect.delimiter() != Dialect.BLANKS
             && (survey.backslashes ? survey.openEscaped : survey.openPlain);
     return new TextFiles(
-        files.spark(),
+        files.readers(),
         files.path(),
         charset,
         dialect.withEscape(survey.backslashes ? '\\' : '"'),

@@ -21,6 +21,7 @@ final class TableProfile implements Serializable {
   long ragged;
   String firstRagged = "";
   long mostLineBreaks;
+  boolean swallowsRows;
 
   private TableProfile(int width) {
     columns = Stream.generate(ColumnProfile::new).limit(width).toList();
@@ -28,7 +29,7 @@ final class TableProfile implements Serializable {
 
   static TableProfile of(TextFiles files, Set<String> nullMarkers) {
     int width = files.layout().width();
-    boolean multiLine = files.multiLine();
+    char delimiter = files.dialect().delimiter();
     Column[] wanted =
         Stream.concat(
                 IntStream.range(0, width).mapToObj(TextFiles::cell).map(functions::col),
@@ -42,7 +43,7 @@ final class TableProfile implements Serializable {
             .mapPartitions(
                 rows -> {
                   TableProfile profile = new TableProfile(width);
-                  rows.forEachRemaining(row -> profile.add(row, nullMarkers, multiLine));
+                  rows.forEachRemaining(row -> profile.add(row, nullMarkers, delimiter));
                   return List.of(profile).iterator();
                 })
             .collect();
@@ -61,7 +62,7 @@ final class TableProfile implements Serializable {
     return cell.isNull().or(functions.trim(cell).equalTo(""));
   }
 
-  private void add(Row row, Set<String> nullMarkers, boolean multiLine) {
+  private void add(Row row, Set<String> nullMarkers, char delimiter) {
     int width = columns.size();
     boolean lone = width > 1 && IntStream.range(1, width).allMatch(column -> isBlank(row, column));
     if (row.getBoolean(width + 1)) {
@@ -78,7 +79,14 @@ final class TableProfile implements Serializable {
         if (!row.isNullAt(column)) {
           String cell = row.getString(column);
           columns.get(column).add(cell, nullMarkers);
-          mostLineBreaks = multiLine ? Math.max(mostLineBreaks, cell.lines().count() - 1) : 0;
+          if (cell.indexOf('\n') >= 0) {
+            mostLineBreaks = Math.max(mostLineBreaks, cell.lines().count() - 1);
+            long lines = cell.chars().filter(character -> character == '\n').count();
+            swallowsRows |=
+                width > 1
+                    && cell.chars().filter(character -> character == delimiter).count()
+                        == lines * (width - 1);
+          }
         }
       }
     }
@@ -94,6 +102,7 @@ final class TableProfile implements Serializable {
         .forEach(column -> columns.get(column).merge(other.columns.get(column)));
     firstRagged = ragged > 0 ? firstRagged : other.firstRagged;
     leftovers += other.leftovers;
+    swallowsRows |= other.swallowsRows;
     blank += other.blank;
     comments += other.comments;
     ragged += other.ragged;

@@ -1,13 +1,18 @@
 package io.einsketch.spark.internal.input;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.files.Location;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -31,6 +36,17 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
     return files;
   }
 
+  /** Spark goes into subfolders by itself only where their names are those of partitions. */
+  private DataFrameReader reader(List<Location> files) {
+    boolean partitioned =
+        files.stream()
+            .anyMatch(
+                file ->
+                    !file.toString().equals(path)
+                        && file.path().getParent().getName().contains("="));
+    return spark.read().option("recursiveFileLookup", !partitioned);
+  }
+
   /** A glob that Spark matches with what this path names. */
   private String glob() {
     Location location = Location.of(spark.sessionState().newHadoopConf(), path);
@@ -50,7 +66,10 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
     TableFormat format = TableFormat.of(files);
     Dataset<Row> table =
         format == TableFormat.DELIMITED
-            ? new DelimitedTable(TextFiles.sniff(spark, glob(), files, hints, false), hints, isUsed)
+            ? new DelimitedTable(
+                    TextFiles.sniff(() -> reader(files), glob(), files, hints, false),
+                    hints,
+                    isUsed)
                 .open(notices)
             : selfDescribing(format, files);
     return shared && format.isText() ? table.cache() : table;
@@ -58,18 +77,15 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
 
   private Dataset<Row> selfDescribing(TableFormat format, List<Location> files) {
     if (format != TableFormat.JSON) {
-      return spark.read().format(format.name().toLowerCase(Locale.ROOT)).load(glob());
+      return reader(files).format(format.name().toLowerCase(Locale.ROOT)).load(glob());
     }
     TextSample start = TextSample.of(files.get(0), hints.encoding());
-    String firstLine = start.text().strip().lines().findFirst().orElse("").strip();
-    boolean whole =
-        TextSample.isWide(start.charset()) || !firstLine.endsWith("}") || firstLine.startsWith("[");
-    if (whole && !start.text().strip().startsWith("[") && firstLine.endsWith("}")) {
-      throw new BadInputException(
-          "cannot read %s, which has an object a line in %s; save it as UTF-8"
-              .formatted(path, start.charset()));
+    boolean whole = start.text().strip().startsWith("[");
+    if (!whole
+        && (!start.charset().equals(UTF_8) || start.text().strip().matches("(?s)\\{\\h*\\R.*"))) {
+      throw new BadInputException(path + " must be a JSON array, or UTF-8 with one object a line");
     }
-    return spark.read().option("mode", "FAILFAST").option("multiLine", whole).json(glob());
+    return reader(files).option("mode", "FAILFAST").option("multiLine", whole).json(glob());
   }
 
   /** The columns as they are written, with no scan to find types. For edge lists. */
@@ -79,25 +95,55 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
     if (format != TableFormat.DELIMITED) {
       return selfDescribing(format, files);
     }
-    TextFiles text = TextFiles.sniff(spark, glob(), files, hints, true);
-    if (!text.oddities().isEmpty()) {
-      notices.accept("read as " + String.join("; ", text.oddities()));
-    }
+    TextFiles text = TextFiles.sniff(() -> reader(files), glob(), files, hints, true);
+    notices.accept(
+        "read as "
+            + Stream.concat(
+                    text.oddities().stream(),
+                    text.layout().header().stream().map(header -> "header " + header))
+                .collect(Collectors.joining("; ")));
     List<String> names = text.layout().names(hints.columns());
     Column first = functions.col(TextFiles.cell(0));
     Column skipped =
-        first.equalTo("#").or(TableProfile.isBlankOrComment(names.size())).or(text.isLeftover());
-    return text.cells()
-        .where(functions.not(functions.coalesce(skipped, functions.lit(false))))
-        .select(
-            IntStream.range(0, names.size())
-                .mapToObj(
-                    column ->
-                        functions
-                            .nullif(
-                                functions.trim(functions.col(TextFiles.cell(column))),
-                                functions.lit("\\N"))
-                            .as(names.get(column)))
-                .toArray(Column[]::new));
+        first
+            .isin("#", "%")
+            .or(first.rlike("^[#%] "))
+            .or(TableProfile.isBlankOrComment(names.size()))
+            .or(text.isLeftover());
+    Dataset<Row> rows =
+        text.cells().where(functions.not(functions.coalesce(skipped, functions.lit(false))));
+    // With blanks between them, further cells cannot shift the ends.
+    if (hints.refuseRagged() || text.dialect().delimiter() != Dialect.BLANKS) {
+      Column ragged = functions.col(TextFiles.RAGGED);
+      // Spark counts a row's cells only when it is asked for all of them.
+      Column all =
+          functions.concat_ws(
+              " | ",
+              IntStream.range(0, names.size())
+                  .mapToObj(TextFiles::cell)
+                  .map(functions::col)
+                  .toArray(Column[]::new));
+      rows =
+          rows.where(
+              functions
+                  .when(ragged.isNull(), true)
+                  .otherwise(
+                      functions.raise_error(
+                          functions.concat(
+                              functions.lit(
+                                  "a row of %s does not have %d cells; it begins: "
+                                      .formatted(path, names.size())),
+                              all))));
+    }
+    return rows.select(
+        IntStream.range(0, names.size())
+            .mapToObj(
+                column -> {
+                  Column cell = functions.trim(functions.col(TextFiles.cell(column)));
+                  return functions
+                      .when(functions.not(cell.isin(hints.sureNulls().toArray())), cell)
+                      .as(names.get(column));
+                })
+            .toArray(Column[]::new));
   }
 }

@@ -16,6 +16,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.IntegralType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * A tensor as a DataFrame: a column of longs per dimension, counting from 0, then a column of
@@ -63,12 +64,32 @@ public record TensorFrame(String name, Dataset<Row> entries, Optional<List<Long>
         shape);
   }
 
+  public static StructType schema(int order) {
+    StructType schema = new StructType();
+    for (int mode = 0; mode < order; mode++) {
+      schema = schema.add("i" + mode, DataTypes.LongType, false);
+    }
+    return schema.add("value", DataTypes.DoubleType, false);
+  }
+
+  static void requireFinite(String name, long others) {
+    if (others > 0) {
+      throw new BadInputException(
+          String.format(
+              Locale.ROOT,
+              "%s has %,d values that are NaN, infinite or NULL; remove them, or read NaN as 0 with"
+                  + " --nan-as-zero",
+              name,
+              others));
+    }
+  }
+
   public int order() {
     return entries.columns().length - 1;
   }
 
   public TensorFrame withNanAsZero() {
-    return new TensorFrame(name, entries.where("NOT isnan(value)"), shape);
+    return new TensorFrame(name, entries.where("value IS NOT NULL AND NOT isnan(value)"), shape);
   }
 
   /** Scans the entries, and refuses those that no tensor can have. */
@@ -86,15 +107,7 @@ public record TensorFrame(String name, Dataset<Row> entries, Optional<List<Long>
                         "coalesce(min(coalesce(i%d, -1)), 0)".formatted(mode),
                         "coalesce(max(i%d), -1)".formatted(mode))));
     Row answers = entries.selectExpr(questions.toArray(String[]::new)).first();
-    if (answers.getLong(1) > 0) {
-      throw new BadInputException(
-          String.format(
-              Locale.ROOT,
-              "%s has %,d values that are NaN, infinite or NULL; remove them, or read NaN as 0 with"
-                  + " --nan-as-zero",
-              name,
-              answers.getLong(1)));
-    }
+    requireFinite(name, answers.getLong(1));
     List<Long> seen =
         IntStream.range(0, order()).mapToObj(mode -> answers.getLong(3 + 2 * mode) + 1).toList();
     for (int mode = 0; mode < order(); mode++) {

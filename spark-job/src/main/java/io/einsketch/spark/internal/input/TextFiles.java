@@ -14,13 +14,13 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -33,7 +33,7 @@ import org.apache.spark.sql.types.StructType;
  * @param multiLine whether a quoted value spans lines, so that no file can be split
  */
 record TextFiles(
-    SparkSession spark,
+    Supplier<DataFrameReader> readers,
     String path,
     Charset charset,
     Dialect dialect,
@@ -44,7 +44,11 @@ record TextFiles(
 
   /** Reads only the start of each file. */
   static TextFiles sniff(
-      SparkSession spark, String path, List<Location> files, Hints hints, boolean edgeList) {
+      Supplier<DataFrameReader> readers,
+      String path,
+      List<Location> files,
+      Hints hints,
+      boolean edgeList) {
     record Start(Location file, TextSample sample) {}
     List<Start> starts =
         files.parallelStream()
@@ -56,7 +60,7 @@ record TextFiles(
     }
     Start fullest =
         Collections.max(starts, Comparator.comparingInt(start -> start.sample.text().length()));
-    Dialect dialect = Dialect.guess(fullest.sample.text(), hints.delimiter(), edgeList);
+    Dialect dialect = Dialect.guess(fullest.sample.text(), hints, edgeList);
     Layout model = Layout.guess(fullest.sample.text(), dialect, hints, edgeList);
     List<Layout> layouts = new ArrayList<>(List.of(model));
     for (Start start : starts) {
@@ -90,7 +94,7 @@ record TextFiles(
             .orElse(UTF_8);
     boolean multiLine =
         !fullest.sample.text().lines().allMatch(line -> dialect.closesQuotes(line, false));
-    return new TextFiles(spark, path, charset, dialect, layouts, multiLine && !edgeList);
+    return new TextFiles(readers, path, charset, dialect, layouts, multiLine);
   }
 
   Layout layout() {
@@ -113,11 +117,14 @@ record TextFiles(
         ? List.of()
         : layouts.stream()
             .flatMap(layout -> Stream.concat(layout.preamble().stream(), layout.header().stream()))
+            .filter(row -> !row.stream().allMatch(String::isBlank))
             .toList();
   }
 
+  /** Also true of a header that comes again, as in files that were concatenated. */
   Column isLeftover() {
-    return leftovers().stream()
+    return Stream.concat(
+            leftovers().stream(), layout().header().filter(header -> header.size() > 1).stream())
         .distinct()
         .map(
             row ->
@@ -140,8 +147,8 @@ record TextFiles(
       Column line = col(cell(0));
       Dataset<Row> lines =
           charset.equals(UTF_8)
-              ? spark.read().text(path).select(col("value").as(cell(0)))
-              : read(1, spark.read().option("sep", "\u0001").option("quote", "\u0000"));
+              ? readers.get().text(path).select(col("value").as(cell(0)))
+              : read(1, readers.get().option("sep", "\u0001").option("quote", "\u0000"));
       Dataset<Row> split =
           lines
               .select(
@@ -161,9 +168,10 @@ record TextFiles(
     }
     return read(
         width,
-        spark
-            .read()
+        readers
+            .get()
             .option("sep", String.valueOf(dialect.delimiter()))
+            .option("quote", String.valueOf(dialect.quote()))
             .option("escape", String.valueOf(dialect.escape()))
             .option("ignoreLeadingWhiteSpace", dialect.padded())
             .option("header", hasPlainStart() && layout().header().isPresent()));

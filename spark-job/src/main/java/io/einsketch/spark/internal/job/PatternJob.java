@@ -5,6 +5,7 @@ import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Combination;
 import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Operand;
 import io.einsketch.internal.pass.Runner;
@@ -49,16 +50,28 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
 
   /**
    * Closed walks of four steps, each cycle found in eight ways, less the walks that visit a node
-   * twice.
+   * twice. A sample leaves those out itself, since the ones around a hub would be most of its
+   * noise.
    */
   public Estimate fourCycles() {
-    Function<Options, Estimate> walks =
-        estimator(
-            source(bothWays(), 1, "u", "v"),
-            List.of(List.of(0, 1), List.of(1, 2), List.of(2, 3), List.of(3, 0)));
+    Source steps = source(bothWays(), 1, "u", "v");
+    List<List<Integer>> cycle = List.of(List.of(0, 1), List.of(1, 2), List.of(2, 3), List.of(3, 0));
+    if (options.method() == Method.AUTO || options.method() == Method.SAMPLE) {
+      List<IndexSet> opposite =
+          List.of(IndexSet.of(0).union(IndexSet.of(2)), IndexSet.of(1).union(IndexSet.of(3)));
+      return combine(
+          new Combination.Term(
+              1.0 / 8,
+              own ->
+                  Engine.sampleDistinct(
+                      network(cycle),
+                      opposite,
+                      new SparkRunner(edges.sparkSession(), Collections.nCopies(4, steps)),
+                      own)));
+    }
     return combine(
-        new Combination.Term(1.0 / 8, walks),
-        new Combination.Term(-2.0 / 8, own -> pairsAtNodes(2).apply(own.withMethod(Method.AUTO))),
+        new Combination.Term(1.0 / 8, estimator(steps, cycle)),
+        new Combination.Term(-2.0 / 8, pairsAtNodes(2)),
         new Combination.Term(2.0 / 8, sumOfWeights(4)));
   }
 

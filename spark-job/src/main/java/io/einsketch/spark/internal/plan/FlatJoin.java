@@ -45,6 +45,10 @@ final class FlatJoin {
     visit(plan);
   }
 
+  boolean definesColumns() {
+    return !definitions.isEmpty();
+  }
+
   /** The largest subtrees with no join in them. */
   List<LogicalPlan> tables() {
     return tables;

@@ -10,8 +10,7 @@ import org.apache.spark.sql.types.DataType;
  * @param key its position among that relation's keys
  */
 public record Grouping(String name, Expression value, int table, int key) {
-  /** That of the key, which has lost any cast that only widens. */
   public DataType type() {
-    return KeyTypes.uncollated(JoinKeys.comparable(value)).dataType();
+    return value.dataType();
   }
 }

@@ -12,7 +12,6 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EqualNull;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
@@ -23,8 +22,6 @@ import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Command;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
-import org.apache.spark.sql.types.NumericType;
-import org.apache.spark.sql.types.StringType;
 
 /**
  * A query as a network, with the source of each operand.
@@ -70,16 +67,9 @@ public record JoinQuery(
   public List<String> warnings() {
     return sources.stream()
         .flatMap(source -> source.keys().stream())
-        .filter(
-            key ->
-                key instanceof Cast cast
-                    && cast.child().dataType() instanceof StringType
-                    && cast.dataType() instanceof NumericType
-                    && cast.getTagValue(Cast.USER_SPECIFIED_CAST()).isEmpty())
-        .map(
-            key ->
-                "%s is text and is joined to a number, so Spark casts it and '007' joins 7; cast the number to STRING to compare text"
-                    .formatted(key.children().head().sql()))
+        .filter(key -> groups.stream().noneMatch(group -> group.value().semanticEquals(key)))
+        .flatMap(key -> JoinKeys.doubt(key).stream())
+        .distinct()
         .toList();
   }
 
@@ -101,6 +91,11 @@ public record JoinQuery(
     return parse(spark, sql, UnaryOperator.identity());
   }
 
+  /** The joined rows themselves, without the conditions and weights that the COUNT or SUM adds. */
+  public JoinQuery rowsOnly() {
+    return of(spark, written.sql(), written.plan(), false);
+  }
+
   /** Rewrites the parsed plan before it is analysed. */
   static JoinQuery parse(SparkSession spark, String sql, UnaryOperator<LogicalPlan> rewrite) {
     try {
@@ -113,7 +108,7 @@ public record JoinQuery(
       if (Catalyst.descendants(analyzed).anyMatch(Command.class::isInstance)) {
         throw notAQuery(sql);
       }
-      return of(spark, sql, analyzed);
+      return of(spark, sql, analyzed, true);
     } catch (AnalysisException e) {
       throw new BadInputException(e.getSimpleMessage().strip(), e);
     }
@@ -123,18 +118,21 @@ public record JoinQuery(
     if (frame.isStreaming()) {
       throw new BadInputException("cannot estimate a streaming DataFrame");
     }
-    return of(frame.sparkSession(), "", frame.queryExecution().analyzed());
+    return of(frame.sparkSession(), "", frame.queryExecution().analyzed(), true);
   }
 
-  private static JoinQuery of(SparkSession spark, String sql, LogicalPlan analyzed) {
+  private static JoinQuery of(
+      SparkSession spark, String sql, LogicalPlan analyzed, boolean measured) {
     LogicalPlan plan = Catalyst.inlineCommonTables(analyzed);
     Measure measure = Measure.of(plan);
     FlatJoin join = new FlatJoin(measure.rows());
     List<TableScan> scans = join.tables().stream().map(TableScan::new).toList();
     JoinKeys keys = new JoinKeys();
-    Stream.concat(join.conditions().stream(), measure.conditions(join))
+    Stream.concat(join.conditions().stream(), measured ? measure.conditions(join) : Stream.empty())
         .forEach(condition -> place(condition, join, scans, keys));
-    measure.distribute(join, scans);
+    if (measured) {
+      measure.distribute(join, scans);
+    }
     List<Grouping> groups = measure.groups(join, keys);
 
     List<Operand> operands = new ArrayList<>();
@@ -144,7 +142,11 @@ public record JoinQuery(
       sources.add(scans.get(table).toSource(keys.expressions(table)));
     }
     return new JoinQuery(
-        spark, operands, sources, groups, new Written(sql, plan, measure.selected(join)));
+        spark,
+        operands,
+        sources,
+        groups,
+        new Written(sql, plan, measure.selected(join), join.definesColumns()));
   }
 
   /** Every condition becomes a table's filter or a pair of keys, or else is refused. */

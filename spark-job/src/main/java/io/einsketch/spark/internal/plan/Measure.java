@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.Stream;
@@ -97,27 +98,14 @@ record Measure(
                   name,
                   value,
                   table,
-                  keys.addGroup(new JoinKeys.Key(table, JoinKeys.comparable(value))));
+                  keys.addGroup(new JoinKeys.Key(table, JoinKeys.fingerprintable(value))));
             })
         .toList();
   }
 
-  List<Written.Column> selected(FlatJoin join) {
+  List<Map.Entry<String, Expression>> selected(FlatJoin join) {
     return columns.stream()
-        .map(
-            column -> {
-              if (!(unaliased(column) instanceof AggregateExpression call)) {
-                return new Written.Column(
-                    "", Optional.of(join.define(unaliased(column))), column.name());
-              }
-              boolean sum = call.aggregateFunction() instanceof Sum;
-              return new Written.Column(
-                  sum ? "SUM" : "COUNT",
-                  sum
-                      ? Optional.of(join.define(call.aggregateFunction().children().head()))
-                      : Optional.empty(),
-                  column.name());
-            })
+        .map(column -> Map.entry(column.name(), join.define(unaliased(column))))
         .toList();
   }
 

@@ -1,22 +1,25 @@
 package io.einsketch.spark.internal.plan;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.explain.JoinOrder;
+import io.einsketch.internal.network.JoinOrder;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.InheritAnalysisRules;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.parser.ParseException;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
 import org.apache.spark.sql.catalyst.plans.logical.View;
@@ -50,8 +53,16 @@ public final class QueryWriter {
     return text(KeyTypes.uncollated(query.sources().get(table).keys().get(key)));
   }
 
-  /** The same query with its joins in an order. Its ORDER BY and its hints are left out. */
-  public String inOrder(JoinOrder order) {
+  /** The same query with its joins in an order, unless it cannot be written faithfully. */
+  public Optional<String> inOrder(JoinOrder order) {
+    boolean sorted =
+        Catalyst.descendants(query.written().plan())
+            .anyMatch(node -> node instanceof Sort && Refusal.hasJoin(node));
+    return Optional.of(write(order) + (sorted ? "\n-- The ORDER BY is left out." : ""))
+        .filter(this::isFaithful);
+  }
+
+  private String write(JoinOrder order) {
     List<String> conditions =
         IntStream.range(0, names.size()).boxed().flatMap(this::conditions).toList();
     return commonTables()
@@ -68,10 +79,36 @@ public final class QueryWriter {
                 .collect(Collectors.joining(", ", "\nGROUP BY ", "")));
   }
 
-  /** Whether Spark can analyse some SQL, and finds as many tables in it as in the query. */
-  public boolean runs(String sql) {
+  /** Whether Spark can analyse some SQL, and finds the same rows under each name. */
+  private boolean isFaithful(String sql) {
+    // BETWEEN, nvl and their like print their arguments as written, which may now mean others.
+    boolean stale =
+        query.written().renames()
+            && Stream.of(
+                    query.written().selected().stream().map(Map.Entry::getValue),
+                    query.sources().stream()
+                        .flatMap(
+                            source ->
+                                Stream.concat(
+                                    source.conditions().stream(), source.keys().stream())))
+                .flatMap(Function.identity())
+                .flatMap(Catalyst::descendants)
+                .anyMatch(InheritAnalysisRules.class::isInstance);
     try {
-      return JoinQuery.parse(query.spark(), sql).operands().size() == names.size();
+      JoinQuery again = JoinQuery.parse(query.spark(), sql);
+      return !stale
+          && again.operands().size() == names.size()
+          && IntStream.range(0, names.size())
+              .allMatch(
+                  table -> {
+                    int original = names.indexOf(again.operands().get(table).name());
+                    return original >= 0
+                        && again
+                            .sources()
+                            .get(table)
+                            .table()
+                            .sameResult(query.sources().get(original).table());
+                  });
     } catch (BadInputException e) {
       return false;
     }
@@ -181,13 +218,12 @@ public final class QueryWriter {
     }
   }
 
-  private String text(Written.Column column) {
-    String value = column.value().map(this::text).orElse("*");
-    String call = column.function().isEmpty() ? value : column.function() + "(" + value + ")";
-    return column.name().matches("(?is)(count|sum)\\(.*")
-            || call.endsWith("." + quoted(column.name()))
-        ? call
-        : call + " AS " + quoted(column.name());
+  private String text(Map.Entry<String, Expression> column) {
+    String value = text(column.getValue());
+    return column.getKey().matches("(?is)(count|sum)\\(.*")
+            || value.endsWith("." + quoted(column.getKey()))
+        ? value
+        : value + " AS " + quoted(column.getKey());
   }
 
   /**
@@ -199,7 +235,13 @@ public final class QueryWriter {
     return (lossy
             ? Refusal.written(expression.origin()).map(text -> "(" + text + ")")
             : Optional.<String>empty())
-        .orElseGet(() -> Catalyst.substitute(expression, qualified).sql());
+        .orElseGet(
+            () ->
+                Catalyst.substitute(expression, qualified)
+                    .sql()
+                    .replace("\t", "\\t")
+                    .replace("\n", "\\n")
+                    .replace("\r", "\\r"));
   }
 
   private static String quoted(String name) {

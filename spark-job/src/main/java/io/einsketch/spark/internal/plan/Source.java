@@ -56,10 +56,6 @@ public record Source(
         all.table, List.of(), all.keys.subList(0, order), Optional.of(all.keys.get(order)));
   }
 
-  public Source unweighted() {
-    return new Source(table, conditions, keys, Optional.empty());
-  }
-
   /** Some of the keys, then the same ones as the user knows them. */
   public Source keysAndValues(int[] chosen) {
     List<Expression> some = IntStream.of(chosen).mapToObj(keys::get).toList();

@@ -1,6 +1,6 @@
 package io.einsketch.spark.internal.plan;
 
-import io.einsketch.internal.explain.JoinOrder;
+import io.einsketch.internal.network.JoinOrder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,13 +1,12 @@
-package io.einsketch.internal.explain;
+package io.einsketch.internal.network;
 
-import io.einsketch.internal.network.IndexSet;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * A tree of two-way joins.
+ * A tree of two-way joins, or of contractions.
  *
  * @param relations the ids of its leaves
  * @param sides none for a single relation, and otherwise two
@@ -31,7 +30,8 @@ public record JoinOrder(IndexSet relations, List<JoinOrder> sides) {
     return sides.stream().flatMap(JoinOrder::joins);
   }
 
-  private Stream<IndexSet> joins() {
+  /** The relations of each join, in an order in which they can run. */
+  public Stream<IndexSet> joins() {
     return sides.isEmpty() ? Stream.empty() : Stream.concat(intermediates(), Stream.of(relations));
   }
 

@@ -1,0 +1,173 @@
+package io.einsketch.compress;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Options;
+import io.einsketch.internal.compress.Coordinate;
+import io.einsketch.internal.compress.Grid;
+import io.einsketch.internal.compress.Hashing;
+import io.einsketch.internal.hash.Seed;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/** How to compress a tensor. Immutable: each {@code with} method returns a changed copy. */
+public final class Compression {
+  /** The size of a mode that is kept as it is, as one that will be contracted should be. */
+  public static final int UNHASHED = 0;
+
+  private final List<Integer> sizes;
+  private final boolean flat;
+  private int repetitions = 5;
+  private long seed = Options.defaults().seed();
+  private boolean even;
+  private List<Long> reshaped = List.of();
+  private Map<Integer, Long> modeSeeds = Map.of();
+
+  private Compression(List<Integer> sizes, boolean flat) {
+    this.sizes = sizes;
+    this.flat = flat;
+  }
+
+  /** A higher-order count sketch, which hashes each mode to a size of its own. */
+  public static Compression byMode(int... sizes) {
+    return new Compression(IntStream.of(sizes).boxed().toList(), false);
+  }
+
+  /** A plain count sketch, which hashes whole indices into one vector. */
+  public static Compression flat(int size) {
+    return new Compression(List.of(size), true);
+  }
+
+  /** Entries are recovered as the median over these; 5 by default. */
+  public Compression withRepetitions(int count) {
+    if (count < 1 || count > Hashing.MAX_REPETITIONS) {
+      throw new BadInputException(
+          "repetitions must be from 1 to %d, not %d".formatted(Hashing.MAX_REPETITIONS, count));
+    }
+    return changed(copy -> copy.repetitions = count);
+  }
+
+  /** Sketches add up if they have the same seed, and multiply if they have different ones. */
+  public Compression withSeed(long newSeed) {
+    return changed(copy -> copy.seed = newSeed);
+  }
+
+  /** A seed for one mode alone. Two tensors that hash a mode alike can be contracted over it. */
+  public Compression withModeSeed(int mode, long modeSeed) {
+    Map<Integer, Long> seeds = new HashMap<>(modeSeeds);
+    seeds.put(mode, modeSeed);
+    return changed(copy -> copy.modeSeeds = seeds);
+  }
+
+  /** Fills the buckets of each mode of up to 65,536 evenly, which lowers the error. */
+  public Compression withEvenBuckets() {
+    return changed(copy -> copy.even = true);
+  }
+
+  /** For a vector: compresses it as a tensor of this shape, which may have room to spare. */
+  public Compression withReshape(long... shape) {
+    return changed(copy -> copy.reshaped = LongStream.of(shape).boxed().toList());
+  }
+
+  private Compression changed(Consumer<Compression> change) {
+    Compression copy = new Compression(sizes, flat);
+    copy.repetitions = repetitions;
+    copy.seed = seed;
+    copy.even = even;
+    copy.reshaped = reshaped;
+    copy.modeSeeds = modeSeeds;
+    change.accept(copy);
+    return copy;
+  }
+
+  long seed() {
+    return seed;
+  }
+
+  boolean isFlat() {
+    return flat;
+  }
+
+  Hashing hashing(List<Long> shape) {
+    return flat ? flattened(shape, List.of(shape.size())) : hashingByMode(shape);
+  }
+
+  /** Each mode has its own hash, even if all share one axis. */
+  Hashing hashingByMode(List<Long> shape) {
+    if (flat) {
+      return flattened(shape, Collections.nCopies(shape.size(), 1));
+    }
+    List<Long> lengths = reshaped.isEmpty() ? shape : reshaped;
+    if (sizes.size() != lengths.size()) {
+      throw new BadInputException(
+          "shape %s needs %d sizes, not %s".formatted(lengths, lengths.size(), sizes));
+    }
+    if (!reshaped.isEmpty()
+        && (shape.size() != 1
+            || reshaped.stream().anyMatch(length -> length < 1)
+            || Grid.of(reshaped).size() < shape.get(0))) {
+      throw new BadInputException(
+          "shape %s is not a vector that fits in %s".formatted(shape, reshaped));
+    }
+    List<Integer> axes =
+        IntStream.range(0, sizes.size())
+            .mapToObj(
+                axis ->
+                    sizes.get(axis) == UNHASHED
+                        ? (int) Math.min(Integer.MAX_VALUE, lengths.get(axis))
+                        : sizes.get(axis))
+            .toList();
+    return new Hashing(
+        shape,
+        axes,
+        IntStream.range(0, sizes.size())
+            .mapToObj(
+                axis ->
+                    coordinate(
+                        List.of(
+                            reshaped.isEmpty()
+                                ? new Coordinate.Digit(axis, 1, lengths.get(axis))
+                                : new Coordinate.Digit(
+                                    0,
+                                    Grid.of(reshaped.subList(axis + 1, reshaped.size())).size(),
+                                    lengths.get(axis))),
+                        axis,
+                        axis))
+            .toList(),
+        repetitions);
+  }
+
+  /** One axis, with a hash for each run of so many modes. */
+  Hashing flattened(List<Long> shape, List<Integer> runs) {
+    List<Coordinate> coordinates = new ArrayList<>();
+    int first = 0;
+    for (int run : runs) {
+      coordinates.add(
+          coordinate(
+              IntStream.range(first, first + run)
+                  .mapToObj(mode -> new Coordinate.Digit(mode, 1, shape.get(mode)))
+                  .toList(),
+              0,
+              coordinates.size()));
+      first += run;
+    }
+    return new Hashing(shape, sizes, coordinates, repetitions);
+  }
+
+  private Coordinate coordinate(List<Coordinate.Digit> digits, int axis, int position) {
+    if (sizes.get(axis) == UNHASHED) {
+      return new Coordinate(digits, axis, Coordinate.Kind.UNHASHED, 0);
+    }
+    boolean dealt = even && !flat && digits.get(0).length() <= Coordinate.MAX_EVEN_LENGTH;
+    return new Coordinate(
+        digits,
+        axis,
+        dealt ? Coordinate.Kind.EVEN : Coordinate.Kind.RANDOM,
+        modeSeeds.getOrDefault(position, new Seed(seed).child(position).bits()));
+  }
+}

@@ -1,0 +1,5 @@
+/** CP decomposition and tensor-train rounding, sketched and exact. */
+@NullMarked
+package io.einsketch.decompose;
+
+import org.jspecify.annotations.NullMarked;

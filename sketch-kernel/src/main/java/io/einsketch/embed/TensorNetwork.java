@@ -1,0 +1,138 @@
+package io.einsketch.embed;
+
+import io.einsketch.BadInputException;
+import io.einsketch.internal.dense.Labelled;
+import io.einsketch.internal.dense.Matrices;
+import io.einsketch.internal.einsum.Extents;
+import io.einsketch.internal.einsum.Subscripts;
+import io.einsketch.internal.embed.DataNetwork;
+import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.JoinOrder;
+import io.einsketch.tensor.Tensor;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/**
+ * A tensor held as small ones, in einsum's notation. Any number of them may share an index.
+ *
+ * <pre>{@code
+ * TensorNetwork train = TensorNetwork.of("ia,ajb,bk->ijk", first, middle, last);
+ * }</pre>
+ */
+public final class TensorNetwork {
+  private final List<Labelled> tensors;
+  private final List<Integer> outputs;
+  private final Optional<JoinOrder> tree;
+
+  private TensorNetwork(List<Labelled> tensors, List<Integer> outputs, Optional<JoinOrder> tree) {
+    this.tensors = tensors;
+    this.outputs = outputs;
+    this.tree = tree;
+  }
+
+  public static TensorNetwork of(String subscripts, Tensor... tensors) {
+    if (tensors.length > IndexSet.MAX_INDICES) {
+      throw new BadInputException(
+          "a network has at most %d tensors".formatted(IndexSet.MAX_INDICES));
+    }
+    Subscripts parsed =
+        Subscripts.parse(
+            subscripts,
+            IntStream.range(0, tensors.length)
+                .mapToObj(
+                    id ->
+                        new Extents(
+                            "tensor " + id,
+                            IntStream.of(tensors[id].shape()).asLongStream().boxed().toList(),
+                            true))
+                .toList());
+    List<Labelled> labelled = new ArrayList<>();
+    for (List<Integer> labels : parsed.inputs()) {
+      Labelled tensor =
+          Labelled.of(
+              Matrices.requireFinite(tensors[labelled.size()], "tensor " + labelled.size()),
+              labels);
+      for (int label : labels) {
+        if (Collections.frequency(labels, label) > 1) {
+          throw new BadInputException(
+              "tensor %d has index %s twice".formatted(labelled.size(), Subscripts.nameOf(label)));
+        }
+        labelled.stream()
+            .filter(other -> other.has(label) && other.size(label) != tensor.size(label))
+            .findFirst()
+            .ifPresent(
+                other -> {
+                  throw new BadInputException(
+                      "index %s has size %d in tensor %d, but %d in tensor %d"
+                          .formatted(
+                              Subscripts.nameOf(label),
+                              other.size(label),
+                              labelled.indexOf(other),
+                              tensor.size(label),
+                              labelled.size()));
+                });
+      }
+      labelled.add(tensor);
+    }
+    return new TensorNetwork(labelled, parsed.output(), Optional.empty());
+  }
+
+  /**
+   * Fixes the order of contraction, as NumPy's {@code einsum_path} writes it: each pair gives
+   * positions in the list of tensors, which are replaced by their product at its end.
+   */
+  public TensorNetwork withPath(int[]... pairs) {
+    List<JoinOrder> parts =
+        new ArrayList<>(IntStream.range(0, tensors.size()).mapToObj(JoinOrder::of).toList());
+    for (int[] pair : pairs) {
+      if (pairs.length != tensors.size() - 1
+          || pair.length != 2
+          || pair[0] == pair[1]
+          || IntStream.of(pair).anyMatch(position -> position < 0 || position >= parts.size())) {
+        break;
+      }
+      JoinOrder joined = parts.get(pair[0]).join(parts.get(pair[1]));
+      parts.removeAll(joined.sides());
+      parts.add(joined);
+    }
+    if (parts.size() > 1) {
+      throw new BadInputException(
+          "%s is not a path that contracts %d tensors"
+              .formatted(Arrays.deepToString(pairs), tensors.size()));
+    }
+    return new TensorNetwork(tensors, outputs, Optional.of(parts.get(0)));
+  }
+
+  /** The labels of some output indices, which are checked. */
+  List<Integer> labels(String indices) {
+    List<Integer> labels = indices.chars().boxed().toList();
+    if (labels.isEmpty()
+        || !outputs.containsAll(labels)
+        || Set.copyOf(labels).size() < labels.size()) {
+      throw new BadInputException(
+          "the indices to sketch must be distinct outputs of the network, not '%s'"
+              .formatted(indices));
+    }
+    return labels;
+  }
+
+  /** A chain of Gaussians needs the tensors in the order of their sketched indices. */
+  DataNetwork data(List<Integer> sketched, int size, boolean asChain) {
+    return new DataNetwork(
+        tensors,
+        outputs,
+        tree.orElseGet(
+            () ->
+                asChain
+                    ? IntStream.range(0, tensors.size())
+                        .mapToObj(JoinOrder::of)
+                        .reduce(JoinOrder::join)
+                        .orElseThrow()
+                    : DataNetwork.greedyTree(tensors, outputs, Set.copyOf(sketched), size)));
+  }
+}

@@ -1,0 +1,21 @@
+package io.einsketch.internal.compress;
+
+import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.pass.Fold;
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.sketch.Counters;
+
+/** Sketches a relation whose indices are a tensor's modes. */
+public record CompressPass(Hashing hashing) implements Pass<Counters> {
+  @Override
+  public Relation relation() {
+    return Relation.ofTensor(hashing.shape().size());
+  }
+
+  @Override
+  public Fold<Counters> start() {
+    Counters counters = HigherOrderSketch.zero(hashing).counters();
+    Placer placer = new Placer(hashing);
+    return Fold.of(batch -> placer.add(batch, counters), () -> counters);
+  }
+}

@@ -1,0 +1,77 @@
+package io.einsketch.internal.cp;
+
+import io.einsketch.internal.dense.Forms;
+import io.einsketch.internal.dense.Labelled;
+import io.einsketch.internal.dense.Matrices;
+import io.einsketch.internal.sketch.Vectors;
+import io.einsketch.tensor.Tensor;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Exact sweeps by a dimension tree: the tensor is multiplied once by the Khatri-Rao product of each
+ * half of the factors, and each product serves all the modes of the other half.
+ */
+public record ExactSweeper(Tensor tensor, double norm) implements Sweeper {
+  public ExactSweeper(Tensor tensor) {
+    this(tensor, tensor.norm());
+  }
+
+  @Override
+  public double sweep(List<Tensor> factors) {
+    int order = tensor.order();
+    int half = order / 2;
+    update(factors, 0, half, timesSecondHalf(factors));
+    Tensor transposed =
+        Matrices.multiply(
+            Forms.khatriRao(factors, 0, half), true, Matrices.unfold(tensor, half), false);
+    return Fit.relativeError(
+        norm * norm, update(factors, half, order, transposed.transpose(1, 0)), factors);
+  }
+
+  private Tensor timesSecondHalf(List<Tensor> factors) {
+    int half = tensor.order() / 2;
+    return Matrices.multiply(
+        Matrices.unfold(tensor, half),
+        false,
+        Forms.khatriRao(factors, half, tensor.order()).transpose(1, 0),
+        true);
+  }
+
+  public double relativeError(List<Tensor> factors) {
+    return Fit.relativeError(
+        norm * norm,
+        Vectors.dot(
+            timesSecondHalf(factors).values(),
+            Forms.khatriRao(factors, 0, tensor.order() / 2).values()),
+        factors);
+  }
+
+  /** Updates a range of modes, and gives the inner product after the last. */
+  private double update(List<Tensor> factors, int from, int to, Tensor partial) {
+    int rank = partial.size(1);
+    Labelled shaped =
+        Labelled.of(
+            partial.reshape(
+                IntStream.concat(IntStream.range(from, to).map(tensor::size), IntStream.of(rank))
+                    .toArray()),
+            Labelled.concat(Labelled.range(from, to), List.of(Forms.RANK)));
+    double innerProduct = 0;
+    for (int mode = from; mode < to; mode++) {
+      Labelled product = shaped;
+      for (int other = from; other < to; other++) {
+        int summed = other;
+        product =
+            other == mode
+                ? product
+                : product.times(
+                    Labelled.of(factors.get(other), other, Forms.RANK), label -> label != summed);
+      }
+      Tensor factor =
+          Matrices.solve(Fit.grams(factors, mode), product.in(Forms.RANK, mode)).transpose(1, 0);
+      innerProduct = Vectors.dot(factor.values(), product.in(mode, Forms.RANK).values());
+      Sweeper.store(factors, mode, factor);
+    }
+    return innerProduct;
+  }
+}

@@ -1,0 +1,51 @@
+package io.einsketch.internal.embed;
+
+import io.einsketch.internal.dense.Labelled;
+import io.einsketch.internal.dense.Matrices;
+import io.einsketch.internal.dense.Memory;
+import io.einsketch.internal.hash.Seed;
+import io.einsketch.tensor.Tensor;
+import java.io.Serializable;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A tensor of normal values that is drawn when first needed, and travels as its seed. */
+public final class Gaussian implements Serializable {
+  private final Seed seed;
+  private final List<Integer> sizes;
+  private final double scale;
+  private transient @Nullable Tensor values;
+
+  /** A map to its first mode from the others, which keeps squared norms in expectation. */
+  static Gaussian map(Seed seed, Integer... sizes) {
+    return new Gaussian(seed, List.of(sizes), 1 / Math.sqrt(sizes[0]));
+  }
+
+  Gaussian(Seed seed, List<Integer> sizes, double scale) {
+    this.seed = seed;
+    this.sizes = sizes;
+    this.scale = scale;
+  }
+
+  public synchronized Tensor values() {
+    if (values == null) {
+      Memory.require(
+          sizes.stream().mapToDouble(Integer::doubleValue).reduce(1, (a, b) -> a * b),
+          "a Gaussian of shape " + sizes,
+          "lower the size");
+      values =
+          Matrices.scale(
+              Tensor.gaussian(seed.bits(), sizes.stream().mapToInt(Integer::intValue).toArray()),
+              scale);
+    }
+    return values;
+  }
+
+  /** Its product with a tensor, over the labels that they share. */
+  Labelled applyTo(Labelled tensor, Integer... labels) {
+    return tensor.times(
+        tensor.isStandIn()
+            ? Labelled.standIn(List.of(labels), sizes)
+            : Labelled.of(values(), labels));
+  }
+}

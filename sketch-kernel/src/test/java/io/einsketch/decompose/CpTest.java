@@ -1,0 +1,137 @@
+package io.einsketch.decompose;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.einsketch.internal.cp.ModeEmbeddings;
+import io.einsketch.internal.cp.RightHandSidePass;
+import io.einsketch.internal.dense.Labelled;
+import io.einsketch.internal.embed.Stage;
+import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.pass.MemoryRunner;
+import io.einsketch.internal.pass.Scanner;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.tensor.CpOptions;
+import io.einsketch.tensor.CpResult;
+import io.einsketch.tensor.Tensor;
+import io.einsketch.testing.Dense;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class CpTest {
+  private static Tensor expand(List<Tensor> factors, double[] weights) {
+    return Dense.tabulate(
+        at ->
+            IntStream.range(0, weights.length)
+                .mapToDouble(
+                    column ->
+                        IntStream.range(0, at.length)
+                            .mapToDouble(mode -> factors.get(mode).get(at[mode], column))
+                            .reduce(weights[column], (a, b) -> a * b))
+                .sum(),
+        factors.stream().mapToInt(factor -> factor.size(0)).toArray());
+  }
+
+  private static Tensor planted(double noise, int... shape) {
+    Tensor signal =
+        expand(
+            IntStream.range(0, shape.length)
+                .mapToObj(mode -> Tensor.gaussian(mode, shape[mode], 2))
+                .toList(),
+            new double[] {1, 1});
+    Tensor errors = Tensor.gaussian(99, shape);
+    double scale = noise * signal.norm() / errors.norm();
+    return Dense.tabulate(at -> signal.get(at) + scale * errors.get(at), shape);
+  }
+
+  static Stream<int[]> shapes() {
+    return Stream.of(
+        new int[] {30, 90},
+        new int[] {12, 70, 9},
+        new int[] {9, 8, 10, 7},
+        new int[] {5, 6, 4, 7, 5, 3});
+  }
+
+  @ParameterizedTest
+  @MethodSource("shapes")
+  void theErrorIsMeasuredOnTheTensorAndIsNearTheExactOne(int[] shape) {
+    Tensor tensor = planted(0.1, shape);
+    CpOptions options = CpOptions.ofRank(2).withSize(60);
+    CpResult exact = Cp.exact(tensor, options);
+    CpResult sketched = Cp.sketched(tensor, options);
+
+    for (CpResult result : List.of(exact, sketched)) {
+      assertThat(result.converged()).isTrue();
+      assertThat(result.relativeError())
+          .isCloseTo(
+              Dense.distance(expand(result.factors(), result.weights()), tensor) / tensor.norm(),
+              within(1e-7));
+    }
+    assertThat(exact.relativeError()).as("the planted factors leave this much").isLessThan(0.1005);
+    // Each mode's sketch adds about rank / size to the squared error; this allows twice their sum.
+    assertThat(sketched.relativeError())
+        .isBetween(
+            exact.relativeError() - 1e-6,
+            exact.relativeError() * Math.sqrt(1 + 2.0 * shape.length * 2 / 60));
+  }
+
+  @ParameterizedTest
+  @MethodSource("shapes")
+  void entriesInAnyOrderGiveTheDenseRightHandSides(int[] shape) {
+    Tensor tensor = planted(1, shape);
+    Rows entries = new Rows(shape.length, 0);
+    IntStream.range(0, tensor.values().length)
+        .map(at -> tensor.values().length - 1 - at)
+        .forEach(
+            at ->
+                entries.add(
+                    tensor.values()[at],
+                    IntStream.of(Dense.index(at, shape)).asLongStream().toArray()));
+    ModeEmbeddings embeddings = ModeEmbeddings.of(shape, 11, new Seed(1));
+    RightHandSidePass pass = new RightHandSidePass(embeddings);
+    List<Tensor> sparse =
+        pass.matrices(new Scanner(new MemoryRunner(List.of(entries), 3)).scan(pass));
+
+    for (int mode = 0; mode < shape.length; mode++) {
+      Stage whole = embeddings.wholes().get(mode);
+      Tensor direct =
+          whole
+              .within(Labelled.of(tensor, Labelled.range(0, shape.length)))
+              .in(whole.label(), mode);
+      Dense.assertEqual(sparse.get(mode), direct);
+      Dense.assertEqual(embeddings.rightHandSides(tensor).get(mode), direct);
+    }
+  }
+
+  @Test
+  void aRankBeyondTheTensorsOwnIsStable() {
+    Tensor ones = Dense.tabulate(at -> 1, 6, 7, 8);
+    for (CpResult result :
+        List.of(
+            Cp.sketched(ones, CpOptions.ofRank(4).withSize(20)),
+            Cp.exact(ones, CpOptions.ofRank(4)))) {
+      assertThat(Dense.distance(expand(result.factors(), result.weights()), ones)).isLessThan(1e-6);
+    }
+    assertThat(Cp.sketched(Tensor.zeros(3, 4, 5), CpOptions.ofRank(2)).weights()).containsOnly(0);
+  }
+
+  @Test
+  void sweepsReportProgressAndStopAtTheirLimit() {
+    List<Double> shown = new ArrayList<>();
+    CpResult result =
+        Cp.exact(
+            Tensor.gaussian(1, 6, 6, 6),
+            CpOptions.ofRank(3).withStarts(1).withMaxSweeps(4).withProgress(shown::add));
+    assertThat(shown)
+        .hasSize(4)
+        .isSortedAccordingTo(Comparator.reverseOrder())
+        .endsWith(result.relativeError());
+    assertThat(result.converged()).isFalse();
+  }
+}

@@ -1,0 +1,140 @@
+package io.einsketch.cli;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Options;
+import io.einsketch.compress.CompressedTensor;
+import io.einsketch.compress.Compression;
+import io.einsketch.internal.compress.TensorSketchFile;
+import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.job.TensorJobs;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ArgGroup;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "compress",
+    description = "Write a tensor's higher-order count sketch.",
+    sortOptions = false)
+final class CompressCommand implements Runnable {
+  private static final double DEFAULT_RATIO = 8;
+
+  static final class Size {
+    @Option(
+        names = "--ratio",
+        paramLabel = "X",
+        description = "Entries per counter, over all repetitions (default: 8).")
+    private double ratio = DEFAULT_RATIO;
+
+    @Option(
+        names = "--sizes",
+        paramLabel = "M,N",
+        split = ",",
+        description = "For each mode; 0 leaves one unhashed.")
+    private List<Integer> sizes = new ArrayList<>();
+  }
+
+  @Spec private CommandSpec spec = CommandSpec.create();
+  @Mixin private TensorFileOptions input = new TensorFileOptions();
+
+  @Option(names = "--output", paramLabel = "FILE", required = true)
+  private String output = "";
+
+  @ArgGroup private @Nullable Size size;
+
+  @Option(names = "--flat", description = "A plain count sketch, with one size for the whole.")
+  private boolean flat;
+
+  @Option(names = "--random-buckets", description = "Do not fill short modes' buckets evenly.")
+  private boolean randomBuckets;
+
+  @Option(names = "--repetitions", paramLabel = "R", description = "Default: 5.")
+  private int repetitions = 5;
+
+  @Option(names = "--seed", paramLabel = "S", description = "Default: 42.")
+  private long seed = Options.defaults().seed();
+
+  @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private SparkOptions sparkOptions = new SparkOptions();
+
+  @Override
+  public void run() {
+    sparkOptions.withSession(
+        spark -> {
+          Location file =
+              Location.of(spark.sessionState().newHadoopConf(), output)
+                  .requireReplaceable("a tensor sketch", TensorSketchFile.ENVELOPE::begins);
+          TensorFrame tensor = input.frame(spark);
+          long[] shape =
+              tensor.census().extents().sizes().stream().mapToLong(Long::longValue).toArray();
+          int[] sizes = sizes(shape);
+          Compression compression =
+              (flat ? Compression.flat(sizes[0]) : Compression.byMode(sizes))
+                  .withRepetitions(repetitions)
+                  .withSeed(seed);
+          CompressedTensor sketch =
+              TensorJobs.compress(
+                  tensor,
+                  CompressedTensor.builder(
+                          randomBuckets ? compression : compression.withEvenBuckets(), shape)
+                      .build());
+          byte[] bytes = sketch.toBytes();
+          file.write(bytes);
+          Map<String, Object> fields = fields(sketch);
+          fields.put("sizes", IntStream.of(sizes).boxed().toList());
+          fields.put("bytes", bytes.length);
+          spec.commandLine().getOut().println(report.of(fields));
+        });
+  }
+
+  static Map<String, Object> fields(CompressedTensor sketch) {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    fields.put("shape", LongStream.of(sketch.shape()).boxed().toList());
+    fields.put("compressionRatio", sketch.compressionRatio());
+    fields.put("expectedError", sketch.expectedError());
+    fields.put("expectedRelativeError", sketch.expectedRelativeError());
+    return fields;
+  }
+
+  /** From the shortest mode to the longest, each takes its share of the ratio that is left. */
+  private int[] sizes(long[] shape) {
+    Size given = size == null ? new Size() : size;
+    if (!given.sizes.isEmpty()) {
+      if (flat && given.sizes.size() > 1) {
+        throw new BadInputException("--flat takes one size");
+      }
+      return given.sizes.stream().mapToInt(Integer::intValue).toArray();
+    }
+    if (!(given.ratio > 0)) {
+      throw new BadInputException("--ratio must be above 0, not " + given.ratio);
+    }
+    double[] lengths = LongStream.of(shape).asDoubleStream().toArray();
+    double[] axes =
+        flat ? new double[] {Arrays.stream(lengths).reduce(1, (a, b) -> a * b)} : lengths;
+    int[] sizes = new int[axes.length];
+    double ratio = given.ratio * repetitions;
+    int left = axes.length;
+    for (int mode :
+        IntStream.range(0, axes.length)
+            .boxed()
+            .sorted(Comparator.comparingDouble(mode -> axes[mode]))
+            .toList()) {
+      double wanted = axes[mode] / Math.pow(ratio, 1.0 / left--);
+      sizes[mode] = (int) Math.max(1, Math.min(axes[mode], left > 0 ? Math.ceil(wanted) : wanted));
+      ratio /= axes[mode] / sizes[mode];
+    }
+    return sizes;
+  }
+}

@@ -1,0 +1,27 @@
+package io.einsketch.spark.internal.files;
+
+import io.einsketch.BadInputException;
+import io.einsketch.tensor.Tensor;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** A new folder of .npy files, which appears whole or not at all. */
+public record NpyFolder(Location folder) {
+  public NpyFolder {
+    if (folder.exists() && (!folder.isFolder() || !folder.list().isEmpty())) {
+      throw new BadInputException(folder + " exists already; give a new or empty folder");
+    }
+  }
+
+  /** Takes the arrays by their names without the ending. */
+  public void write(Map<String, Tensor> arrays) {
+    folder.writeFolder(
+        draft ->
+            arrays.forEach(
+                (name, array) ->
+                    new TensorOutput(
+                            draft.child(name + ".npy"),
+                            IntStream.of(array.shape()).asLongStream().boxed().toList())
+                        .writeDense(array.values())));
+  }
+}

@@ -1,0 +1,160 @@
+package io.einsketch.spark.internal.job;
+
+import io.einsketch.BadInputException;
+import io.einsketch.compress.CompressedTensor;
+import io.einsketch.internal.compress.CompressPass;
+import io.einsketch.internal.compress.Grid;
+import io.einsketch.internal.compress.Hashing;
+import io.einsketch.internal.compress.HigherOrderSketch;
+import io.einsketch.internal.compress.Placer;
+import io.einsketch.internal.compress.TensorSketchFile;
+import io.einsketch.internal.cp.Als;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.pass.Scanner;
+import io.einsketch.internal.sketch.Counters;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.tensor.CpOptions;
+import io.einsketch.tensor.CpResult;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.api.java.function.FlatMapFunction;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.functions;
+import org.jspecify.annotations.Nullable;
+
+/** Compression and decomposition of tensors that Spark holds. */
+public final class TensorJobs {
+  private static final int BLOCK = 1 << 16;
+  private static final long MAX_RECOVERED = 1L << 50;
+
+  private TensorJobs() {}
+
+  /** Fills a sketch that is hashed like an empty one. */
+  public static CompressedTensor compress(TensorFrame tensor, CompressedTensor empty) {
+    Hashing hashing = TensorSketchFile.read(empty.toBytes()).hashing();
+    if (hashing.shape().size() != tensor.order()) {
+      throw new BadInputException(
+          "%s has %d indices, but its shape is given as %s"
+              .formatted(tensor.name(), tensor.order(), hashing.shape()));
+    }
+    Counters counters =
+        new Scanner(
+                runner(
+                    tensor
+                        .entries()
+                        .selectExpr(
+                            IntStream.rangeClosed(0, tensor.order())
+                                .mapToObj(
+                                    column ->
+                                        column < tensor.order()
+                                            ? "i" + column
+                                            : "coalesce(value, double('nan'))")
+                                .toArray(String[]::new))))
+            .scan(new CompressPass(hashing));
+    return CompressedTensor.fromBytes(
+        TensorSketchFile.write(new HigherOrderSketch(hashing, counters)));
+  }
+
+  /** The entries whose estimates are larger in magnitude than a threshold. */
+  public static Dataset<Row> recover(
+      SparkSession spark, CompressedTensor tensor, double threshold) {
+    List<Long> shape = LongStream.of(tensor.shape()).boxed().toList();
+    long entries = Grid.of(shape).size();
+    if (entries > MAX_RECOVERED) {
+      throw new BadInputException(
+          "shape %s has too many entries to list; ask for the largest".formatted(shape));
+    }
+    // The DataFrame is lazy, so Spark frees this when it is no longer reachable.
+    Broadcast<byte[]> shipped =
+        JavaSparkContext.fromSparkContext(spark.sparkContext()).broadcast(tensor.toBytes());
+    JavaRDD<Row> rows =
+        spark
+            .range((entries + BLOCK - 1) / BLOCK)
+            .javaRDD()
+            .flatMap(new Recoverer(shipped, threshold));
+    return spark.createDataFrame(rows, TensorFrame.schema(shape.size()));
+  }
+
+  /** Lists one block of entries at a time. Each task has its own copy. */
+  private static final class Recoverer implements FlatMapFunction<Long, Row> {
+    private record Open(HigherOrderSketch sketch, Placer placer) {}
+
+    private final Broadcast<byte[]> shipped;
+    private final double threshold;
+    private transient @Nullable Open open;
+
+    Recoverer(Broadcast<byte[]> shipped, double threshold) {
+      this.shipped = shipped;
+      this.threshold = threshold;
+    }
+
+    @Override
+    public Iterator<Row> call(Long block) {
+      if (open == null) {
+        HigherOrderSketch sketch = TensorSketchFile.read(shipped.value());
+        open = new Open(sketch, new Placer(sketch.hashing()));
+      }
+      Open own = open;
+      Grid grid = Grid.of(own.sketch.hashing().shape());
+      List<Row> found = new ArrayList<>();
+      grid.forEachBatch(
+          block * BLOCK,
+          Math.min(grid.size(), (block + 1) * BLOCK),
+          (batch, start) -> {
+            own.placer.recover(batch, own.sketch.counters());
+            IntStream.range(0, batch.size())
+                .filter(row -> Math.abs(batch.weights()[row]) > threshold)
+                .forEach(
+                    row ->
+                        found.add(
+                            RowFactory.create(
+                                Stream.<Object>concat(
+                                        Stream.of(batch.columns()).map(column -> column[row]),
+                                        Stream.of(batch.weights()[row]))
+                                    .toArray())));
+          });
+      return found.iterator();
+    }
+  }
+
+  /** Entries with equal indices are added up first, since the error needs the tensor's norm. */
+  public static CpResult cp(TensorFrame tensor, CpOptions options) {
+    Column[] indices =
+        Stream.of(tensor.entries().columns())
+            .limit(tensor.order())
+            .map(functions::col)
+            .toArray(Column[]::new);
+    List<Long> shape = tensor.census().extents().sizes();
+    if (shape.stream().anyMatch(size -> size > Integer.MAX_VALUE)) {
+      throw new BadInputException("shape %s is too large for dense factors".formatted(shape));
+    }
+    Dataset<Row> distinct = tensor.entries().groupBy(indices).agg(functions.sum("value"));
+    // A slice costs much the same however few of its entries a task has, so they are kept together.
+    return new Als(options)
+        .sketched(
+            shape.stream().mapToInt(Long::intValue).toArray(),
+            runner(
+                indices.length == 0
+                    ? distinct
+                    : distinct.repartition(
+                        tensor.entries().sparkSession().sparkContext().defaultParallelism(),
+                        indices[0])));
+  }
+
+  private static Runner runner(Dataset<Row> entries) {
+    return new SparkRunner(entries.sparkSession(), List.of(Source.ofTensor(entries)));
+  }
+}
