@@ -35,8 +35,8 @@ final class JoinDrawing {
     explanation.subJoins().keySet().stream()
         .filter(part -> part.size() == 1)
         .forEach(part -> visit(part.get(0), names));
-    radiusX = Math.max(250, 45.0 * names.size());
-    radiusY = names.size() <= 2 ? 0 : radiusX * 0.55;
+    radiusX = Math.max(280, 56.0 * names.size());
+    radiusY = names.size() <= 2 ? 0 : radiusX * 0.5;
     for (String name : names) {
       double angle = Math.PI + 2 * Math.PI * places.size() / names.size();
       places.put(
@@ -86,19 +86,19 @@ final class JoinDrawing {
             .filter(value -> value.key().equals(key) && value.share() >= HOT_SHARE)
             .findFirst();
     Map.Entry<String, String> first = key.expressions().entrySet().iterator().next();
-    String label =
-        shortened(first.getValue().replace("`", "").replace(first.getKey() + ".", ""))
-            + hot.map(
-                    value ->
-                        String.format(
-                            Locale.ROOT,
-                            " = %s: %.0f%%",
-                            shortened(ExplainReport.value(value)),
-                            100 * value.share()))
-                .orElse("");
+    String label = shortened(first.getValue().replace("`", "").replace(first.getKey() + ".", ""));
+    String culprit =
+        hot.map(
+                value ->
+                    String.format(
+                        Locale.ROOT,
+                        "%s makes %.0f%%",
+                        shortened(ExplainReport.value(value)),
+                        100 * value.share()))
+            .orElse("");
     return Markup.of(
         "<g class=\"key %s\"><title>%s</title>%s<circle cx=\"%.0f\" cy=\"%.0f\" r=\"4\"/><text"
-            + " x=\"%.0f\" y=\"%.0f\">%s</text></g>",
+            + " x=\"%.0f\" y=\"%.0f\">%s</text><text x=\"%.0f\" y=\"%.0f\">%s</text></g>",
         hot.isPresent() ? "hot" : "",
         key,
         Markup.all(
@@ -112,7 +112,10 @@ final class JoinDrawing {
         middle.y,
         middle.x,
         middle.y - 9,
-        label);
+        label,
+        middle.x,
+        middle.y + 19,
+        culprit);
   }
 
   private Markup relation(String name) {
@@ -120,7 +123,7 @@ final class JoinDrawing {
     return Markup.of(
         "<g transform=\"translate(%.0f %.0f)\"><title>%s</title><rect x=\"%d\" y=\"%d\""
             + " width=\"%d\" height=\"%d\" rx=\"6\"/><text y=\"-3\""
-            + " font-weight=\"bold\">%s</text><text y=\"14\">%s rows</text></g>",
+            + " font-weight=\"bold\">%s</text><text y=\"14\">rows: %s</text></g>",
         place.x,
         place.y,
         name,

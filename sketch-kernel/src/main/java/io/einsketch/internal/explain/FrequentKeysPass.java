@@ -37,6 +37,10 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
       }
     }
 
+    boolean isExact() {
+      return shortfall == 0;
+    }
+
     Rows keys() {
       return table.rows();
     }

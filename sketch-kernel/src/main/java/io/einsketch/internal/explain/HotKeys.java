@@ -3,6 +3,7 @@ package io.einsketch.internal.explain;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.engine.PartialEngine;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.KeyLayout;
 import io.einsketch.internal.network.Network;
@@ -24,12 +25,14 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The key values that produce the most rows. Candidates are the values with the largest product of
- * counts in the relations that have the key. Each is then estimated as the whole join with one more
- * relation, which holds that value alone.
+ * The key values that produce the most rows. Candidates come from grouping the join by the key if
+ * it has few values, and are otherwise those with the largest product of counts in the relations
+ * that have it. Each is then estimated as the whole join with one more relation, which holds that
+ * value alone.
  */
 public record HotKeys(Network network, Options options) {
   private static final int CANDIDATES_PER_KEY = 5;
+  private static final int FEW_VALUES = 4096;
   private static final int MAX_LISTED = 10;
 
   /** The rows of the join in which an index has the value with this fingerprint. */
@@ -38,7 +41,8 @@ public record HotKeys(Network network, Options options) {
   private record Candidate(int index, long fingerprint) {}
 
   List<Hit> find(Scanner scanner, Lockstep lockstep) {
-    List<Candidate> candidates = candidates(scanner);
+    List<Candidate> candidates =
+        lockstep.run(candidates(scanner)).stream().flatMap(List::stream).toList();
     return lockstep
         .run(
             candidates.stream()
@@ -51,7 +55,7 @@ public record HotKeys(Network network, Options options) {
         .toList();
   }
 
-  private List<Candidate> candidates(Scanner scanner) {
+  private List<Function<Runner, List<Candidate>>> candidates(Scanner scanner) {
     List<FrequentKeysPass> passes =
         network.relations().stream()
             .flatMap(
@@ -61,35 +65,59 @@ public record HotKeys(Network network, Options options) {
             .toList();
     List<FrequentKeysPass.Counts> counts = passes.isEmpty() ? List.of() : scanner.scan(passes);
     return Relation.indicesOf(network.relations()).stream()
-        .boxed()
-        .flatMap(
+        .<Function<Runner, List<Candidate>>>mapToObj(
             index ->
-                best(
-                    index,
-                    IntStream.range(0, passes.size())
-                        .filter(position -> passes.get(position).index() == index)
-                        .mapToObj(counts::get)
-                        .toList()))
+                runner ->
+                    best(
+                        index,
+                        scored(
+                            index,
+                            IntStream.range(0, passes.size())
+                                .filter(position -> passes.get(position).index() == index)
+                                .mapToObj(counts::get)
+                                .toList(),
+                            runner)))
         .toList();
   }
 
-  private static Stream<Candidate> best(int index, List<FrequentKeysPass.Counts> holders) {
+  /** Values of a key, weighed by how many rows they promise. */
+  private Rows scored(int index, List<FrequentKeysPass.Counts> holders, Runner runner) {
     WeightTable seen = new WeightTable(1);
     holders.forEach(holder -> seen.add(holder.keys()));
     Rows keys = seen.rows();
-    double[] scores =
+    if (keys.size() <= FEW_VALUES && holders.stream().allMatch(FrequentKeysPass.Counts::isExact)) {
+      Options plain =
+          Options.defaults().withSeed(options.seed()).withMaxMemory(options.maxMemory());
+      return new PartialEngine(
+              new Network(network.relations(), IndexSet.of(index)),
+              runner,
+              options.size().isPresent()
+                  ? plain.withSize(options.size().getAsInt()).withRepetitions(options.repetitions())
+                  : plain,
+              relation -> 1)
+          .estimate()
+          .groups()
+          .keys();
+    }
+    double[] products =
         holders.stream()
             .map(holder -> holder.upperBounds(keys))
             .reduce(Vectors::product)
             .orElseThrow();
-    return IntStream.range(0, keys.size())
-        .filter(row -> scores[row] > 0)
+    System.arraycopy(products, 0, keys.weights(), 0, products.length);
+    return keys;
+  }
+
+  private static List<Candidate> best(int index, Rows scored) {
+    return IntStream.range(0, scored.size())
+        .filter(row -> scored.weights()[row] > 0)
         .boxed()
         .sorted(
-            Comparator.comparingDouble((Integer row) -> -scores[row])
-                .thenComparingLong(row -> keys.column(0)[row]))
+            Comparator.comparingDouble((Integer row) -> -scored.weights()[row])
+                .thenComparingLong(row -> scored.column(0)[row]))
         .limit(CANDIDATES_PER_KEY)
-        .map(row -> new Candidate(index, keys.column(0)[row]));
+        .map(row -> new Candidate(index, scored.column(0)[row]))
+        .toList();
   }
 
   private Hit estimate(Candidate candidate, Runner runner) {

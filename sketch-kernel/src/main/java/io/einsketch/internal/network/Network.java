@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * product of the relations' weights.
  *
  * @param outputs indices that are not summed over, so that there is a value for each group of their
- *     values. Each belongs to one relation alone
+ *     values. For the paper's methods, each belongs to one relation alone
  */
 public record Network(List<Relation> relations, IndexSet outputs) {
   public Network(List<Relation> relations) {

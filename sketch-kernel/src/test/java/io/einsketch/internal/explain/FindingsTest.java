@@ -185,4 +185,21 @@ class FindingsTest {
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("cycle");
   }
+
+  @Test
+  void aDistantFilterDecidesWhichValueIsHottest() {
+    Rows facts = new Rows(2, 0);
+    LongStream.range(0, 20)
+        .forEach(key -> LongStream.range(0, 30 - key).forEach(unused -> facts.add(1, key, key)));
+    Rows keys = facts.view(new int[] {0});
+    Contractible example =
+        new Contractible(
+            Contractible.of("a,ab,b", order -> facts).operands(),
+            List.of(keys, facts, new Rows(1, 0).add(1, 19)));
+    assertThat(
+            Findings.of(example.network(), example.runner(), Options.defaults(), List.of())
+                .hotKeys())
+        .extracting(HotKeys.Hit::fingerprint)
+        .containsExactly(19L, 19L);
+  }
 }
