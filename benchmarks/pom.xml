@@ -29,6 +29,15 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
+      <groupId>io.einsketch</groupId>
+      <artifactId>data-gen</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>

@@ -27,15 +27,17 @@
       <artifactId>sketch-kernel</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- Only the command line needs these two. -->
     <dependency>
       <groupId>io.einsketch</groupId>
       <artifactId>data-gen</artifactId>
       <version>${project.version}</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
-      <version>4.7.7</version>
+      <optional>true</optional>
     </dependency>
   </dependencies>
 
@@ -153,14 +155,17 @@
               <goal>verify</goal>
             </goals>
             <configuration>
+              <argLine>-Xmx2g "@${conf.directory}/jvm.options"</argLine>
+              <useManifestOnlyJar>false</useManifestOnlyJar>
               <environmentVariables>
                 <SPARK_LOCAL_IP>127.0.0.1</SPARK_LOCAL_IP>
+                <SPARK_HOME>${spark.home}</SPARK_HOME>
+                <SPARK_SCALA_VERSION>${scala.binary.version}</SPARK_SCALA_VERSION>
               </environmentVariables>
               <systemPropertyVariables>
                 <einsketch.jar>${project.build.directory}/einsketch.jar</einsketch.jar>
                 <einsketch.conf>${conf.directory}</einsketch.conf>
-                <einsketch.sparkHome>${spark.home}</einsketch.sparkHome>
-                <einsketch.scalaVersion>${scala.binary.version}</einsketch.scalaVersion>
+                <log4j2.configurationFile>${conf.directory}/log4j2.properties</log4j2.configurationFile>
               </systemPropertyVariables>
             </configuration>
           </execution>

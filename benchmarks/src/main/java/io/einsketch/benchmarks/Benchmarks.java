@@ -17,7 +17,8 @@ import picocli.CommandLine.Command;
       GraphBenchmark.class,
       QuestionsBenchmark.class,
       CompressionBenchmark.class,
-      EmbeddingBenchmark.class
+      EmbeddingBenchmark.class,
+      RepeatBenchmark.class
     })
 public final class Benchmarks {
   private Benchmarks() {}

@@ -40,14 +40,19 @@ final class CompressionBenchmark implements Callable<Integer> {
   @Option(names = "--seeds")
   private int seeds = 5;
 
+  @Option(names = "--only-digits")
+  private boolean onlyDigits;
+
   private final SplittableRandom random = new SplittableRandom(1);
 
   @Override
   public Integer call() throws IOException {
-    uneven();
-    kronecker();
-    contraction();
-    correlatedRows();
+    if (!onlyDigits) {
+      uneven();
+      kronecker();
+      contraction();
+      correlatedRows();
+    }
     new DigitsExperiment(data.resolve("optdigits")).run(seeds);
     return 0;
   }

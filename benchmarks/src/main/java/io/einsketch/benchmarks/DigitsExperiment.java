@@ -50,6 +50,11 @@ final class DigitsExperiment {
     Bench.heading(
         "The regression layer on digits", "layer", "weights", "median accuracy, %", "worst");
     row("unsketched, ranks 8 x 8", 8, Compression.byMode(0, 0), seeds);
+    row(
+        "sketched to 7 x 7, ranks 6 x 6, even buckets",
+        6,
+        Compression.byMode(7, 7).withEvenBuckets(),
+        seeds);
     row("sketched to 6 x 6, even buckets", 6, Compression.byMode(6, 6).withEvenBuckets(), seeds);
     row("sketched to 6 x 6, random buckets", 6, Compression.byMode(6, 6), seeds);
     row("unsketched, ranks 6 x 6", 6, Compression.byMode(0, 0), seeds);

@@ -166,6 +166,7 @@ final class QuestionsBenchmark implements Callable<Integer> {
       Map<String, Row> truth = byGroup(spark.sql(sql), 1);
       score(spark, grouping.getKey(), sql, truth, Options.defaults(), 1);
       score(spark, grouping.getKey(), sql, truth, Options.defaults().withSize(4096), seeds);
+      score(spark, grouping.getKey(), sql, truth, Options.defaults().withSize(32_768), seeds);
       score(
           spark,
           grouping.getKey(),
@@ -173,15 +174,6 @@ final class QuestionsBenchmark implements Callable<Integer> {
           truth,
           Options.defaults().withMethod(Method.CONVOLUTION),
           1);
-      if (JoinQuery.parse(spark, sql).network().isAcyclic()) {
-        score(
-            spark,
-            grouping.getKey(),
-            sql,
-            truth,
-            Options.defaults().withMethod(Method.RECURSIVE),
-            1);
-      }
     }
   }
 

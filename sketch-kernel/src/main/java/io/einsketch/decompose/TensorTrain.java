@@ -4,6 +4,7 @@ import io.einsketch.BadInputException;
 import io.einsketch.internal.dense.Labelled;
 import io.einsketch.internal.dense.Matrices;
 import io.einsketch.internal.embed.Designer;
+import io.einsketch.internal.embed.Gaussian;
 import io.einsketch.internal.embed.Merge;
 import io.einsketch.internal.embed.Stage;
 import io.einsketch.internal.hash.Seed;
@@ -14,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A tensor as a chain of cores, each of shape (rank, size, next rank), as in TensorLy. Immutable.
@@ -75,14 +77,15 @@ public final class TensorTrain {
       return roundBySvd(rank);
     }
     List<Integer> backwards = IntStream.range(0, last).mapToObj(step -> last - step).toList();
-    Tensor[] sketches = new Tensor[cores.size()];
-    sketch(
+    Stage chain =
         Designer.train(
             backwards,
             backwards.stream().map(mode -> cores.get(mode).size(1)).toList(),
             size,
-            new Seed(seed)),
-        sketches);
+            new Seed(seed));
+    Gaussian.requireRoom(Stream.of(chain));
+    Tensor[] sketches = new Tensor[cores.size()];
+    sketch(chain, sketches);
 
     List<Tensor> bases = new ArrayList<>();
     Tensor carried = cores.get(0);

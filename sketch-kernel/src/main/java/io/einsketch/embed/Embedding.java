@@ -7,12 +7,14 @@ import io.einsketch.internal.dense.Memory;
 import io.einsketch.internal.einsum.Subscripts;
 import io.einsketch.internal.embed.DataNetwork;
 import io.einsketch.internal.embed.Designer;
+import io.einsketch.internal.embed.Gaussian;
 import io.einsketch.internal.embed.Schedule;
 import io.einsketch.internal.embed.Stage;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.tensor.Tensor;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A random linear map from some indices of a network to one short index. It keeps squared norms in
@@ -89,6 +91,7 @@ public final class Embedding {
   public Tensor apply(TensorNetwork network) {
     DataNetwork data = data(network);
     Schedule schedule = Schedule.cheapest(stages, data);
+    Gaussian.requireRoom(Stream.of(stages));
     Memory.require(
         2 * schedule.run(data.standIn()).peak(),
         "this embedding",
@@ -111,11 +114,11 @@ public final class Embedding {
     Tensor left = apply(a);
     Tensor right = apply(b);
     int unknowns = left.values().length / size();
-    if (unknowns > size()
+    if (2L * unknowns > size()
         && stages.edges().stream().mapToDouble(Stage.Edge::length).reduce(1, (x, y) -> x * y)
             > size()) {
       throw new BadInputException(
-          "%d unknowns need a size well above that, not %d".formatted(unknowns, size()));
+          "%d unknowns need a size of at least twice that, not %d".formatted(unknowns, size()));
     }
     return Matrices.solve(Matrices.unfold(left, 1), Matrices.unfold(right, 1))
         .reshape(

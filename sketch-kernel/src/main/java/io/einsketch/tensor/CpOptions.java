@@ -27,7 +27,7 @@ public final class CpOptions {
     return new CpOptions(rank);
   }
 
-  /** Of each least-squares problem's sketch; by default 20 times the rank, and at least 200. */
+  /** Of each least-squares problem's sketch; by default 8 x order x rank, and at least 200. */
   public CpOptions withSize(int newSize) {
     return changed(
         newSize > 0, "size must be above 0", copy -> copy.size = OptionalInt.of(newSize));
@@ -62,9 +62,11 @@ public final class CpOptions {
     return rank;
   }
 
-  /** A Gaussian sketch of size m raises a squared residual by about rank / m. */
-  public int size() {
-    return size.orElse((int) Math.min(Integer.MAX_VALUE, Math.max(200, 20L * rank)));
+  /**
+   * For a tensor of an order. Each mode's sketch raises the squared error by rank / size or more.
+   */
+  public int size(int order) {
+    return size.orElse((int) Math.min(Integer.MAX_VALUE, Math.max(200, 8L * order * rank)));
   }
 
   public long seed() {

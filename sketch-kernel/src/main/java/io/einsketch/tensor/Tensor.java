@@ -93,7 +93,11 @@ public final class Tensor {
     for (double value : values) {
       sum += value * value;
     }
-    return Math.sqrt(sum);
+    if (sum > 1e-280 && sum < Double.POSITIVE_INFINITY) {
+      return Math.sqrt(sum);
+    }
+    // The squares of a long train's values leave the range of a double well before its norm does.
+    return Arrays.stream(values).reduce(0, Math::hypot);
   }
 
   /** The same values in another shape. */

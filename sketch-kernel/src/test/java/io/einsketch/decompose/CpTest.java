@@ -74,11 +74,12 @@ class CpTest {
               within(1e-7));
     }
     assertThat(exact.relativeError()).as("the planted factors leave this much").isLessThan(0.1005);
-    // Each mode's sketch adds about rank / size to the squared error; this allows twice their sum.
+    // Each Gaussian adds up to rank / size to the squared error, and a mode has two for each merge.
     assertThat(sketched.relativeError())
         .isBetween(
             exact.relativeError() - 1e-6,
-            exact.relativeError() * Math.sqrt(1 + 2.0 * shape.length * 2 / 60));
+            exact.relativeError()
+                * Math.sqrt(1 + shape.length * 2.0 * Math.max(1, shape.length - 2) * 2 / 60));
   }
 
   @ParameterizedTest

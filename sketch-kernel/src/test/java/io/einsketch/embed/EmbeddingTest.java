@@ -47,7 +47,7 @@ class EmbeddingTest {
     Tensor core;
     if (merge instanceof Merge.Split split) {
       Tensor padded =
-          Dense.einsum("wua,owb->ouab", split.first().values(), split.second().values());
+          Dense.einsum("wau,owb->ouab", split.first().values(), split.second().values());
       core =
           Dense.tabulate(
               at -> padded.get(at[0], at[1], at[2] / split.beta(), at[2] % split.beta()),

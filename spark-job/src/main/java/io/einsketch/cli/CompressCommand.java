@@ -30,12 +30,14 @@ import picocli.CommandLine.Spec;
     sortOptions = false)
 final class CompressCommand implements Runnable {
   private static final double DEFAULT_RATIO = 8;
+  private static final double DEFAULT_COUNTERS = 1 << 23;
 
   static final class Size {
     @Option(
         names = "--ratio",
         paramLabel = "X",
-        description = "Entries per counter, over all repetitions (default: 8).")
+        description =
+            "Entries per counter, over all repetitions (default: 8, or what fits 64 MiB).")
     private double ratio = DEFAULT_RATIO;
 
     @Option(
@@ -51,6 +53,13 @@ final class CompressCommand implements Runnable {
 
   @Option(names = "--output", paramLabel = "FILE", required = true)
   private String output = "";
+
+  @Option(
+      names = "--shape",
+      paramLabel = "M,N",
+      split = ",",
+      description = "In place of the file's own, so that the sketches of parts add up.")
+  private List<Long> declared = new ArrayList<>();
 
   @ArgGroup private @Nullable Size size;
 
@@ -77,8 +86,9 @@ final class CompressCommand implements Runnable {
               Location.of(spark.sessionState().newHadoopConf(), output)
                   .requireReplaceable("a tensor sketch", TensorSketchFile.ENVELOPE::begins);
           TensorFrame tensor = input.frame(spark);
+          List<Long> seen = tensor.census().extents().sizes();
           long[] shape =
-              tensor.census().extents().sizes().stream().mapToLong(Long::longValue).toArray();
+              (declared.isEmpty() ? seen : declared).stream().mapToLong(Long::longValue).toArray();
           int[] sizes = sizes(shape);
           Compression compression =
               (flat ? Compression.flat(sizes[0]) : Compression.byMode(sizes))
@@ -121,10 +131,13 @@ final class CompressCommand implements Runnable {
       throw new BadInputException("--ratio must be above 0, not " + given.ratio);
     }
     double[] lengths = LongStream.of(shape).asDoubleStream().toArray();
-    double[] axes =
-        flat ? new double[] {Arrays.stream(lengths).reduce(1, (a, b) -> a * b)} : lengths;
+    double entries = Arrays.stream(lengths).reduce(1, (a, b) -> a * b);
+    double[] axes = flat ? new double[] {entries} : lengths;
     int[] sizes = new int[axes.length];
-    double ratio = given.ratio * repetitions;
+
+    double ratio =
+        (size == null ? Math.max(given.ratio, entries / DEFAULT_COUNTERS) : given.ratio)
+            * repetitions;
     int left = axes.length;
     for (int mode :
         IntStream.range(0, axes.length)

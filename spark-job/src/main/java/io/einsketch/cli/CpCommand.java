@@ -53,7 +53,7 @@ final class CpCommand implements Runnable {
   @Option(
       names = "--size",
       paramLabel = "M",
-      description = "Of the sketches (default: 20 times the rank, and at least 200).")
+      description = "Of the sketches (default: 8 x order x rank, and at least 200).")
   private @Nullable Integer size;
 
   @Option(names = "--starts", paramLabel = "N", description = "Random starts (default: 3).")
@@ -138,7 +138,7 @@ final class CpCommand implements Runnable {
     fields.put("shape", result.factors().stream().map(factor -> factor.size(0)).toList());
     fields.put("rank", rank);
     fields.put("method", exact ? "exact" : "sketched");
-    fields.put("size", exact ? 0 : options.size());
+    fields.put("size", exact ? 0 : options.size(result.factors().size()));
     fields.put("seed", seed);
     fields.put("sweeps", result.sweeps());
     fields.put("converged", result.converged());

@@ -6,12 +6,13 @@ import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.network.Network;
-import io.einsketch.spark.GroupedEstimate;
 import io.einsketch.spark.GroupedJoinSize;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.run.SparkRunner;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
@@ -45,12 +46,13 @@ final class EstimateCommand implements Callable<Integer> {
 
   @Mixin private SketchOptions sketch = new SketchOptions();
   @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private OutputOption output = new OutputOption();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 
   private int status;
 
-  /** The estimate that the gate looks at, and all that is printed. */
-  private record Answer(Estimate estimate, String report) {}
+  /** The estimate that the gate looks at, what is printed, and what is kept. */
+  private record Answer(Estimate estimate, String report, Consumer<ResultTable> recorder) {}
 
   @Override
   public Integer call() {
@@ -61,6 +63,7 @@ final class EstimateCommand implements Callable<Integer> {
     List<String> statements = queries.statements();
     sparkOptions.withSession(
         spark -> {
+          Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());
           tables.register(spark, statements);
           // A mistake in the last query should not wait for all the others to run.
           List<Supplier<Answer>> work =
@@ -74,6 +77,7 @@ final class EstimateCommand implements Callable<Integer> {
                   .toList();
           for (int position = 0; position < work.size(); position++) {
             Answer answer = forQuery(statements, position, work.get(position));
+            results.ifPresent(answer.recorder);
             boolean alone = report.isJson() || statements.size() == 1;
             spec.commandLine()
                 .getOut()
@@ -90,6 +94,7 @@ final class EstimateCommand implements Callable<Integer> {
               status = TRIPPED;
             }
           }
+          results.ifPresent(table -> table.append(spark));
         });
     return status;
   }
@@ -101,13 +106,13 @@ final class EstimateCommand implements Callable<Integer> {
       Network network = query.network();
       return () -> {
         Estimate estimate = Engine.estimate(network, new SparkRunner(query), options);
-        return new Answer(estimate, report.of(estimate));
+        return new Answer(estimate, report.of(estimate), table -> table.add(sql, estimate));
       };
     }
     GroupedJoinSize join = GroupedJoinSize.of(spark, sql);
     return () -> {
-      GroupedEstimate estimate = join.estimate(options);
-      return new Answer(estimate.total(), GroupReport.of(estimate).render(report));
+      GroupReport groups = GroupReport.of(join.estimate(options));
+      return new Answer(groups.total(), groups.render(report), table -> table.add(sql, groups));
     };
   }
 

@@ -3,6 +3,7 @@ package io.einsketch.cli;
 import io.einsketch.internal.datagen.PowerLawGraph;
 import io.einsketch.internal.datagen.Tpch;
 import io.einsketch.internal.datagen.Zipf;
+import io.einsketch.spark.internal.files.Location;
 import java.util.List;
 import org.apache.spark.sql.DataFrameWriter;
 import org.apache.spark.sql.Dataset;
@@ -98,16 +99,21 @@ final class GenerateCommand {
     private Format format = Format.PARQUET;
 
     void write(Dataset<Row> table, String suffix) {
-      DataFrameWriter<Row> writer = table.write();
+      Location folder =
+          Location.of(table.sparkSession().sessionState().newHadoopConf(), directory + suffix);
+      folder.requireAbsent().writeFolder(draft -> save(table.write(), draft.qualified()));
+    }
+
+    private void save(DataFrameWriter<Row> writer, String path) {
       if (format == Format.CSV) {
         writer
             .option("header", true)
             .option("escape", "\"")
             .option("ignoreLeadingWhiteSpace", false)
             .option("ignoreTrailingWhiteSpace", false)
-            .csv(directory + suffix);
+            .csv(path);
       } else {
-        writer.parquet(directory + suffix);
+        writer.parquet(path);
       }
     }
   }

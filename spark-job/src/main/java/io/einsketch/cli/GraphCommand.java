@@ -11,6 +11,7 @@ import io.einsketch.spark.internal.input.TensorFiles;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
@@ -73,6 +74,7 @@ final class GraphCommand implements Runnable {
 
   @Mixin private SketchOptions sketch = new SketchOptions();
   @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private OutputOption output = new OutputOption();
   @Mixin private TextOptions text = new TextOptions();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 
@@ -85,6 +87,7 @@ final class GraphCommand implements Runnable {
     Options options = sketch.toOptions();
     sparkOptions.withSession(
         spark -> {
+          Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());
           TableReader reader = text.reader(spark, path, spec);
           Dataset<Row> rows =
               TensorFiles.matrixMarketEdges(reader, directed).orElseGet(reader::untyped);
@@ -98,7 +101,10 @@ final class GraphCommand implements Runnable {
           graph = directed ? graph.directed() : graph;
           graph = simple ? graph.assumeSimple() : graph;
           graph = weight == null ? graph : graph.weightedBy(column(rows, weight));
-          spec.commandLine().getOut().println(render(graph.count(pattern, options)));
+          GraphCount count = graph.count(pattern, options);
+          spec.commandLine().getOut().println(render(count));
+          results.ifPresent(
+              table -> table.add(patternName + " in " + path, count.subgraphs()).append(spark));
         });
   }
 

@@ -37,8 +37,12 @@ public final class Main {
     }
   }
 
+  static CommandLine commandLine() {
+    return new CommandLine(new Main());
+  }
+
   static int run(PrintWriter out, PrintWriter err, String... arguments) {
-    return new CommandLine(new Main())
+    return commandLine()
         .setOut(out)
         .setErr(err)
         .setExpandAtFiles(false)

@@ -33,7 +33,7 @@ final class RecoverCommand implements Runnable {
   @Option(
       names = "--output",
       paramLabel = "FILE",
-      description = ".npy, .mtx or .tns. Without it, the largest entries are printed.")
+      description = "A new .npy, .mtx or .tns file. Without it, the largest entries are printed.")
   private @Nullable String output;
 
   @Option(
@@ -59,7 +59,7 @@ final class RecoverCommand implements Runnable {
             write(
                 sketch,
                 new TensorOutput(
-                    Location.of(conf, output).requireOtherThan(files),
+                    Location.of(conf, output).requireAbsent(),
                     LongStream.of(sketch.shape()).boxed().toList()));
           } else {
             for (CompressedTensor.Entry entry : sketch.largest(largest == null ? SHOWN : largest)) {

@@ -13,7 +13,10 @@ import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.spark.internal.store.Store;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.jspecify.annotations.Nullable;
@@ -97,6 +100,7 @@ final class SketchCommand {
           @Nullable String from,
       @Option(names = "--to", paramLabel = "LABEL", description = "The last.") @Nullable String to,
       @Mixin LimitOptions limits,
+      @Mixin OutputOption output,
       @Mixin ReportOptions report,
       @Mixin SparkOptions sparkOptions) {
     if ((sketches == null) == (store == null) || (store == null && (from != null || to != null))) {
@@ -104,12 +108,20 @@ final class SketchCommand {
     }
     sparkOptions.withFiles(
         conf -> {
+          Optional<ResultTable> results = output.open(conf);
           Estimate estimate =
               store == null
                   ? estimate(files(conf, sketches), limits.toOptions())
                   : Store.open(Location.of(conf, store))
                       .estimate(new Store.Range(from, to), limits.toOptions());
           spec.commandLine().getOut().println(report.of(estimate));
+          String question =
+              Stream.concat(
+                      Stream.ofNullable(sketches).flatMap(List::stream),
+                      Stream.of(store, from, to).filter(Objects::nonNull))
+                  .collect(Collectors.joining(" "));
+          results.ifPresent(
+              table -> sparkOptions.withSession(table.add(question, estimate)::append));
         });
   }
 

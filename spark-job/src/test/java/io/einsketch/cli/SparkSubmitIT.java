@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** The built jar, under Spark's own SparkSubmit with executor processes. */
 class SparkSubmitIT {
   private static final String JAR = System.getProperty("einsketch.jar");
-  private static final Path SPARK_HOME = Path.of(System.getProperty("einsketch.sparkHome"));
+  private static final Path SPARK_HOME = Path.of(System.getenv("SPARK_HOME"));
 
   @TempDir Path directory;
 
@@ -123,6 +123,62 @@ class SparkSubmitIT {
     assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(10);
   }
 
+  /**
+   * Ctrl-C's own signal is ignored by a build that runs in the background; this one takes its path.
+   */
+  @Test
+  void aSignalLeavesNoPartialOutput() throws Exception {
+    Path output = Files.createDirectory(directory.resolve("generated"));
+    Process process =
+        start(
+            Stream.concat(
+                    sparkSubmit().stream(),
+                    Stream.of(
+                        "--master",
+                        "local[1]",
+                        "--conf",
+                        "spark.ui.enabled=false",
+                        JAR,
+                        "generate",
+                        "zipf",
+                        "--rows=100000000000",
+                        "--output",
+                        output + "/t"))
+                .toList());
+    try {
+      while (process.isAlive() && output.toFile().list().length == 0) {
+        Thread.sleep(100);
+      }
+      Thread.sleep(2000);
+      assertThat(process.isAlive()).as(Files.readString(directory.resolve("err"))).isTrue();
+      process.destroy();
+      assertThat(process.waitFor(2, TimeUnit.MINUTES)).isTrue();
+    } finally {
+      process.destroyForcibly();
+    }
+    assertThat(output).isEmptyDirectory();
+    assertThat(Files.readString(directory.resolve("err"))).doesNotContain("\tat ");
+  }
+
+  @Test
+  void relocatedLibrariesWorkInTheJar() throws Exception {
+    Files.writeString(directory.resolve("a.tns"), "1 1 1 2.0\n2 1 1 4.0\n1 2 1 3.0\n2 2 1 6.0\n");
+    String output =
+        submit(
+            "--master",
+            "local-cluster[1,1,1024]",
+            "--conf",
+            "spark.ui.enabled=false",
+            JAR,
+            "tensor",
+            "cp",
+            "a.tns",
+            "--rank=1",
+            "--format=json");
+    assertThat(new ObjectMapper().readTree(output).get("relativeError").asDouble())
+        .isLessThan(1e-7);
+  }
+
   private static List<String> sparkSubmit() {
     return List.of(
         Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -136,7 +192,7 @@ class SparkSubmitIT {
     return run(Stream.concat(sparkSubmit().stream(), Stream.of(arguments)).toList());
   }
 
-  private String run(List<String> command) throws Exception {
+  private Process start(List<String> command) throws IOException {
     Files.writeString(SPARK_HOME.resolve("RELEASE"), "");
     Path out = directory.resolve("out");
     Path err = directory.resolve("err");
@@ -145,9 +201,13 @@ class SparkSubmitIT {
             .directory(directory.toFile())
             .redirectOutput(out.toFile())
             .redirectError(err.toFile());
-    builder.environment().put("SPARK_HOME", SPARK_HOME.toString());
-    builder.environment().put("SPARK_SCALA_VERSION", System.getProperty("einsketch.scalaVersion"));
-    Process process = builder.start();
+    return builder.start();
+  }
+
+  private String run(List<String> command) throws Exception {
+    Path out = directory.resolve("out");
+    Path err = directory.resolve("err");
+    Process process = start(command);
     try {
       assertThat(process.waitFor(5, TimeUnit.MINUTES)).as("finished in time").isTrue();
     } finally {

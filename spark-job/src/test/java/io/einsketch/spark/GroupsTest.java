@@ -16,8 +16,10 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -119,6 +121,18 @@ class GroupsTest {
                                     .withMaxMemory(method == Method.AUTO ? 1 << 16 : 1 << 24)))
                     .hasMessageContaining("raise max memory"));
     assertThat(log.jobs).isEqualTo(1);
+  }
+
+  @Test
+  void theManualsExampleRuns() {
+    Dataset<Row> orders = spark.range(6).selectExpr("id % 2 AS user_id", "'DE' AS country");
+    Dataset<Row> clicks = spark.range(10).selectExpr("id % 5 AS user_id");
+    Dataset<Row> byCountry =
+        GroupedJoinSize.of(orders.join(clicks, "user_id").groupBy("country").count())
+            .estimate()
+            .groups();
+    assertThat(byCountry.collectAsList())
+        .containsExactly(RowFactory.create("DE", 12.0, 12.0, 12.0));
   }
 
   @ParameterizedTest

@@ -1,18 +1,17 @@
 package io.einsketch.internal.compress;
 
 import io.einsketch.internal.dense.Forms;
-import io.einsketch.internal.dense.Labelled;
 import io.einsketch.internal.dense.Matrices;
 import io.einsketch.internal.dense.Memory;
 import io.einsketch.internal.hash.Cell;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.sketch.CountSketch;
+import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.Spectrum;
 import io.einsketch.tensor.Tensor;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Sketches of tensors from their factors, without forming them. Factor k has a row for each value
@@ -29,15 +28,33 @@ public record FormSketches(Hashing hashing, List<Tensor> factors) {
     return HigherOrderSketch.of(
         hashing,
         repetition -> {
-          List<Tensor> sketched = sketched(repetition);
           if (!isPlain()) {
-            return Forms.cp(sketched).values();
+            return Forms.cp(sketched(repetition)).values();
           }
+          List<int[]> cells =
+              IntStream.range(0, factors.size())
+                  .mapToObj(
+                      position ->
+                          hashing
+                              .coordinates()
+                              .get(position)
+                              .hash(repetition, hashing.counters())
+                              .placeAll(factors.get(position).size(0)))
+                  .toList();
           return IntStream.range(0, factors.get(0).size(1))
               .mapToObj(
                   column ->
-                      sketched.stream()
-                          .map(factor -> spectrum(factor, column))
+                      IntStream.range(0, factors.size())
+                          .mapToObj(
+                              position -> {
+                                double[] sketch = new double[hashing.counters()];
+                                Counters.scatter(
+                                    sketch,
+                                    cells.get(position),
+                                    column(factors.get(position), column),
+                                    cells.get(position).length);
+                                return Spectrum.of(sketch);
+                              })
                           .reduce(Spectrum::times)
                           .orElseThrow())
               .reduce((sum, term) -> sum.plus(term, 1))
@@ -60,7 +77,7 @@ public record FormSketches(Hashing hashing, List<Tensor> factors) {
                           .map(
                               factor ->
                                   IntStream.range(0, factor.size(1))
-                                      .mapToObj(column -> spectrum(factor, column))
+                                      .mapToObj(column -> Spectrum.of(column(factor, column)))
                                       .toList())
                           .toList())
                   .inverse()
@@ -74,28 +91,31 @@ public record FormSketches(Hashing hashing, List<Tensor> factors) {
    */
   public static HigherOrderSketch productByMode(
       Hashing result, int leftModes, List<Tensor> matrices) {
-    HigherOrderSketch left = side(result, 0, leftModes, matrices.get(0));
-    HigherOrderSketch right = side(result, leftModes, result.shape().size(), matrices.get(1));
-    return Products.contract(
-        left, new int[] {leftModes}, right, new int[] {result.shape().size() - leftModes});
+    int order = result.shape().size();
+    Hashing left = result.modes(0, leftModes);
+    Hashing right = result.modes(leftModes, order);
+    return HigherOrderSketch.of(
+        result,
+        repetition ->
+            Forms.cp(
+                    List.of(
+                        sketchRows(matrices.get(0), left, repetition),
+                        sketchRows(matrices.get(1), right, repetition)))
+                .values());
   }
 
-  private static HigherOrderSketch side(Hashing result, int from, int to, Tensor matrix) {
-    int shared = matrix.size(1);
-    return HigherOrderSketch.of(
-        matrix,
-        new Hashing(
-            Stream.concat(result.shape().subList(from, to).stream(), Stream.of((long) shared))
-                .toList(),
-            Labelled.concat(result.sizes().subList(from, to), List.of(shared)),
-            Stream.concat(
-                    result.coordinates().subList(from, to).stream()
-                        .map(coordinate -> coordinate.shifted(-from)),
-                    Stream.of(
-                        Coordinate.ofMode(
-                            to - from, shared, to - from, Coordinate.Kind.UNHASHED, 0)))
-                .toList(),
-            result.repetitions()));
+  /** For a matrix with a row for each entry of a tensor. */
+  private static Tensor sketchRows(Tensor matrix, Hashing rows, int repetition) {
+    int[] cells = new int[matrix.size(0)];
+    Placer placer = new Placer(rows);
+    Grid.of(rows.shape())
+        .forEachBatch(
+            0,
+            cells.length,
+            (batch, start) ->
+                System.arraycopy(
+                    placer.cells(batch, repetition), 0, cells, (int) start, batch.size()));
+    return sketchRows(matrix, cells, rows.counters());
   }
 
   /** The sum over the core's indices from a mode on, with those before it fixed. */
@@ -173,10 +193,13 @@ public record FormSketches(Hashing hashing, List<Tensor> factors) {
 
   /** The product of a count sketch matrix and a matrix. */
   private static Tensor sketchRows(Tensor matrix, CountSketch hash) {
+    return sketchRows(matrix, hash.placeAll(matrix.size(0)), hash.size());
+  }
+
+  private static Tensor sketchRows(Tensor matrix, int[] cells, int size) {
     int columns = matrix.size(1);
-    Memory.require((double) hash.size() * columns, "a factor's sketch", "choose smaller sizes");
-    Tensor sketch = Tensor.zeros(hash.size(), columns);
-    int[] cells = hash.placeAll(matrix.size(0));
+    Memory.require((double) size * columns, "a factor's sketch", "choose smaller sizes");
+    Tensor sketch = Tensor.zeros(size, columns);
     for (int row = 0; row < cells.length; row++) {
       for (int column = 0; column < columns; column++) {
         sketch.values()[Cell.bucket(cells[row]) * columns + column] +=
@@ -186,9 +209,9 @@ public record FormSketches(Hashing hashing, List<Tensor> factors) {
     return sketch;
   }
 
-  private static Spectrum spectrum(Tensor matrix, int column) {
+  private static double[] column(Tensor matrix, int column) {
     double[] vector = new double[matrix.size(0)];
     Arrays.setAll(vector, row -> matrix.values()[row * matrix.size(1) + column]);
-    return Spectrum.of(vector);
+    return vector;
   }
 }

@@ -61,6 +61,17 @@ public record Hashing(
     return shape.stream().mapToDouble(Long::doubleValue).reduce(1, (a, b) -> a * b);
   }
 
+  /** Of a range of the modes, where each has its own axis. */
+  Hashing modes(int from, int to) {
+    return new Hashing(
+        shape.subList(from, to),
+        sizes.subList(from, to),
+        coordinates.subList(from, to).stream()
+            .map(coordinate -> coordinate.shifted(-from))
+            .toList(),
+        repetitions);
+  }
+
   int[] axes() {
     return sizes.stream().mapToInt(Integer::intValue).toArray();
   }

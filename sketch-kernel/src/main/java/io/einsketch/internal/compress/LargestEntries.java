@@ -1,6 +1,7 @@
 package io.einsketch.internal.compress;
 
 import io.einsketch.BadInputException;
+import io.einsketch.internal.dense.Memory;
 import io.einsketch.internal.hash.Cell;
 import io.einsketch.internal.tensor.Rows;
 import java.util.Arrays;
@@ -21,8 +22,8 @@ import java.util.stream.Stream;
  * entries of those repetitions' largest counters, and stops at a counter too small to matter.
  */
 public final class LargestEntries {
-  /** About an hour's work. */
-  private static final long MAX_SCANNED = 100_000_000_000L;
+  /** A few minutes' work. */
+  private static final long MAX_SCANNED = 4_000_000_000L;
 
   public record Found(List<Long> index, double value) {}
 
@@ -72,6 +73,11 @@ public final class LargestEntries {
     }
     int repetitions = hashing.repetitions() / 2 + 1;
     int size = hashing.counters();
+    Memory.require(
+        repetitions
+            * (4.0 * size + 2 * hashing.shape().stream().mapToDouble(Long::doubleValue).sum()),
+        "searching the sketch",
+        "give the JVM more");
     List<List<long[][]>> members =
         IntStream.range(0, repetitions)
             .mapToObj(

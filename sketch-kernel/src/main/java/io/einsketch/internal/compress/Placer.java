@@ -6,13 +6,15 @@ import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.tensor.Rows;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** Finds the counters of batches of entries. For one thread. */
 public final class Placer {
   private final Hashing hashing;
-  private final List<List<CountSketch>> hashes;
+  private final Map<Integer, List<CountSketch>> hashes = new HashMap<>();
   private final int[][] coordinatesByAxis;
   private final long[][] keys;
   private final int[] cells = new int[Rows.BATCH];
@@ -23,16 +25,6 @@ public final class Placer {
   public Placer(Hashing hashing) {
     this.hashing = hashing;
     List<Coordinate> coordinates = hashing.coordinates();
-    hashes =
-        IntStream.range(0, hashing.repetitions())
-            .mapToObj(
-                repetition ->
-                    coordinates.stream()
-                        .map(
-                            coordinate ->
-                                coordinate.hash(repetition, hashing.sizes().get(coordinate.axis())))
-                        .toList())
-            .toList();
     coordinatesByAxis =
         IntStream.range(0, hashing.sizes().size())
             .mapToObj(
@@ -47,7 +39,7 @@ public final class Placer {
   /** Adds a batch of entries to a sketch. */
   public void add(Rows entries, Counters counters) {
     load(entries);
-    for (int repetition = 0; repetition < hashes.size(); repetition++) {
+    for (int repetition = 0; repetition < hashing.repetitions(); repetition++) {
       Counters.scatter(counters.vector(repetition), place(repetition), entries.weights(), count);
     }
     for (int row = 0; row < count; row++) {
@@ -60,7 +52,7 @@ public final class Placer {
   /** Sets each row's weight to the median of its entry's estimates. */
   public void recover(Rows entries, Counters counters) {
     load(entries);
-    int repetitions = hashes.size();
+    int repetitions = hashing.repetitions();
     double[] estimates = new double[count * repetitions];
     for (int repetition = 0; repetition < repetitions; repetition++) {
       double[] vector = counters.vector(repetition);
@@ -76,6 +68,12 @@ public final class Placer {
       entries.weights()[row] =
           (estimates[from + (repetitions - 1) / 2] + estimates[from + repetitions / 2]) / 2 + 0.0;
     }
+  }
+
+  /** The cell of each entry, valid until the next call. */
+  int[] cells(Rows entries, int repetition) {
+    load(entries);
+    return place(repetition);
   }
 
   private void load(Rows entries) {
@@ -96,12 +94,21 @@ public final class Placer {
   }
 
   private int[] place(int repetition) {
+    List<CountSketch> drawn =
+        hashes.computeIfAbsent(
+            repetition,
+            unused ->
+                hashing.coordinates().stream()
+                    .map(
+                        coordinate ->
+                            coordinate.hash(repetition, hashing.sizes().get(coordinate.axis())))
+                    .toList());
     Arrays.fill(cells, 0, count, 0);
     for (int axis = 0; axis < coordinatesByAxis.length; axis++) {
       int size = hashing.sizes().get(axis);
       Arrays.fill(along, 0, count, 0);
       for (int position : coordinatesByAxis[axis]) {
-        hashes.get(repetition).get(position).place(keys[position], count, scratch);
+        drawn.get(position).place(keys[position], count, scratch);
         for (int row = 0; row < count; row++) {
           along[row] = Cell.sum(along[row], scratch[row], size);
         }

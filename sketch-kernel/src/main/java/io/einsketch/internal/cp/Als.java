@@ -61,12 +61,13 @@ public record Als(CpOptions options) {
 
   public ModeEmbeddings embeddings(int[] shape) {
     check(shape);
-    if (options.size() < 2L * options.rank()) {
+    if (options.size(shape.length) < 2L * options.rank()) {
       throw new BadInputException(
           "rank %d needs a size of at least twice that, not %d"
-              .formatted(options.rank(), options.size()));
+              .formatted(options.rank(), options.size(shape.length)));
     }
-    return ModeEmbeddings.of(shape, options.size(), new Seed(options.seed()).child("embeddings"));
+    return ModeEmbeddings.of(
+        shape, options.size(shape.length), new Seed(options.seed()).child("embeddings"));
   }
 
   private void check(int[] shape) {

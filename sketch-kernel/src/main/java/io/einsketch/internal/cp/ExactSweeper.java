@@ -3,9 +3,12 @@ package io.einsketch.internal.cp;
 import io.einsketch.internal.dense.Forms;
 import io.einsketch.internal.dense.Labelled;
 import io.einsketch.internal.dense.Matrices;
+import io.einsketch.internal.dense.Memory;
 import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.tensor.Tensor;
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -20,7 +23,7 @@ public record ExactSweeper(Tensor tensor, double norm) implements Sweeper {
   @Override
   public double sweep(List<Tensor> factors) {
     int order = tensor.order();
-    int half = order / 2;
+    int half = split(factors);
     update(factors, 0, half, timesSecondHalf(factors));
     Tensor transposed =
         Matrices.multiply(
@@ -29,8 +32,24 @@ public record ExactSweeper(Tensor tensor, double norm) implements Sweeper {
         norm * norm, update(factors, half, order, transposed.transpose(1, 0)), factors);
   }
 
+  /** How many modes make the first half, if the halves' volumes are to be as even as can be. */
+  private int split(List<Tensor> factors) {
+    IntToDoubleFunction larger =
+        modes -> IntStream.of(Matrices.unfold(tensor, modes).shape()).max().orElseThrow();
+    int half =
+        IntStream.range(1, tensor.order())
+            .boxed()
+            .min(Comparator.comparingDouble(larger::applyAsDouble))
+            .orElseThrow();
+    Memory.require(
+        2 * larger.applyAsDouble(half) * factors.get(0).size(1),
+        "a Khatri-Rao product",
+        "lower the rank");
+    return half;
+  }
+
   private Tensor timesSecondHalf(List<Tensor> factors) {
-    int half = tensor.order() / 2;
+    int half = split(factors);
     return Matrices.multiply(
         Matrices.unfold(tensor, half),
         false,
@@ -43,7 +62,7 @@ public record ExactSweeper(Tensor tensor, double norm) implements Sweeper {
         norm * norm,
         Vectors.dot(
             timesSecondHalf(factors).values(),
-            Forms.khatriRao(factors, 0, tensor.order() / 2).values()),
+            Forms.khatriRao(factors, 0, split(factors)).values()),
         factors);
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.einsketch.internal.dense.Labelled;
 import io.einsketch.internal.dense.Memory;
+import io.einsketch.internal.embed.Gaussian;
 import io.einsketch.internal.embed.Merge;
 import io.einsketch.internal.embed.Stage;
 import io.einsketch.internal.hash.Seed;
@@ -70,6 +71,7 @@ public record ModeEmbeddings(
                                 Merge.split(left, right, size, 1, seed.child("whole").child(mode)))
                         .orElseThrow())
             .toList();
+    Gaussian.requireRoom(wholes.stream());
     return new ModeEmbeddings(edges, before, after, wholes);
   }
 

@@ -7,6 +7,7 @@ import io.einsketch.internal.hash.Seed;
 import io.einsketch.tensor.Tensor;
 import java.io.Serializable;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A tensor of normal values that is drawn when first needed, and travels as its seed. */
@@ -27,12 +28,24 @@ public final class Gaussian implements Serializable {
     this.scale = scale;
   }
 
+  /** Refuses stages whose Gaussians would not all fit in memory. */
+  public static void requireRoom(Stream<Stage> stages) {
+    Memory.require(
+        stages
+            .flatMap(Stage::gaussians)
+            .distinct()
+            .mapToDouble(
+                gaussian ->
+                    gaussian.sizes.stream()
+                        .mapToDouble(Integer::doubleValue)
+                        .reduce(1, (a, b) -> a * b))
+            .sum(),
+        "drawing the Gaussians",
+        "lower the size");
+  }
+
   public synchronized Tensor values() {
     if (values == null) {
-      Memory.require(
-          sizes.stream().mapToDouble(Integer::doubleValue).reduce(1, (a, b) -> a * b),
-          "a Gaussian of shape " + sizes,
-          "lower the size");
       values =
           Matrices.scale(
               Tensor.gaussian(seed.bits(), sizes.stream().mapToInt(Integer::intValue).toArray()),

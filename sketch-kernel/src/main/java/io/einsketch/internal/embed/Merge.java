@@ -3,6 +3,7 @@ package io.einsketch.internal.embed;
 import io.einsketch.internal.dense.Labelled;
 import io.einsketch.internal.hash.Seed;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.stream.Stream;
 
@@ -25,6 +26,16 @@ public sealed interface Merge extends Stage {
   /** The same as folding the product of two tensors, the first with the left index. */
   default Labelled join(Labelled first, Labelled second, IntPredicate kept) {
     return fold(first.times(second, kept));
+  }
+
+  default Stream<Gaussian> ownGaussians() {
+    return Stream.empty();
+  }
+
+  @Override
+  default Stream<Gaussian> gaussians() {
+    return Stream.of(left().gaussians(), right().gaussians(), ownGaussians())
+        .flatMap(Function.identity());
   }
 
   @Override
@@ -72,7 +83,7 @@ public sealed interface Merge extends Stage {
         size,
         alpha,
         beta,
-        Gaussian.map(seed.child(1), size, left.size(), alpha),
+        Gaussian.map(seed.child(1), size, alpha, left.size()),
         Gaussian.map(seed.child(2), size, size, beta));
   }
 
@@ -92,6 +103,11 @@ public sealed interface Merge extends Stage {
 
   record Whole(Stage left, Stage right, int size, Gaussian map) implements Merge {
     @Override
+    public Stream<Gaussian> ownGaussians() {
+      return Stream.of(map);
+    }
+
+    @Override
     public Labelled fold(Labelled both) {
       return map.applyTo(both, OUT, left.label(), right.label()).renamed(OUT, label());
     }
@@ -101,6 +117,11 @@ public sealed interface Merge extends Stage {
   record Split(
       Stage left, Stage right, int size, int alpha, int beta, Gaussian first, Gaussian second)
       implements Merge {
+    @Override
+    public Stream<Gaussian> ownGaussians() {
+      return Stream.of(first, second);
+    }
+
     @Override
     public Labelled fold(Labelled both) {
       return finish(start(splitRight(both)));
@@ -118,7 +139,7 @@ public sealed interface Merge extends Stage {
     }
 
     private Labelled start(Labelled tensor) {
-      return first.applyTo(tensor, MIDDLE, left.label(), ALPHA);
+      return first.applyTo(tensor, MIDDLE, ALPHA, left.label());
     }
 
     private Labelled finish(Labelled tensor) {

@@ -4,6 +4,7 @@ import io.einsketch.internal.dense.Labelled;
 import io.einsketch.internal.hash.Seed;
 import java.io.Serializable;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,9 @@ public sealed interface Stage extends Serializable permits Stage.Edge, Merge {
 
   /** The edges, in the order in which the map's matrix has them. */
   List<Edge> edges();
+
+  /** The Gaussians of this stage and of all below it. */
+  Stream<Gaussian> gaussians();
 
   /** Applies the map to a tensor that has all its edges. */
   Labelled within(Labelled tensor);
@@ -37,6 +41,11 @@ public sealed interface Stage extends Serializable permits Stage.Edge, Merge {
 
     public static Edge asItIs(int label, int length) {
       return new Edge(label, length, length, null);
+    }
+
+    @Override
+    public Stream<Gaussian> gaussians() {
+      return Stream.ofNullable(matrix);
     }
 
     @Override

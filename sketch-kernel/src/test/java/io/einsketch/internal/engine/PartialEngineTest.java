@@ -160,6 +160,45 @@ class PartialEngineTest {
     assertThat(resolved).as("the largest group stands clear of the noise").isGreaterThan(seeds / 2);
   }
 
+  /** Three relations overflow, so most groups meet a few heavy rows and none of the light ones. */
+  @Test
+  void smallGroupsOwnUpToWhatTheSampleMissed() {
+    SplittableRandom random = new SplittableRandom(1);
+    Contractible example = Contractible.of("ag,ab,bh", order -> new Rows(order, 0));
+    for (int row = 0; row < 4000; row++) {
+      example.tensors().get(0).add(1, row, row % 12);
+      example
+          .tensors()
+          .get(1)
+          .add(random.nextDouble(1, 2), random.nextInt(4000), random.nextInt(4000));
+      example.tensors().get(2).add(1, row, row % 11);
+    }
+    Map<List<Long>, Interval> truth =
+        byKey(engine(example, "gh", example.runner(), Options.defaults(), 12).estimate().groups());
+    int seeds = 40;
+    // Groups share a sample, so each seed is one trial, of one group.
+    long covered =
+        IntStream.range(0, seeds)
+            .filter(
+                seed -> {
+                  GroupTable groups =
+                      engine(
+                              example,
+                              "gh",
+                              example.runner(),
+                              Options.defaults().withSize(512).withSeed(seed),
+                              12)
+                          .estimate()
+                          .groups();
+                  List<Long> key = List.of(seed % 12L, seed % 11L);
+                  Interval interval = byKey(groups).getOrDefault(key, groups.unlisted());
+                  return interval.lower() <= truth.get(key).value()
+                      && truth.get(key).value() <= interval.upper();
+                })
+            .count();
+    assertThat(covered).isGreaterThanOrEqualTo(Trials.fewestSuccesses(seeds, 0.95));
+  }
+
   @ParameterizedTest
   @EnumSource(names = {"CONVOLUTION", "RECURSIVE"})
   void aGroupIsTheFullContractionOfItsSlices(Method method) {

@@ -161,6 +161,9 @@ final class SampleContraction {
             .isAcyclic();
     double chance = Lottery.chance(shapes, samples.stream().mapToInt(Sample::level).toArray());
     double typicalHit = typicalWeight / chance;
+    // A small group may have met only heavy rows, which show nothing of the rare hits that it
+    // missed.
+    double least = task.outputs.isEmpty() ? 0 : typicalHit * typicalHit;
     // In a cycle, halving already overstates the variance up to threefold, so the two are not
     // added.
     return new Grouped<>(
@@ -168,7 +171,9 @@ final class SampleContraction {
         group ->
             new SampleEstimate(
                 groups.weights()[group],
-                acyclic ? seen[group] + unseen[group] : Math.max(seen[group], unseen[group]),
+                Math.max(
+                    least,
+                    acyclic ? seen[group] + unseen[group] : Math.max(seen[group], unseen[group])),
                 HALVINGS,
                 chance,
                 typicalHit),

@@ -2,29 +2,24 @@ package io.einsketch.spark.internal.files;
 
 import io.einsketch.BadInputException;
 import java.io.BufferedOutputStream;
-import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.file.Files;
-import java.nio.file.StandardCopyOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
-import org.apache.hadoop.fs.FileContext;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
-import org.apache.hadoop.fs.Options.Rename;
 import org.apache.hadoop.fs.Path;
 
 /** A file or folder. A file that is written here appears whole or not at all. */
@@ -153,6 +148,13 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
     return status().map(FileStatus::getLen).orElse(0L);
   }
 
+  public Location requireAbsent() {
+    if (exists()) {
+      throw new BadInputException(this + " already exists");
+    }
+    return this;
+  }
+
   /** Refuses an output that is also an input. */
   public Location requireOtherThan(List<String> inputs) {
     if (inputs.stream().anyMatch(input -> of(conf, input).qualified().equals(qualified()))) {
@@ -243,87 +245,39 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
 
   /** Has a hidden folder filled, which then takes the place of this absent or empty one. */
   public void writeFolder(Consumer<Location> filler) {
-    Path target = fileSystem.makeQualified(path);
-    Path draft = draftOf(target);
-    try {
-      try {
-        filler.accept(new Location(conf, fileSystem, draft));
-        fileSystem.delete(target, false);
-        if (!fileSystem.rename(draft, target)) {
-          throw new IOException("the file system refused to rename " + draft);
-        }
-      } finally {
-        fileSystem.delete(draft, true);
+    writeFrom(
+        draft -> {
+          filler.accept(draft);
+          return draft;
+        });
+  }
+
+  /** Gives a hidden, absent path to a writer, and moves here what it says that it wrote there. */
+  public void writeFrom(UnaryOperator<Location> writer) {
+    try (Draft draft = new Draft(fileSystem, path)) {
+      Path written = writer.apply(new Location(conf, fileSystem, draft.path())).path;
+      fileSystem.delete(path, false);
+      if (!fileSystem.rename(written, path)) {
+        throw new IOException("the file system refused to rename " + written);
       }
     } catch (IOException e) {
       throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
     }
   }
 
-  private static Path draftOf(Path target) {
-    return new Path(target.getParent(), "." + UUID.randomUUID() + ".tmp");
-  }
-
   private void publish(Contents contents, boolean replace) {
-    Path target = fileSystem.makeQualified(path);
-    Path draft = draftOf(target);
-    boolean precious = false;
-    try {
-      try {
-        try (var out = fileSystem.create(draft, false)) {
-          OutputStream buffered = new BufferedOutputStream(out, 1 << 16);
-          contents.writeTo(buffered);
-          buffered.flush();
-          if (out.hasCapability("hsync")) {
-            out.hsync();
-          }
-        }
-        // A rename that fails may have deleted the old file already.
-        precious = replace && exists();
-        rename(draft, target, replace);
-        precious = false;
-      } finally {
-        if (!precious) {
-          fileSystem.delete(draft, false);
+    try (Draft draft = new Draft(fileSystem, path)) {
+      try (var out = fileSystem.create(draft.path(), false)) {
+        OutputStream buffered = new BufferedOutputStream(out, 1 << 16);
+        contents.writeTo(buffered);
+        buffered.flush();
+        if (out.hasCapability("hsync")) {
+          out.hsync();
         }
       }
+      draft.publishFile(conf, replace);
     } catch (IOException e) {
-      throw new BadInputException(
-          "cannot write "
-              + this
-              + ": "
-              + e.getMessage()
-              + (precious ? "; the new contents are in " + draft : ""),
-          e);
-    }
-  }
-
-  private void rename(Path draft, Path target, boolean replace) throws IOException {
-    if ("file".equals(target.toUri().getScheme())) {
-      renameLocal(new File(draft.toUri()), new File(target.toUri()), replace);
-    } else if (!exists()) {
-      if (!fileSystem.rename(draft, target) && (replace || !exists())) {
-        throw new IOException("the file system refused to rename " + draft);
-      }
-    } else if (replace) {
-      FileContext.getFileContext(target.toUri(), conf).rename(draft, target, Rename.OVERWRITE);
-    }
-  }
-
-  /** Hadoop's local rename deletes the target first, and cannot be told to leave one alone. */
-  private static void renameLocal(File draft, File target, boolean replace) throws IOException {
-    if (replace) {
-      Files.move(draft.toPath(), target.toPath(), StandardCopyOption.ATOMIC_MOVE);
-      // A checksum that Hadoop's own tools left would no longer match.
-      Files.deleteIfExists(target.toPath().resolveSibling("." + target.getName() + ".crc"));
-      return;
-    }
-    try {
-      Files.createLink(target.toPath(), draft.toPath());
-    } catch (IOException | UnsupportedOperationException e) {
-      if (!target.exists()) {
-        Files.move(draft.toPath(), target.toPath());
-      }
+      throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
     }
   }
 

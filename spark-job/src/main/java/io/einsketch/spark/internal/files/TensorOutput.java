@@ -3,12 +3,14 @@ package io.einsketch.spark.internal.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.einsketch.BadInputException;
+import io.einsketch.internal.dense.Memory;
 import io.einsketch.internal.format.NpyHeader;
 import io.einsketch.internal.tensor.Rows;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.LongToDoubleFunction;
@@ -60,6 +62,10 @@ public record TensorOutput(Location file, List<Long> shape) {
       writeNpy(position -> elements[(int) position]);
       return;
     }
+    Memory.require(
+        2.0 * (shape.size() + 1) * Arrays.stream(elements).filter(element -> element != 0).count(),
+        "listing the entries",
+        "write .npy");
     Rows entries = new Rows(shape.size(), 0);
     long[] indices = new long[shape.size()];
     for (double element : elements) {

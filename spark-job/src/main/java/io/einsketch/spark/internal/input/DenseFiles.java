@@ -28,6 +28,10 @@ public final class DenseFiles {
     if (header.fortranOrder()) {
       Collections.reverse(stored);
     }
+    Memory.require(
+        header.fortranOrder() ? 2.0 * header.elements() : 0,
+        "transposing " + file,
+        "save it in C order");
     Tensor tensor = zeros(stored, file.toString());
     double[] values = tensor.values();
     try (FSDataInputStream in = file.open()) {

@@ -9,6 +9,7 @@ import io.einsketch.internal.compress.HigherOrderSketch;
 import io.einsketch.internal.compress.Placer;
 import io.einsketch.internal.compress.TensorSketchFile;
 import io.einsketch.internal.cp.Als;
+import io.einsketch.internal.dense.Memory;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.sketch.Counters;
@@ -50,6 +51,10 @@ public final class TensorJobs {
           "%s has %d indices, but its shape is given as %s"
               .formatted(tensor.name(), tensor.order(), hashing.shape()));
     }
+    Memory.require(
+        3.0 * hashing.repetitions() * hashing.counters(),
+        "merging the sketch",
+        "choose smaller sizes");
     Counters counters =
         new Scanner(
                 runner(

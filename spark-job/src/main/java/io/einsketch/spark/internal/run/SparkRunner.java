@@ -13,8 +13,10 @@ import io.einsketch.spark.internal.plan.Source;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
+import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
@@ -65,6 +67,8 @@ public final class SparkRunner implements Runner {
     Parcel<Pass<S>> passes = new Parcel<>();
     IntStream.range(0, round.size()).forEach(position -> passes.put(position, round.get(position)));
     Broadcast<Parcel<Pass<S>>> shipped = context.broadcast(passes);
+    String tag = "einsketch-" + UUID.randomUUID();
+    context.addJobTag(tag);
     try {
       Parcel<Scanned<S>> merged =
           SQLExecution.withSQLConfPropagated(
@@ -76,6 +80,11 @@ public final class SparkRunner implements Runner {
                   merged.get(position).orElseGet(() -> new Shard<>(round.get(position)).finish()))
           .toList();
     } finally {
+      // Spark leaves a job running when the thread that waits for it is interrupted.
+      if (!context.sc().isStopped()) {
+        context.cancelJobsWithTag(tag);
+      }
+      context.removeJobTag(tag);
       shipped.destroy();
     }
   }
@@ -113,12 +122,15 @@ public final class SparkRunner implements Runner {
                       position ->
                           shards.put(
                               position, new Shard<>(passes.value().get(position).orElseThrow())));
+              TaskContext task = TaskContext.get();
               decoder.decode(
                   input,
-                  batch ->
-                      shards.forEach(
-                          (position, shard) ->
-                              shard.add(batch.view(requireNonNull(columns.get(position))))));
+                  batch -> {
+                    task.killTaskIfInterrupted();
+                    shards.forEach(
+                        (position, shard) ->
+                            shard.add(batch.view(requireNonNull(columns.get(position)))));
+                  });
               Parcel<Scanned<S>> results = new Parcel<>();
               shards.forEach((position, shard) -> results.put(position, shard.finish()));
               return List.of(results).iterator();

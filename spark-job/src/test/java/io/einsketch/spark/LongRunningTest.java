@@ -1,0 +1,87 @@
+package io.einsketch.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.einsketch.Estimate;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.testing.LocalSpark;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.Test;
+
+/** An application that estimates for months must not fill up. */
+class LongRunningTest {
+  private final SparkSession spark = LocalSpark.session();
+
+  private static long storedBytes() {
+    return SparkEnv.get().memoryManager().storageMemoryUsed();
+  }
+
+  private static void await(BooleanSupplier condition) throws InterruptedException {
+    for (int tries = 0; tries < 600 && !condition.getAsBoolean(); tries++) {
+      Thread.sleep(100);
+    }
+    assertThat(condition.getAsBoolean()).isTrue();
+  }
+
+  @Test
+  void concurrentEstimatesAgreeAndLeaveNothingBehind() throws Exception {
+    JoinSize join =
+        JoinSize.of(
+            spark, "SELECT * FROM range(200000) a JOIN range(300000) b ON a.id = b.id % 250000");
+    IntFunction<Options> options =
+        call ->
+            Options.defaults()
+                .withMethod(List.of(Method.values()).get(call % 6))
+                .withSize(65_536)
+                .withRepetitions(7);
+    List<Double> alone =
+        IntStream.range(0, 6).mapToObj(call -> join.estimate(options.apply(call)).value()).toList();
+    int cached = spark.sparkContext().getPersistentRDDs().size();
+    long before = storedBytes();
+
+    ExecutorService pool = Executors.newFixedThreadPool(6);
+    List<CompletableFuture<Estimate>> calls =
+        IntStream.range(0, 18)
+            .mapToObj(
+                call ->
+                    CompletableFuture.supplyAsync(() -> join.estimate(options.apply(call)), pool))
+            .toList();
+    IntStream.range(0, 18)
+        .forEach(call -> assertThat(calls.get(call).join().value()).isEqualTo(alone.get(call % 6)));
+    pool.shutdown();
+    EdgeList.of(spark.range(9).toDF(), "id", "id").count(GraphPattern.TRIANGLE);
+
+    // Half of the calls broadcast a table of over 3 MiB.
+    await(() -> storedBytes() - before < 3 << 20);
+    assertThat(spark.sparkContext().getPersistentRDDs().size()).isLessThanOrEqualTo(cached);
+  }
+
+  @Test
+  void anInterruptCancelsTheJob() throws Exception {
+    Thread caller =
+        new Thread(
+            () ->
+                assertThatThrownBy(
+                        () -> JoinSize.of(spark, "SELECT * FROM range(1000000000000)").estimate())
+                    .isInstanceOf(InterruptedException.class));
+    caller.start();
+    await(() -> spark.sparkContext().statusTracker().getActiveJobIds().length > 0);
+    caller.interrupt();
+    caller.join();
+    await(
+        () ->
+            Stream.of(spark.sparkContext().statusTracker().getExecutorInfos())
+                .allMatch(executor -> executor.numRunningTasks() == 0));
+  }
+}
