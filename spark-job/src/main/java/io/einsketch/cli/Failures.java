@@ -65,6 +65,11 @@ final class Failures {
   }
 
   private static String message(Throwable failure) {
+    if (failure instanceof SparkThrowable raised && "P0001".equals(raised.getSqlState())) {
+      return raised
+          .getMessageParameters()
+          .getOrDefault("errorMessage", String.valueOf(failure.getMessage()));
+    }
     if (failure instanceof AnalysisException analysis) {
       return analysis.getSimpleMessage();
     }

@@ -89,10 +89,10 @@ final class GraphCommand implements Runnable {
         spark -> {
           Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());
           TableReader reader = text.reader(spark, path, spec);
-          Dataset<Row> rows =
-              TensorFiles.matrixMarketEdges(reader, directed).orElseGet(reader::untyped);
+          Optional<Dataset<Row>> matrix = TensorFiles.matrixMarketEdges(reader, directed);
+          Dataset<Row> rows = matrix.orElseGet(reader::untyped);
           EdgeList graph = EdgeList.of(rows, column(rows, source), column(rows, target));
-          if (rows.columns().length > 2 && weight == null) {
+          if (rows.columns().length > 2 && weight == null && matrix.isEmpty()) {
             Terminal.notice(
                 spec,
                 "the edges are %s to %s, and have no weight; see --source, --target and --weight"

@@ -58,6 +58,11 @@ class QuestionCommandsTest {
         .contains("1 (exact)", "3 edges, after dropping 0 self-loops");
     assertThat(Run.of("graph", file, "--weight=w", "--directed", "--simple").succeeded().out())
         .contains("30 (exact)");
+    assertThat(
+            Run.of("graph", Files.writeString(directory.resolve("mixed.csv"), "1,2\n2.0,3\n"))
+                .succeeded()
+                .err())
+        .contains("'2.0' stands among integers");
     Run.of("graph", file, "--weight=4").wasRefusedWith("has no column 4");
     Run.of("graph", Files.writeString(directory.resolve("short.txt"), "1 2\n2 3\n3\n"))
         .wasRefusedWith("lacks an end");

@@ -82,7 +82,10 @@ class SavedFilesTest {
         Arguments.of(
             "UTF-16; separated by tabs", "t.txt", text("\t").getBytes(StandardCharsets.UTF_16)),
         Arguments.of("UTF-16LE", "t.csv", csv.getBytes(StandardCharsets.UTF_16LE)),
-        Arguments.of("windows-1252", "t.csv", csv.getBytes(Charset.forName("windows-1252"))),
+        Arguments.of(
+            "windows-1252 (see --encoding)",
+            "t.csv",
+            csv.getBytes(Charset.forName("windows-1252"))),
         form("separated by '|'", text("|")),
         form(
             "separated by spaces",
@@ -110,7 +113,7 @@ class SavedFilesTest {
             "day as date",
             csv.replace("2026-01-25", "25-Jan-2026").replace("2026-02-03", "\"February 3, 2026\"")),
         form("", csv.replace("id,name,price,day", " ID ,Name\u00A0,PRICE, Day")),
-        form("", text(", ")));
+        form("", text(", ").replace(", b,", ",\"b, c\",")));
   }
 
   @ParameterizedTest
@@ -191,6 +194,9 @@ class SavedFilesTest {
     assertThat(run("k\nNA\nDE\n\\N\n", "SELECT COUNT(k) FROM t").succeeded().err())
         .contains("--null 'NA'");
     assertThat(value(run("k\nNA\nDE\n\\N\n", "SELECT COUNT(k) FROM t", "--null=NA"))).isEqualTo(1);
+    assertThat(run("k\n1\nabout 2\n", "SELECT COUNT(k) FROM t").succeeded().err())
+        .contains("k as text, because of 'about 2'");
+    assertThat(value(run("k,v\n", "SELECT SUM(v * id) FROM t JOIN range(9) ON k = id"))).isZero();
     String songs = "k\tsong\n1\t\"Rolling\n2\tx\n3\t12\"\n4\ty\n";
     assertThat(run(songs, "SELECT * FROM t").succeeded().err()).contains("--quotes no");
     assertThat(value(run(songs, "SELECT * FROM t", "--quotes=no"))).isEqualTo(4);

@@ -14,6 +14,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.spark.ExceptionFailure;
 import org.apache.spark.SparkConf;
 import org.apache.spark.TaskContext;
 import org.apache.spark.deploy.master.Master;
@@ -21,6 +22,7 @@ import org.apache.spark.deploy.worker.Worker;
 import org.apache.spark.rpc.RpcEnv;
 import org.apache.spark.scheduler.SparkListener;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.scheduler.SparkListenerTaskStart;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.api.java.UDF2;
@@ -37,7 +39,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  */
 class FaultsIT {
   private static final List<RpcEnv> DAEMONS = new ArrayList<>();
-  private static final AtomicInteger RETRIED = new AtomicInteger();
+  private static final AtomicInteger FAILED = new AtomicInteger();
   private static final AtomicInteger SPECULATED = new AtomicInteger();
   private static final AtomicInteger LOST = new AtomicInteger();
   private static SparkSession spark;
@@ -82,8 +84,15 @@ class FaultsIT {
             new SparkListener() {
               @Override
               public void onTaskStart(SparkListenerTaskStart start) {
-                if (start.taskInfo().attemptNumber() > 0) {
-                  (start.taskInfo().speculative() ? SPECULATED : RETRIED).incrementAndGet();
+                if (start.taskInfo().speculative()) {
+                  SPECULATED.incrementAndGet();
+                }
+              }
+
+              @Override
+              public void onTaskEnd(SparkListenerTaskEnd end) {
+                if (end.reason() instanceof ExceptionFailure) {
+                  FAILED.incrementAndGet();
                 }
               }
 
@@ -136,7 +145,7 @@ class FaultsIT {
   @CsvSource({"failure, AUTO", "stall, CONVOLUTION", "death, RECURSIVE"})
   void aFaultChangesNothing(String fault, Method method) throws Exception {
     Estimate clean = estimate("none", method);
-    AtomicInteger sign = Map.of("failure", RETRIED, "stall", SPECULATED, "death", LOST).get(fault);
+    AtomicInteger sign = Map.of("failure", FAILED, "stall", SPECULATED, "death", LOST).get(fault);
     spark.sparkContext().listenerBus().waitUntilEmpty();
     int before = sign.get();
     Estimate faulty = estimate(fault, method);

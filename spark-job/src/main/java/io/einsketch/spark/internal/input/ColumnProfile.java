@@ -20,6 +20,7 @@ final class ColumnProfile implements Serializable {
       Set.of("null", "Null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "-");
 
   private static final int DOUBLE_DIGITS = 15;
+  private static final int FEW = 8;
 
   private final EnumSet<Spelling> possible = EnumSet.allOf(Spelling.class);
   private final EnumSet<Spelling> rewriting = EnumSet.noneOf(Spelling.class);
@@ -33,6 +34,14 @@ final class ColumnProfile implements Serializable {
   /** A cell that two spellings read differently; the least, so that partitions do not matter. */
   private @Nullable String twoWay;
 
+  /**
+   * The first cell that no spelling reads, and whether one of the first few is a number or a date.
+   */
+  private @Nullable String firstText;
+
+  private boolean beginsWithValues;
+  private long cells;
+
   /** Takes a cell that is not empty, and the cells that mean NULL or may. */
   void add(String cell, Set<String> nullMarkers) {
     String trimmed = cell.strip();
@@ -44,6 +53,7 @@ final class ColumnProfile implements Serializable {
       return;
     }
     hasValues = true;
+    beginsWithValues |= cells++ < FEW && Spelling.reads(trimmed);
     String earlier = null;
     for (Iterator<Spelling> spellings = possible.iterator(); spellings.hasNext(); ) {
       Spelling spelling = spellings.next();
@@ -56,6 +66,7 @@ final class ColumnProfile implements Serializable {
         earlier = canonical;
       }
     }
+    firstText = firstText == null && possible.isEmpty() ? trimmed : firstText;
   }
 
   private void note(Spelling spelling, String cell, String canonical) {
@@ -86,6 +97,8 @@ final class ColumnProfile implements Serializable {
     markers.addAll(other.markers);
     hasValues |= other.hasValues;
     hasTime |= other.hasTime;
+    beginsWithValues |= other.beginsWithValues;
+    firstText = firstText == null ? other.firstText : firstText;
     exceedsLong |= other.exceedsLong;
     integerDigits = Math.max(integerDigits, other.integerDigits);
     twoWay = least(twoWay, other.twoWay);
@@ -100,6 +113,11 @@ final class ColumnProfile implements Serializable {
   /** A cell whose value depends on which of the spellings is meant. */
   Optional<String> ambiguousCell() {
     return Optional.ofNullable(possible.size() > 1 ? twoWay : null);
+  }
+
+  /** The cell that makes text of what would be numbers or dates. */
+  Optional<String> spoiler() {
+    return Optional.ofNullable(beginsWithValues ? firstText : null);
   }
 
   Set<String> markers() {

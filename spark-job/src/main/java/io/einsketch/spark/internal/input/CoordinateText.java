@@ -143,7 +143,10 @@ final class CoordinateText {
     JavaRDD<String> lines = dataLines(spark, file, TextSample.of(file, null));
     List<String[]> first =
         lines.take(1000).stream().map(line -> SEPARATOR.split(line, -1)).toList();
-    int columns = first.isEmpty() ? order.orElse(0) + 1 : first.get(0).length;
+    if (first.isEmpty()) {
+      throw new BadInputException(file + " has no entries");
+    }
+    int columns = first.get(0).length;
     if (order.isEmpty()
         && first.stream().allMatch(cells -> cells[cells.length - 1].matches("[1-9]\\d*"))) {
       throw new BadInputException(

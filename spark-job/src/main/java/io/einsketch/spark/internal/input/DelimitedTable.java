@@ -18,6 +18,7 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NullType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
@@ -115,7 +116,7 @@ final class DelimitedTable {
               "%,d rows do not have %d cells, such as: %s",
               profile.ragged,
               width,
-              profile.firstRagged.substring(0, Math.min(MAX_QUOTE, profile.firstRagged.length())));
+              shortened(profile.firstRagged));
       if (hints.refuseRagged()) {
         throw new BadInputException(files.path() + ": " + problem);
       }
@@ -157,11 +158,27 @@ final class DelimitedTable {
             ? Optional.empty()
             : spelling(name, column);
     DataType type =
-        declared.orElseGet(() -> spelling.map(column::type).orElse(DataTypes.StringType));
+        declared.orElseGet(
+            () ->
+                spelling
+                    .map(column::type)
+                    .orElse(
+                        column.hasValues() || !sureNulls.containsAll(column.markers())
+                            ? DataTypes.StringType
+                            : DataTypes.NullType));
+    if (type instanceof NullType) {
+      return functions.lit(null);
+    }
     boolean text = type instanceof StringType;
     List<String> nulls =
         column.markers().stream().filter(marker -> !text || sureNulls.contains(marker)).toList();
     if (isUsed.test(name)) {
+      column
+          .spoiler()
+          .filter(unused -> declared.isEmpty())
+          .ifPresent(
+              spoiler ->
+                  guesses.add("%s as text, because of '%s'".formatted(name, shortened(spoiler))));
       nulls.forEach(marker -> guesses.add("%s in %s as NULL".formatted(marker, name)));
       column.markers().stream()
           .filter(marker -> !nulls.contains(marker))
@@ -243,5 +260,9 @@ final class DelimitedTable {
                       : "--dates day-first or --dates month-first"));
     }
     return chosen;
+  }
+
+  private static String shortened(String text) {
+    return text.length() <= MAX_QUOTE ? text : text.substring(0, MAX_QUOTE) + "...";
   }
 }

@@ -45,7 +45,7 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
         delimiter != ' '
             && data.contains(delimiter + " ")
             && !Pattern.compile(Pattern.quote("" + delimiter) + "(?! |$)", Pattern.MULTILINE)
-                .matcher(data.replaceAll("\"[^\"]*\"", "x"))
+                .matcher(data.replaceAll("\"[^\"]*\"", " x"))
                 .find();
     return new Dialect(
         delimiter,

@@ -14,8 +14,13 @@ import java.util.stream.IntStream;
  * What the start of a file shows of its table.
  *
  * @param preamble the rows above the header or the data: titles and comments
+ * @param oddEnd a cell of the first two columns that is not an integer, where some are
  */
-record Layout(List<List<String>> preamble, Optional<List<String>> header, int width) {
+record Layout(
+    List<List<String>> preamble,
+    Optional<List<String>> header,
+    int width,
+    Optional<String> oddEnd) {
   private static final int MAX_PREAMBLE = 1000;
   private static final Pattern END_NAMES =
       Pattern.compile(
@@ -44,10 +49,20 @@ record Layout(List<List<String>> preamble, Optional<List<String>> header, int wi
     boolean hasHeader =
         !table.isEmpty()
             && (hints.header() != null ? hints.header() : hasHeader(table, hints, edgeList));
+    List<String> ends =
+        table.stream()
+            .skip(hasHeader ? 1 : 0)
+            .flatMap(row -> row.stream().limit(2))
+            .map(String::strip)
+            .filter(cell -> !cell.isEmpty())
+            .toList();
     return new Layout(
         rows.subList(0, rows.size() - table.size()),
         hasHeader ? Optional.of(table.get(0)) : Optional.empty(),
-        Math.max(hasHeader ? table.get(0).size() : 0, Math.max(width, hints.columns().size())));
+        Math.max(hasHeader ? table.get(0).size() : 0, Math.max(width, hints.columns().size())),
+        ends.stream().anyMatch(Spelling::isPlainInteger)
+            ? ends.stream().filter(cell -> !Spelling.isPlainInteger(cell)).findFirst()
+            : Optional.empty());
   }
 
   private static boolean isPreamble(

@@ -102,6 +102,13 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
                     text.oddities().stream(),
                     text.layout().header().stream().map(header -> "header " + header))
                 .collect(Collectors.joining("; ")));
+    text.layout()
+        .oddEnd()
+        .ifPresent(
+            cell ->
+                notices.accept(
+                    "warning: nodes are matched as written, and '%s' stands among integers"
+                        .formatted(cell)));
     List<String> names = text.layout().names(hints.columns());
     Column first = functions.col(TextFiles.cell(0));
     Column skipped =

@@ -14,6 +14,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -74,7 +75,8 @@ record TextFiles(
         boolean sameNames =
             model.header().isEmpty()
                 || String.valueOf(
-                        new Layout(List.of(), layout.header(), model.width()).names(List.of()))
+                        new Layout(List.of(), layout.header(), model.width(), Optional.empty())
+                            .names(List.of()))
                     .equalsIgnoreCase(String.valueOf(model.names(List.of())));
         if (!sameNames
             || TextSample.isWide(start.sample.charset())
@@ -223,7 +225,7 @@ record TextFiles(
   List<String> oddities() {
     List<String> found = new ArrayList<>();
     if (!charset.equals(UTF_8)) {
-      found.add(charset.name());
+      found.add(charset.name() + (charset.equals(TextSample.WINDOWS) ? " (see --encoding)" : ""));
     }
     if (dialect.delimiter() != ',' || dialect.escape() != '"') {
       found.add(dialect.describe());

@@ -56,6 +56,11 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
       throw new BadInputException(
           "a view in the query hides a join; write that join in the query itself");
     }
+    if (definition.roles.stream().anyMatch(role -> role.keyTypes().contains("void"))) {
+      throw new BadInputException(
+          "a key has no values to show its type; cast it, or define the join on tables that have"
+              + " rows");
+    }
     return definition;
   }
 
