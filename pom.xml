@@ -25,6 +25,8 @@
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <spark.version>4.3.0</spark.version>
     <scala.binary.version>2.13</scala.binary.version>
+    <!-- The one that Spark brings, for the HDFS of the tests. -->
+    <hadoop.version>3.5.0</hadoop.version>
     <conf.directory>${maven.multiModuleProjectDirectory}/conf</conf.directory>
     <!-- Records here carry arrays as buffers and are never compared. -->
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF</errorprone.flags>
@@ -164,6 +166,7 @@
       <properties>
         <spark.version>3.5.10</spark.version>
         <scala.binary.version>2.12</scala.binary.version>
+        <hadoop.version>3.3.4</hadoop.version>
       </properties>
       <build>
         <directory>${project.basedir}/target/spark-3.5</directory>

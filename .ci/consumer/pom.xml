@@ -10,6 +10,9 @@
     <maven.compiler.source>17</maven.compiler.source>
     <maven.compiler.target>17</maven.compiler.target>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <spark.version>4.3.0</spark.version>
+    <scala.version>2.13</scala.version>
+    <einsketch.classifier/>
   </properties>
 
   <dependencies>
@@ -17,11 +20,12 @@
       <groupId>io.einsketch</groupId>
       <artifactId>spark-job</artifactId>
       <version>0.1.0-SNAPSHOT</version>
+      <classifier>${einsketch.classifier}</classifier>
     </dependency>
     <dependency>
       <groupId>org.apache.spark</groupId>
-      <artifactId>spark-sql_2.13</artifactId>
-      <version>4.3.0</version>
+      <artifactId>spark-sql_${scala.version}</artifactId>
+      <version>${spark.version}</version>
     </dependency>
   </dependencies>
 

@@ -87,7 +87,7 @@ final class StoredBenchmark implements Runnable {
     List<SpeedTables> days = tables.split(spark, DAYS);
     Store store =
         Store.create(
-            Location.of(spark.sessionState().newHadoopConf(), Bench.scratch("store-" + scale)),
+            Location.of(spark, Bench.scratch("store-" + scale)),
             definition);
     IntConsumer addDay =
         day -> {

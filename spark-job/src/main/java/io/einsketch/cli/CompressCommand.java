@@ -83,7 +83,7 @@ final class CompressCommand implements Runnable {
     sparkOptions.withSession(
         spark -> {
           Location file =
-              Location.of(spark.sessionState().newHadoopConf(), output)
+              Location.of(spark, output)
                   .requireReplaceable("a tensor sketch", TensorSketchFile.ENVELOPE::begins);
           TensorFrame tensor = input.frame(spark);
           List<Long> seen = tensor.census().extents().sizes();

@@ -79,8 +79,7 @@ final class EinsumCommand implements Runnable {
                   .map(
                       name ->
                           new TensorOutput(
-                              Location.of(spark.sessionState().newHadoopConf(), name)
-                                  .requireOtherThan(files),
+                              Location.of(spark, name).requireOtherThan(files),
                               job.plan().shape()));
           PartialEngine.Result result = job.run(options);
           target.ifPresent(file -> file.writeSparse(result.groups().keys()));

@@ -47,7 +47,7 @@ final class ExplainCommand implements Runnable {
               Optional.ofNullable(html)
                   .map(
                       name ->
-                          Location.of(spark.sessionState().newHadoopConf(), name)
+                          Location.of(spark, name)
                               .requireReplaceable("an HTML page", ExplainPage::begins));
           tables.register(spark, statements);
           for (String sql : statements) {

@@ -99,8 +99,7 @@ final class GenerateCommand {
     private Format format = Format.PARQUET;
 
     void write(Dataset<Row> table, String suffix) {
-      Location folder =
-          Location.of(table.sparkSession().sessionState().newHadoopConf(), directory + suffix);
+      Location folder = Location.of(table.sparkSession(), directory + suffix);
       folder.requireAbsent().writeFolder(draft -> save(table.write(), draft.qualified()));
     }
 

@@ -48,7 +48,7 @@ final class SketchCommand {
     sparkOptions.withSession(
         spark -> {
           Location file =
-              Location.of(spark.sessionState().newHadoopConf(), output)
+              Location.of(spark, output)
                   .requireReplaceable("a join definition", Definition::isDefinition);
           tables.register(spark, List.of(sql));
           file.write(

@@ -33,15 +33,11 @@ public final class SketchStore {
 
   /** Creates the store, or opens it if it has this definition already. */
   public static SketchStore create(SparkSession spark, String folder, JoinDefinition definition) {
-    return new SketchStore(Store.create(locate(spark, folder), definition.definition));
+    return new SketchStore(Store.create(Location.of(spark, folder), definition.definition));
   }
 
   public static SketchStore open(SparkSession spark, String folder) {
-    return new SketchStore(Store.open(locate(spark, folder)));
-  }
-
-  private static Location locate(SparkSession spark, String folder) {
-    return Location.of(spark.sessionState().newHadoopConf(), folder);
+    return new SketchStore(Store.open(Location.of(spark, folder)));
   }
 
   public JoinDefinition definition() {

@@ -234,6 +234,27 @@ class SavedFilesTest {
         .isEqualTo(12);
   }
 
+  @ParameterizedTest
+  @CsvSource({"csv", "parquet"})
+  void codesInFolderNamesAreKept(String format) throws IOException {
+    spark
+        .sql("SELECT explode(array('007', '7')) AS zip, 'x' AS town, 1 AS k")
+        .write()
+        .format(format)
+        .option("header", true)
+        .partitionBy("zip")
+        .save(directory.resolve("t").toString());
+    Run run =
+        Run.of(
+            "estimate",
+            "--tables",
+            directory,
+            "--sql=SELECT * FROM t a JOIN t b USING (zip)",
+            "--format=json");
+    assertThat(value(run)).isEqualTo(2);
+    assertThat(run.err()).contains("read as text, because of zip=007");
+  }
+
   @Test
   void brokenInputGetsOneLine() throws IOException {
     for (Run run :

@@ -1,13 +1,11 @@
 package io.einsketch.internal.compress;
 
 import io.einsketch.BadInputException;
+import io.einsketch.internal.format.Kinship;
 import java.io.Serializable;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 
 /**
  * Where each entry of a tensor lands in a sketch. The buckets of the coordinates on one axis add up
@@ -109,18 +107,9 @@ public record Hashing(
   }
 
   void requireSame(Hashing other) {
-    Map<String, Function<Hashing, Object>> fields = new LinkedHashMap<>();
-    fields.put("shape", Hashing::shape);
-    fields.put("size", Hashing::sizes);
-    fields.put("repetitions", Hashing::repetitions);
-    fields.forEach(
-        (name, field) -> {
-          if (!field.apply(this).equals(field.apply(other))) {
-            throw new BadInputException(
-                "the sketches do not belong together: %s is %s in one and %s in the other"
-                    .formatted(name, field.apply(this), field.apply(other)));
-          }
-        });
+    Kinship.requireSame("shape", shape, other.shape);
+    Kinship.requireSame("size", sizes, other.sizes);
+    Kinship.requireSame("repetitions", repetitions, other.repetitions);
     if (!equals(other)) {
       throw new BadInputException(
           "the sketches do not belong together: they differ in their seeds or their kind of"

@@ -1,5 +1,7 @@
 package io.einsketch.internal.compress;
 
+import static io.einsketch.internal.dense.Labelled.concat;
+
 import io.einsketch.BadInputException;
 import io.einsketch.internal.dense.Labelled;
 import java.util.Collections;
@@ -20,7 +22,7 @@ public final class Products {
     return convolve(
         left,
         right,
-        Stream.concat(left.hashing().shape().stream(), right.hashing().shape().stream()).toList(),
+        concat(left.hashing().shape(), right.hashing().shape()),
         digit -> digit,
         digit -> new Coordinate.Digit(order + digit.mode(), digit.divisor(), digit.length()));
   }
@@ -207,9 +209,5 @@ public final class Products {
           "the sketches have %d and %d repetitions"
               .formatted(one.repetitions(), other.repetitions()));
     }
-  }
-
-  private static <T> List<T> concat(List<T> first, List<T> second) {
-    return Stream.concat(first.stream(), second.stream()).toList();
   }
 }

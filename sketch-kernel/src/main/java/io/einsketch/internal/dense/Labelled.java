@@ -197,7 +197,7 @@ public record Labelled(
     return sizes.mapToDouble(Integer::doubleValue).reduce(1, (a, b) -> a * b);
   }
 
-  public static List<Integer> concat(List<Integer> first, List<Integer> second) {
+  public static <T> List<T> concat(List<T> first, List<T> second) {
     return Stream.concat(first.stream(), second.stream()).toList();
   }
 

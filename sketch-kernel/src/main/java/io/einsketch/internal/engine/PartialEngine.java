@@ -122,16 +122,10 @@ public final class PartialEngine {
                         left.groups.times(right.groups, maxGroups(options)),
                         left.outcome.times(right.outcome)))
             .orElseThrow();
-    Outcome outcome = whole.outcome;
     return new Result(
         whole.groups,
         EstimateRecord.of(
-            new Outcome(
-                outcome.method(),
-                outcome.reason(),
-                outcome.interval(),
-                outcome.exact(),
-                outcome.worstCaseError()),
+            whole.outcome,
             options.confidence(),
             budget,
             scanner.rowsRead(),

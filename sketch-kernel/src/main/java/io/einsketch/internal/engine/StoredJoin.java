@@ -3,6 +3,7 @@ package io.einsketch.internal.engine;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.internal.format.Kinship;
 import io.einsketch.internal.interval.Draws;
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.sketch.Counters;
@@ -117,10 +118,10 @@ public final class StoredJoin {
     for (int relation = 0; relation < sums.size(); relation++) {
       List<String> labels = shape.members().get(relation).labels();
       List<String> types = sums.get(relation).role().keyTypes();
-      Scheme.requireSame("the number of keys", labels.size(), types.size());
+      Kinship.requireSame("the number of keys", labels.size(), types.size());
       for (int key = 0; key < labels.size() && sums.get(relation).isTyped(); key++) {
         String type = types.get(key);
-        Scheme.requireSame(
+        Kinship.requireSame(
             "the type of key " + labels.get(key),
             typeByLabel.computeIfAbsent(labels.get(key), unused -> type),
             type);

@@ -1,6 +1,7 @@
 package io.einsketch.internal.stored;
 
 import io.einsketch.BadInputException;
+import io.einsketch.internal.format.Kinship;
 import io.einsketch.internal.method.TensorSketchPass;
 import io.einsketch.internal.network.Network;
 import java.io.Serializable;
@@ -46,9 +47,9 @@ public record Role(Scheme scheme, String relation, List<String> keyTypes) implem
   Role unify(Role other) {
     Scheme common = scheme.unify(other.scheme);
     if (isNamed() && other.isNamed()) {
-      Scheme.requireSame("relation", relation, other.relation);
+      Kinship.requireSame("relation", relation, other.relation);
     }
-    Scheme.requireSame("the number of keys", keyTypes.size(), other.keyTypes.size());
+    Kinship.requireSame("the number of keys", keyTypes.size(), other.keyTypes.size());
     return new Role(common, isNamed() ? relation : other.relation, keyTypes);
   }
 }

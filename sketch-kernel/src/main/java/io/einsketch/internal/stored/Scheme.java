@@ -1,5 +1,7 @@
 package io.einsketch.internal.stored;
 
+import static io.einsketch.internal.format.Kinship.requireSame;
+
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
@@ -67,14 +69,6 @@ public record Scheme(@Nullable JoinShape shape, Method method, int size, int rep
     requireSame("repetitions", repetitions, other.repetitions);
     requireSame("seed", seed, other.seed);
     return shape == null ? other : this;
-  }
-
-  public static void requireSame(String field, Object one, Object other) {
-    if (!one.equals(other)) {
-      throw new BadInputException(
-          "the sketches do not belong together: %s is %s in one and %s in the other"
-              .formatted(field, one, other));
-    }
   }
 
   public String describeShape() {

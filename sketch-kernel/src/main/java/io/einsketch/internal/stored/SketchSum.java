@@ -2,6 +2,7 @@ package io.einsketch.internal.stored;
 
 import static java.util.Objects.requireNonNull;
 
+import io.einsketch.internal.format.Kinship;
 import io.einsketch.internal.sketch.Counters;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,7 +41,7 @@ public final class SketchSum {
     } else {
       Role common = role.unify(own);
       if (typed && !sketch.isEmpty()) {
-        Scheme.requireSame("the type of the keys", role.keyTypes(), own.keyTypes());
+        Kinship.requireSame("the type of the keys", role.keyTypes(), own.keyTypes());
       }
       role = typed || sketch.isEmpty() ? common : own.unify(role);
     }

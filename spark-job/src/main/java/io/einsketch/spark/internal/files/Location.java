@@ -21,6 +21,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.SparkSession;
 
 /** A file or folder. A file that is written here appears whole or not at all. */
 public record Location(Configuration conf, FileSystem fileSystem, Path path) {
@@ -29,6 +30,10 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
   /** Writes a file's contents. */
   public interface Contents {
     void writeTo(OutputStream out) throws IOException;
+  }
+
+  public static Location of(SparkSession spark, String name) {
+    return of(spark.sessionState().newHadoopConf(), name);
   }
 
   public static Location of(Configuration conf, String name) {

@@ -23,13 +23,13 @@ public final class TableFiles {
 
   /** Adds a file, a folder or a glob. */
   public void add(String name, String path) {
-    locate(path).matches();
+    Location.of(spark, path).matches();
     pathsByName.computeIfAbsent(name, unused -> new ArrayList<>()).add(path);
   }
 
   /** Adds each file of a known format and each folder, under its name without the extension. */
   public void addAllIn(String directory) {
-    List<Location> found = locate(directory).matches();
+    List<Location> found = Location.of(spark, directory).matches();
     if (found.size() > 1 || !found.get(0).isFolder()) {
       throw new BadInputException(
           directory + " is not a folder; use --table NAME=PATH for one table");
@@ -84,9 +84,5 @@ public final class TableFiles {
     return Pattern.compile("(?iu)(?<!\\w)" + Pattern.quote(name) + "(?!\\w)")
         .matcher(sql.replace("``", "`"))
         .find();
-  }
-
-  private Location locate(String path) {
-    return Location.of(spark.sessionState().newHadoopConf(), path);
   }
 }

@@ -6,11 +6,15 @@ import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.files.Location;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
@@ -24,12 +28,14 @@ import org.apache.spark.sql.functions;
  * @param notices is told what was guessed
  */
 public record TableReader(SparkSession spark, String path, Hints hints, Consumer<String> notices) {
+  private static final Pattern CODE_FOLDER = Pattern.compile(".+=[0+]\\d+");
+  private static final String TYPE_FOLDERS =
+      "spark.sql.sources.partitionColumnTypeInference.enabled";
+
   /** The data files, without the hidden ones, which Spark skips too. */
   List<Location> files() {
     List<Location> files =
-        Location.of(spark.sessionState().newHadoopConf(), path).matches().stream()
-            .flatMap(Location::walk)
-            .toList();
+        Location.of(spark, path).matches().stream().flatMap(Location::walk).toList();
     if (files.isEmpty()) {
       throw new BadInputException("there is no file in " + path);
     }
@@ -49,7 +55,7 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
 
   /** A glob that Spark matches with what this path names. */
   private String glob() {
-    Location location = Location.of(spark.sessionState().newHadoopConf(), path);
+    Location location = Location.of(spark, path);
     if (location.isHidden()) {
       throw new BadInputException(
           "Spark skips files whose names begin with . or _, so rename " + path);
@@ -65,14 +71,43 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
     List<Location> files = files();
     TableFormat format = TableFormat.of(files);
     Dataset<Row> table =
-        format == TableFormat.DELIMITED
-            ? new DelimitedTable(
-                    TextFiles.sniff(() -> reader(files), glob(), files, hints, false),
-                    hints,
-                    isUsed)
-                .open(notices)
-            : selfDescribing(format, files);
+        keepingCodes(
+            files,
+            () ->
+                format == TableFormat.DELIMITED
+                    ? new DelimitedTable(
+                            TextFiles.sniff(() -> reader(files), glob(), files, hints, false),
+                            hints,
+                            isUsed)
+                        .open(notices)
+                    : selfDescribing(format, files));
     return shared && format.isText() ? table.cache() : table;
+  }
+
+  /** Spark would read the folder zip=007 as 7, and has no option for one reader that stops it. */
+  private Dataset<Row> keepingCodes(List<Location> files, Supplier<Dataset<Row>> opener) {
+    Optional<String> code =
+        files.stream()
+            .flatMap(
+                file ->
+                    Stream.iterate(
+                        file.path().getParent(),
+                        folder -> folder != null && folder.getName().contains("="),
+                        Path::getParent))
+            .map(Path::getName)
+            .filter(CODE_FOLDER.asMatchPredicate())
+            .findFirst();
+    if (code.isEmpty()) {
+      return opener.get();
+    }
+    notices.accept("values in folder names are read as text, because of " + code.get());
+    String before = spark.conf().get(TYPE_FOLDERS);
+    spark.conf().set(TYPE_FOLDERS, false);
+    try {
+      return opener.get();
+    } finally {
+      spark.conf().set(TYPE_FOLDERS, before);
+    }
   }
 
   private Dataset<Row> selfDescribing(TableFormat format, List<Location> files) {

@@ -11,6 +11,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.internal.format.Kinship;
 import io.einsketch.internal.stored.JoinShape;
 import io.einsketch.internal.stored.Role;
 import io.einsketch.internal.stored.Scheme;
@@ -106,7 +107,7 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
 
   private QuerySketcher sketcher(SparkSession spark, Map<String, Dataset<Row>> bound) {
     JoinQuery query = TableNames.bind(spark, sql, bound);
-    Scheme.requireSame("network", shape(), QuerySketcher.shapeOf(query));
+    Kinship.requireSame("network", shape(), QuerySketcher.shapeOf(query));
     return new QuerySketcher(query, scheme());
   }
 
@@ -132,7 +133,7 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
           "the sketch does not say which relation it is of; make it with the network " + shape());
     }
     if (!sketch.isEmpty()) {
-      Scheme.requireSame(
+      Kinship.requireSame(
           "the type of the keys",
           roles.get(shape().positionOf(sketch.role().relation())).keyTypes(),
           sketch.role().keyTypes());
@@ -143,7 +144,8 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
   /** Refuses another query or other settings. Tables may have gained columns. */
   public void requireSame(Definition other) {
     scheme().unify(other.scheme());
-    Scheme.requireSame("the query", sql.replaceAll("\\s+", " "), other.sql.replaceAll("\\s+", " "));
+    Kinship.requireSame(
+        "the query", sql.replaceAll("\\s+", " "), other.sql.replaceAll("\\s+", " "));
   }
 
   public String toJson() {
