@@ -11,11 +11,15 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.SparkEnv;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.scheduler.SparkListenerTaskStart;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 
@@ -28,10 +32,10 @@ class LongRunningTest {
   }
 
   private static void await(BooleanSupplier condition) throws InterruptedException {
-    for (int tries = 0; tries < 600 && !condition.getAsBoolean(); tries++) {
+    for (int tries = 0; !condition.getAsBoolean(); tries++) {
+      assertThat(tries).as("tries").isLessThan(600);
       Thread.sleep(100);
     }
-    assertThat(condition.getAsBoolean()).isTrue();
   }
 
   @Test
@@ -69,19 +73,29 @@ class LongRunningTest {
 
   @Test
   void anInterruptCancelsTheJob() throws Exception {
-    Thread caller =
-        new Thread(
-            () ->
-                assertThatThrownBy(
-                        () -> JoinSize.of(spark, "SELECT * FROM range(1000000000000)").estimate())
-                    .isInstanceOf(InterruptedException.class));
+    AtomicInteger running = new AtomicInteger();
+    SparkListener counter =
+        new SparkListener() {
+          @Override
+          public void onTaskStart(SparkListenerTaskStart start) {
+            running.incrementAndGet();
+          }
+
+          @Override
+          public void onTaskEnd(SparkListenerTaskEnd end) {
+            running.decrementAndGet();
+          }
+        };
+    spark.sparkContext().listenerBus().waitUntilEmpty();
+    spark.sparkContext().addSparkListener(counter);
+    FutureTask<Estimate> call =
+        new FutureTask<>(() -> JoinSize.of(spark, "SELECT * FROM range(1000000000000)").estimate());
+    Thread caller = new Thread(call);
     caller.start();
-    await(() -> spark.sparkContext().statusTracker().getActiveJobIds().length > 0);
+    await(() -> running.get() == 2);
     caller.interrupt();
-    caller.join();
-    await(
-        () ->
-            Stream.of(spark.sparkContext().statusTracker().getExecutorInfos())
-                .allMatch(executor -> executor.numRunningTasks() == 0));
+    assertThatThrownBy(call::get).hasCauseInstanceOf(InterruptedException.class);
+    await(() -> running.get() == 0);
+    spark.sparkContext().removeSparkListener(counter);
   }
 }
