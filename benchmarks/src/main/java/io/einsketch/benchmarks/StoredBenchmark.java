@@ -85,10 +85,7 @@ final class StoredBenchmark implements Runnable {
 
   private void nightly(SparkSession spark, SpeedTables tables, Definition definition) {
     List<SpeedTables> days = tables.split(spark, DAYS);
-    Store store =
-        Store.create(
-            Location.of(spark, Bench.scratch("store-" + scale)),
-            definition);
+    Store store = Store.create(Location.of(spark, Bench.scratch("store-" + scale)), definition);
     IntConsumer addDay =
         day -> {
           days.get(day).register(spark);

@@ -114,7 +114,7 @@ final class CpCommand implements Runnable {
     if (System.nanoTime() - lastShown > TimeUnit.SECONDS.toNanos(2)) {
       Terminal.notice(
           spec,
-          "after %d sweeps in all, the relative error is near %s"
+          "at sweep %d, counting all starts, the relative error is near %s"
               .formatted(sweeps, Terminal.number(error)));
       lastShown = System.nanoTime();
     }

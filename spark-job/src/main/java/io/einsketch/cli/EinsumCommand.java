@@ -82,6 +82,10 @@ final class EinsumCommand implements Runnable {
                               Location.of(spark, name).requireOtherThan(files),
                               job.plan().shape()));
           PartialEngine.Result result = job.run(options);
+          if (!job.plan().shape().isEmpty()) {
+            GroupReport.warnOfNoise(
+                spec, result.total(), "entries", result.groups().size(), result.groups()::interval);
+          }
           target.ifPresent(file -> file.writeSparse(result.groups().keys()));
           spec.commandLine().getOut().println(render(job.plan(), result));
         });

@@ -2,7 +2,6 @@ package io.einsketch.cli;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
-import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.network.Network;
@@ -16,12 +15,10 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -30,7 +27,6 @@ import picocli.CommandLine.Spec;
         "Estimate the COUNT, SUM or number of rows of each query, or of each of its groups.",
     sortOptions = false)
 final class EstimateCommand implements Callable<Integer> {
-  private static final int TRIPPED = 3;
 
   @Spec private CommandSpec spec = CommandSpec.create();
   @Mixin private TableOptions tables = new TableOptions();
@@ -38,27 +34,18 @@ final class EstimateCommand implements Callable<Integer> {
   @ArgGroup(multiplicity = "1")
   private QueryOptions queries = new QueryOptions();
 
-  @Option(
-      names = "--fail-above",
-      paramLabel = "N",
-      description = "Exit with status 3 if an estimate is above N, or is unresolved and may be.")
-  private @Nullable Double limit;
-
+  @Mixin private GateOption gate = new GateOption();
   @Mixin private SketchOptions sketch = new SketchOptions();
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private OutputOption output = new OutputOption();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
-
-  private int status;
 
   /** The estimate that the gate looks at, what is printed, and what is kept. */
   private record Answer(Estimate estimate, String report, Consumer<ResultTable> recorder) {}
 
   @Override
   public Integer call() {
-    if (limit != null && limit.isNaN()) {
-      throw new BadInputException("--fail-above takes a number");
-    }
+    gate.requireValid();
     Options options = sketch.toOptions();
     List<String> statements = queries.statements();
     sparkOptions.withSession(
@@ -86,17 +73,11 @@ final class EstimateCommand implements Callable<Integer> {
                         ? answer.report
                         : "%s%n%s%n"
                             .formatted(Terminal.line(statements.get(position)), answer.report));
-            if (limit != null && answer.estimate.exceeds(limit)) {
-              Terminal.notice(
-                  spec,
-                  prefix(statements, position)
-                      + new JoinTooLargeException(answer.estimate, limit).getMessage());
-              status = TRIPPED;
-            }
+            gate.check(prefix(statements, position), answer.estimate);
           }
           results.ifPresent(table -> table.append(spark));
         });
-    return status;
+    return gate.status();
   }
 
   private Supplier<Answer> prepare(SparkSession spark, String sql, Options options) {
@@ -112,6 +93,7 @@ final class EstimateCommand implements Callable<Integer> {
     GroupedJoinSize join = GroupedJoinSize.of(spark, sql);
     return () -> {
       GroupReport groups = GroupReport.of(join.estimate(options));
+      GroupReport.warnOfNoise(spec, groups.total(), "groups", groups.count(), groups.intervals());
       return new Answer(groups.total(), groups.render(report), table -> table.add(sql, groups));
     };
   }

@@ -4,6 +4,7 @@ import io.einsketch.BadInputException;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.SparkThrowable;
 import org.apache.spark.sql.AnalysisException;
@@ -16,6 +17,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
 final class Failures {
   private static final int FAILED = 1;
   private static final int BAD_INPUT = 2;
+  private static final Pattern UNREADABLE =
+      Pattern.compile("\\[(CANNOT_READ_FILE|MALFORMED_RECORD)|Encountered error while reading");
 
   private Failures() {}
 
@@ -55,21 +58,18 @@ final class Failures {
   }
 
   /**
-   * SQLSTATE class 22 is bad data; KD001 is a file that Spark cannot read; P0001 is raise_error.
+   * SQLSTATE class 22 is bad data, and KD001 a file that cannot be read. Spark 3.5 has only words
+   * for that.
    */
   private static boolean blamesInput(Throwable failure) {
     return failure instanceof BadInputException
         || failure instanceof AnalysisException
         || (failure instanceof SparkThrowable spark
-            && String.valueOf(spark.getSqlState()).matches("22...|KD001|P0001"));
+            && (String.valueOf(spark.getSqlState()).matches("22...|KD001")
+                || UNREADABLE.matcher(String.valueOf(failure.getMessage())).lookingAt()));
   }
 
   private static String message(Throwable failure) {
-    if (failure instanceof SparkThrowable raised && "P0001".equals(raised.getSqlState())) {
-      return raised
-          .getMessageParameters()
-          .getOrDefault("errorMessage", String.valueOf(failure.getMessage()));
-    }
     if (failure instanceof AnalysisException analysis) {
       return analysis.getSimpleMessage();
     }

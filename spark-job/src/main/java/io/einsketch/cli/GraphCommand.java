@@ -54,7 +54,8 @@ final class GraphCommand implements Runnable {
 
   @Option(
       names = "--simple",
-      description = "No edge is given twice, so skip the shuffle that drops repeats.")
+      description =
+          "No edge is given twice, or in both directions, so skip the shuffle that drops repeats.")
   private boolean simple;
 
   @Option(

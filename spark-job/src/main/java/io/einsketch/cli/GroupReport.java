@@ -8,6 +8,7 @@ import io.einsketch.internal.interval.Interval;
 import io.einsketch.spark.GroupedEstimate;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
@@ -17,6 +18,7 @@ import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
+import picocli.CommandLine.Model.CommandSpec;
 
 /**
  * A total with its groups or entries.
@@ -70,6 +72,29 @@ record GroupReport(
                 rows.get(row).getDouble(3)));
   }
 
+  /** The total may be well known where its parts are not. */
+  static void warnOfNoise(
+      CommandSpec command,
+      Estimate total,
+      String parts,
+      int count,
+      IntFunction<Interval> intervals) {
+    long hidden =
+        total.exact()
+            ? 0
+            : IntStream.range(0, count).filter(part -> !intervals.apply(part).resolved()).count();
+    if (hidden > 0) {
+      Terminal.notice(
+          command,
+          String.format(
+              Locale.ROOT,
+              "warning: noise hides %,d of the %,d %s; try a larger --size",
+              hidden,
+              count,
+              parts));
+    }
+  }
+
   String render(ReportOptions report) {
     return report.isJson() ? json().toString() : text();
   }
@@ -108,7 +133,7 @@ record GroupReport(
                                   : value.isValueNode() ? value.asText() : value.toString()),
                   Stream.of(interval.value(), interval.lower(), interval.upper())
                       .limit(total.exact() ? 1 : 3)
-                      .map(Terminal::number))
+                      .map(total.exact() ? Terminal::exactNumber : Terminal::number))
               .toList());
     }
     List<String> lines = new ArrayList<>(Terminal.table(rows, total.exact() ? 1 : 3));

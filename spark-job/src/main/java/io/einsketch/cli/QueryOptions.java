@@ -29,6 +29,10 @@ final class QueryOptions {
   private @Nullable Path file;
 
   List<String> statements() {
+    if (text.matches("(?i)\\S+\\.sql")) {
+      throw new BadInputException(
+          "--sql takes the query itself; for a file, give --sql-file " + text);
+    }
     List<String> statements = SqlScript.statements(file == null ? text : read(file));
     if (statements.isEmpty()) {
       throw new BadInputException((file == null ? "--sql" : file) + " holds no query");

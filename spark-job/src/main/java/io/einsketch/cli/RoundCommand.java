@@ -1,5 +1,6 @@
 package io.einsketch.cli;
 
+import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.decompose.TensorTrain;
 import io.einsketch.spark.internal.files.Location;
@@ -70,9 +71,7 @@ final class RoundCommand implements Runnable {
         conf -> {
           Optional<NpyFolder> folder =
               Optional.ofNullable(output).map(name -> new NpyFolder(Location.of(conf, name)));
-          TensorTrain train =
-              TensorTrain.of(
-                  cores(conf).stream().map(file -> DenseFiles.npy(file, false)).toList());
+          TensorTrain train = read(cores(conf));
           long start = System.nanoTime();
           TensorTrain rounded =
               exact
@@ -96,6 +95,16 @@ final class RoundCommand implements Runnable {
           fields.put("seconds", seconds);
           spec.commandLine().getOut().println(report.of(fields));
         });
+  }
+
+  private static TensorTrain read(List<Location> files) {
+    List<Tensor> cores = files.stream().map(file -> DenseFiles.npy(file, false)).toList();
+    try {
+      return TensorTrain.of(cores);
+    } catch (BadInputException e) {
+      throw new BadInputException(
+          e.getMessage() + "; the cores are " + files.stream().map(Location::name).toList(), e);
+    }
   }
 
   /** A shell puts core10 before core2, so files that are numbered go by their numbers. */

@@ -13,7 +13,9 @@ final class SchemeOptions {
   @Option(
       names = "--method",
       paramLabel = "NAME",
-      description = "One of: ${COMPLETION-CANDIDATES} (default: auto).")
+      description =
+          "One of: ${COMPLETION-CANDIDATES} (default: auto). Only correlation and convolution can"
+              + " be stored.")
   private @Nullable Method method;
 
   @Option(

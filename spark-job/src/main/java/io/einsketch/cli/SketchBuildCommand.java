@@ -113,9 +113,25 @@ final class SketchBuildCommand implements Runnable {
                 query == null && definitionFile == null
                     ? Store.open(folder)
                     : Store.create(folder, definition(spark, conf));
-            sketch(spark, store.definition()).forEach(sketch -> store.put(label, sketch));
+            sketch(spark, store.definition()).forEach(sketch -> put(store, sketch));
           }
         });
+  }
+
+  private void put(Store store, StoredSketch sketch) {
+    String relation = sketch.role().relation();
+    boolean replaces = store.shelf(relation).current().containsKey(label);
+    store.put(label, sketch);
+    if (replaces) {
+      Terminal.notice(
+          spec,
+          "%sreplaced the sketch of %s under label '%s'%s"
+              .formatted(
+                  sketch.isEmpty() ? "warning: " : "",
+                  relation,
+                  label,
+                  sketch.isEmpty() ? " by one of no rows" : ""));
+    }
   }
 
   private QuerySketcher analyse(SparkSession spark, String sql) {

@@ -89,7 +89,7 @@ final class SketchCommand {
   }
 
   @Command(name = "estimate", description = "Estimate a join from sketch files, or from a store.")
-  void estimate(
+  int estimate(
       @Parameters(paramLabel = "FILE", description = "At least one of each relation.")
           @Nullable List<String> sketches,
       @Option(names = "--store", paramLabel = "DIR") @Nullable String store,
@@ -99,6 +99,7 @@ final class SketchCommand {
               description = "The store's first label to include.")
           @Nullable String from,
       @Option(names = "--to", paramLabel = "LABEL", description = "The last.") @Nullable String to,
+      @Mixin GateOption gate,
       @Mixin LimitOptions limits,
       @Mixin OutputOption output,
       @Mixin ReportOptions report,
@@ -106,6 +107,7 @@ final class SketchCommand {
     if ((sketches == null) == (store == null) || (store == null && (from != null || to != null))) {
       throw new BadInputException("give either sketch files, or --store with any --from and --to");
     }
+    gate.requireValid();
     sparkOptions.withFiles(
         conf -> {
           Optional<ResultTable> results = output.open(conf);
@@ -115,6 +117,7 @@ final class SketchCommand {
                   : Store.open(Location.of(conf, store))
                       .estimate(new Store.Range(from, to), limits.toOptions());
           spec.commandLine().getOut().println(report.of(estimate));
+          gate.check("", estimate);
           String question =
               Stream.concat(
                       Stream.ofNullable(sketches).flatMap(List::stream),
@@ -123,6 +126,7 @@ final class SketchCommand {
           results.ifPresent(
               table -> sparkOptions.withSession(table.add(question, estimate)::append));
         });
+    return gate.status();
   }
 
   private static Estimate estimate(List<Location> files, Options options) {

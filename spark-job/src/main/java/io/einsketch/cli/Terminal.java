@@ -31,6 +31,15 @@ final class Terminal {
     return String.format(Locale.ROOT, whole ? "%,.0f" : "%.4g", value);
   }
 
+  /** Whole numbers whole, and others to 12 digits, which leaves out the rounding of a long sum. */
+  static String exactNumber(double value) {
+    if (value == Math.rint(value) || !(Math.abs(value) >= 1e-4 && Math.abs(value) < 1e12)) {
+      return number(value);
+    }
+    BigDecimal digits = new BigDecimal(value, new MathContext(12)).stripTrailingZeros();
+    return String.format(Locale.ROOT, "%,." + Math.max(0, digits.scale()) + "f", digits);
+  }
+
   static String percent(double share) {
     return BigDecimal.valueOf(share)
             .movePointRight(2)

@@ -51,7 +51,7 @@ final class TextReport {
 
   private static String headline(Estimate estimate) {
     if (estimate.exact()) {
-      return Terminal.number(estimate.value()) + " (exact)";
+      return Terminal.exactNumber(estimate.value()) + " (exact)";
     }
     return estimate.resolved()
         ? Terminal.number(estimate.value())

@@ -5,6 +5,7 @@ import static org.apache.spark.sql.functions.col;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.spark.internal.input.BadRow;
 import io.einsketch.spark.internal.job.PatternJob;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -15,7 +16,6 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
-import org.apache.spark.sql.types.StructField;
 
 /**
  * A graph in which to count patterns. Immutable.
@@ -107,7 +107,14 @@ public final class EdgeList {
               .first();
       if (counts.getLong(3) > 0) {
         throw new BadInputException(
-            counts.getLong(3) + " edges are given more than once with different weights");
+            "%d edges are given more than once with different weights, such as %s; add them up first, or keep one"
+                .formatted(
+                    counts.getLong(3),
+                    distinct
+                        .where("u <> v AND w <> most")
+                        .select("u", "v")
+                        .first()
+                        .mkString(" to ")));
       }
       return new GraphCount(
           estimate(distinct.where("u <> v"), pattern, options),
@@ -135,19 +142,22 @@ public final class EdgeList {
       throw new BadInputException(
           "one end of the edges is text and the other is not; cast them to one type");
     }
-    String missing =
-        Stream.of(ends.schema().fields())
-            .filter(StructField::nullable)
-            .map(field -> field.name() + " IS NULL")
-            .reduce("false", (a, b) -> a + " OR " + b);
-    String checked = "if(" + missing + ", raise_error('an edge lacks an end or a weight'), %s)";
-    return ends.selectExpr(
+    Column missing =
+        Stream.of(ends.columns()).map(name -> col(name).isNull()).reduce(Column::or).orElseThrow();
+    Column refusal =
+        BadRow.refuse(
+            "an edge lacks an end%s; remove such rows, or choose other columns. One is"
+                .formatted(weight.isPresent() ? " or a weight" : ""),
+            Stream.of(ends.columns()).map(functions::col).toArray(Column[]::new));
+    // Not a filter, which Spark could run after those that drop NULLs.
+    Column whole = functions.not(missing).or(refusal);
+    Column u = functions.expr(directed ? "if(true, u, v)" : "least(u, v)");
+    Column v = functions.expr(directed ? "if(true, v, u)" : "greatest(u, v)");
+    return ends.select(
         Stream.concat(
-                Stream.of(
-                    checked.formatted(directed ? "if(true, u, v)" : "least(u, v)") + " AS u",
-                    (directed ? "if(true, v, u)" : "greatest(u, v)") + " AS v"),
-                weight.stream().map(unused -> "w"))
-            .toArray(String[]::new));
+                Stream.of(functions.when(whole, u).as("u"), functions.when(whole, v).as("v")),
+                weight.stream().map(unused -> col("w")))
+            .toArray(Column[]::new));
   }
 
   private Estimate estimate(Dataset<Row> edges, GraphPattern pattern, Options options) {

@@ -193,6 +193,19 @@ class EinsumCommandTest {
   }
 
   @Test
+  void aFrosttFileKeepsAShapeThatEndsInZeros() throws IOException {
+    Path copy = directory.resolve("copy.tns");
+    Run.of(
+            "einsum",
+            "ij",
+            Npy.write(directory.resolve("z.npy"), List.of(2, 2), 0.5, 0, 0, 0),
+            "--output",
+            copy)
+        .succeeded();
+    assertThat(evaluate("(2, 2)", "ij", copy)).containsExactly(0.5, 0, 0, 0);
+  }
+
+  @Test
   void whatDoesNotFitIsSketchedAndSaysSo() {
     Dataset<Row> matrix = spark.range(3600).selectExpr("id div 60", "id % 60", "1 + id % 3");
     Einsum product = Einsum.of("ij,jk,ki->", matrix, matrix, matrix);

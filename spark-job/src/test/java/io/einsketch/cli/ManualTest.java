@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import com.tngtech.archunit.core.importer.ImportOption;
 import io.einsketch.spark.JoinSketchFunctions;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
@@ -76,7 +75,7 @@ class ManualTest {
   void thePublicTypesAreThoseListedAndShowNothingInternal() throws IOException {
     List<JavaClass> types =
         new ClassFileImporter()
-                .withImportOption(new ImportOption.DoNotIncludeTests())
+                .withImportOption(location -> !location.contains("/test-classes/"))
                 .importPackages("io.einsketch")
                 .stream()
                 .filter(

@@ -63,6 +63,14 @@ class QuestionCommandsTest {
                 .succeeded()
                 .err())
         .contains("'2.0' stands among integers");
+    Run.of("graph", Files.writeString(directory.resolve("both.txt"), "1 2\n2 1\n2 3\n"), "--simple")
+        .wasRefusedWith("not simple");
+    Run.of(
+            "graph",
+            Files.writeString(directory.resolve("gap.csv"), "1,2\n2,\n3,1\n"),
+            "--simple",
+            "--directed")
+        .wasRefusedWith("lacks an end; remove such rows, or choose other columns. One is: 2 |");
     Run.of("graph", file, "--weight=4").wasRefusedWith("has no column 4");
     Run.of("graph", Files.writeString(directory.resolve("short.txt"), "1 2\n2 3\n3\n"))
         .wasRefusedWith("lacks an end");
@@ -104,5 +112,43 @@ class QuestionCommandsTest {
         .isEqualTo(81)
         .isEqualTo(json.at("/subJoins/2/estimate").asInt());
     assertThat(spark.sql(json.at("/cheapestOrder/sql").asText()).count()).isEqualTo(81);
+  }
+
+  @Test
+  void exactSumsKeepTheirCentsAndNoisyGroupsGetAWarning() {
+    assertThat(Run.of("estimate", "--sql=SELECT SUM(id + 0.01) FROM range(2001)").succeeded().out())
+        .contains("2,001,020.01 (exact)");
+    Run noisy =
+        Run.of(
+            "estimate",
+            "--sql=SELECT a.id % 3, COUNT(*) FROM range(90000) a JOIN range(89990, 200000) b USING"
+                + " (id) GROUP BY 1",
+            "--method=convolution",
+            "--size=16");
+    assertThat(noisy.succeeded().err()).contains("noise hides 3 of the 3 groups");
+  }
+
+  @Test
+  void aStoreHasTheGateAndSaysWhatItReplaces() {
+    spark.range(9).selectExpr("1 AS k").createOrReplaceTempView("t");
+    Path store = directory.resolve("store");
+    Run.of(
+            "sketch",
+            "build",
+            "--sql=SELECT * FROM t a JOIN t b USING (k)",
+            "--store",
+            store,
+            "--label=1")
+        .succeeded();
+    assertThat(Run.of("sketch", "estimate", "--store", store, "--fail-above=80").status())
+        .isEqualTo(3);
+    Run.of("sketch", "estimate", "--store", store, "--fail-above=81").succeeded();
+    Run.of("sketch", "build", "--store", store, "--label=1", "--where=day = 1")
+        .wasRefusedWith("for relation a:");
+    assertThat(
+            Run.of("sketch", "build", "--store", store, "--label=1", "--where=k = 2")
+                .succeeded()
+                .err())
+        .contains("warning: replaced the sketch of a under label '1' by one of no rows");
   }
 }

@@ -107,9 +107,14 @@ class FaultsIT {
         .register(
             "survive",
             (UDF2<Long, String, Long>)
-                (id, fault) ->
-                    id == 23_000 && new File(marks, fault).createNewFile() ? suffer(fault, id) : id,
+                (id, fault) -> id == 23_000 && strikes(marks, fault) ? suffer(fault, id) : id,
             DataTypes.LongType);
+  }
+
+  /** Once, but a failure twice: a speculative copy that succeeded could hide a single one. */
+  private static boolean strikes(String marks, String fault) throws IOException {
+    return new File(marks, fault).createNewFile()
+        || (fault.equals("failure") && TaskContext.get().attemptNumber() < 2);
   }
 
   private static long suffer(String fault, long id) throws IOException, InterruptedException {

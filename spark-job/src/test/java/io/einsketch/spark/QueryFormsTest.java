@@ -33,6 +33,10 @@ class QueryFormsTest {
         "CREATE TEMP VIEW c AS SELECT * FROM VALUES (1L, 2L), (2L, 2L), (2L, 1L), (1L, 1L), (3L,"
             + " NULL) AS t(k, j)");
     spark.sql("CREATE TEMP VIEW joined AS SELECT a.k, b.j + 1 AS next, v FROM a JOIN b USING (k)");
+    spark.range(7).selectExpr("id % 3 AS k", "id AS j").createOrReplaceTempView("frame");
+    spark
+        .sql("SELECT k, frame.j + 1 AS next FROM a JOIN frame USING (k)")
+        .createOrReplaceTempView("hiding");
   }
 
   @ParameterizedTest
@@ -68,6 +72,9 @@ class QueryFormsTest {
         "SELECT SUM(-(v * w) / c.j) FROM a JOIN b USING (k) JOIN c USING (k)",
         "SELECT SUM(CASE WHEN w > 2 THEN 1 END) FROM a JOIN b USING (k)",
         "SELECT SUM(v) FROM joined JOIN c ON next = c.j",
+        "SELECT SUM(next * j) FROM hiding JOIN frame USING (k)",
+        "SELECT SUM(next * frame.k) FROM frame JOIN hiding ON j = next",
+        "SELECT SUM(x.next) FROM hiding x JOIN hiding y ON x.k = y.next JOIN frame ON j = y.k",
         "SELECT n FROM (SELECT COUNT(*) AS n FROM joined x JOIN joined y USING (k))",
         "WITH p AS (SELECT a.k, b.j FROM a JOIN b USING (k)) SELECT COUNT(*) FROM p x JOIN p y ON"
             + " x.j = y.k",

@@ -1,5 +1,6 @@
 package io.einsketch.internal.method.sample;
 
+import io.einsketch.BadInputException;
 import io.einsketch.internal.interval.SampleEstimate;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
@@ -32,6 +33,11 @@ public final class TriangleSampler {
     ColourPass.Kept kept =
         scanner.scan(new ColourPass(relations.get(1), budget.seed().child("colours"), capacity));
     Rows edges = kept.edges();
+    if (WeightTable.of(edges).rows().size() < edges.size()) {
+      throw new BadInputException(
+          "the graph is not simple: an edge is given twice, perhaps in reverse; have it cleaned"
+              + " instead");
+    }
     WeightTable degrees = degrees(edges);
     double[] from = degrees.weightsOf(edges.view(new int[] {0}));
     double[] to = degrees.weightsOf(edges.view(new int[] {1}));

@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.LongToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A file to write a tensor to, in the format that its name asks for. */
@@ -107,7 +108,7 @@ public record TensorOutput(Location file, List<Long> shape) {
     file.write(
         out -> {
           Writer text = new OutputStreamWriter(out, UTF_8);
-          if (file.name().toLowerCase(Locale.ROOT).endsWith(".mtx")) {
+          if (!isFrostt()) {
             text.write(
                 "%%MatrixMarket matrix coordinate real general\n"
                     + shape.get(0)
@@ -123,7 +124,24 @@ public record TensorOutput(Location file, List<Long> shape) {
             }
             text.write(entries.weights()[row] + "\n");
           }
+          if (isFrostt() && !shape.contains(0L) && !reachesEveryEnd(entries)) {
+            text.write(
+                shape.stream().map(size -> size + " ").collect(Collectors.joining()) + "0.0\n");
+          }
           text.flush();
         });
+  }
+
+  private boolean isFrostt() {
+    return file.name().toLowerCase(Locale.ROOT).endsWith(".tns");
+  }
+
+  /** A .tns file shows its shape only by its largest indices. */
+  private boolean reachesEveryEnd(Rows entries) {
+    return IntStream.range(0, shape.size())
+        .allMatch(
+            mode ->
+                Arrays.stream(entries.column(mode), 0, entries.size())
+                    .anyMatch(index -> index == shape.get(mode) - 1));
   }
 }

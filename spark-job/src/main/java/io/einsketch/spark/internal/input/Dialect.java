@@ -176,7 +176,8 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
   String describe() {
     String name =
         switch (delimiter) {
-          case BLANKS, ' ' -> "spaces";
+          case BLANKS -> "spaces or tabs";
+          case ' ' -> "spaces";
           case '\t' -> "tabs";
           default -> "'" + delimiter + "'";
         };

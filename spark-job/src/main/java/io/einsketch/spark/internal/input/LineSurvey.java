@@ -2,6 +2,8 @@ package io.einsketch.spark.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.esotericsoftware.kryo.DefaultSerializer;
+import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import io.einsketch.BadInputException;
 import java.io.Serializable;
 import java.nio.charset.Charset;
@@ -10,6 +12,7 @@ import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 
 /** What only a scan of every line shows about how to parse a file. */
+@DefaultSerializer(JavaSerializer.class)
 record LineSurvey(
     boolean badUtf8, boolean goodUtf8, boolean backslashes, boolean openPlain, boolean openEscaped)
     implements Serializable {

@@ -158,24 +158,20 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
     if (hints.refuseRagged() || text.dialect().delimiter() != Dialect.BLANKS) {
       Column ragged = functions.col(TextFiles.RAGGED);
       // Spark counts a row's cells only when it is asked for all of them.
-      Column all =
-          functions.concat_ws(
-              " | ",
-              IntStream.range(0, names.size())
-                  .mapToObj(TextFiles::cell)
-                  .map(functions::col)
-                  .toArray(Column[]::new));
+      Column[] all =
+          IntStream.range(0, names.size())
+              .mapToObj(TextFiles::cell)
+              .map(functions::col)
+              .toArray(Column[]::new);
       rows =
           rows.where(
               functions
                   .when(ragged.isNull(), true)
                   .otherwise(
-                      functions.raise_error(
-                          functions.concat(
-                              functions.lit(
-                                  "a row of %s does not have %d cells; it begins: "
-                                      .formatted(path, names.size())),
-                              all))));
+                      BadRow.refuse(
+                          "a row of %s does not have %d cells; it begins"
+                              .formatted(path, names.size()),
+                          all)));
     }
     return rows.select(
         IntStream.range(0, names.size())

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
@@ -31,7 +32,8 @@ final class FlatJoin {
   private final List<LogicalPlan> tables = new ArrayList<>();
   private final List<Expression> conditions = new ArrayList<>();
   private final Map<ExprId, Integer> tableByColumn = new HashMap<>();
-  private final Map<ExprId, Expression> definitions = new HashMap<>();
+  private final Map<ExprId, Expression> definitions;
+  private boolean definesColumns;
 
   FlatJoin(LogicalPlan plan) {
     if (!Refusal.hasJoin(plan)) {
@@ -42,11 +44,11 @@ final class FlatJoin {
         }
       }
     }
-    visit(plan);
+    definitions = visit(plan);
   }
 
   boolean definesColumns() {
-    return !definitions.isEmpty();
+    return definesColumns;
   }
 
   /** The largest subtrees with no join in them. */
@@ -66,7 +68,11 @@ final class FlatJoin {
 
   /** The same, for an expression that a scan will evaluate. */
   Expression resolve(Expression expression) {
-    Expression resolved = define(expression);
+    return resolve(expression, definitions);
+  }
+
+  private static Expression resolve(Expression expression, Map<ExprId, Expression> scope) {
+    Expression resolved = Catalyst.substitute(expression, scope);
     Refusal.checkSubqueries(resolved);
     if (!resolved.deterministic()) {
       throw Refusal.of("a random expression over joined rows", expression);
@@ -98,37 +104,67 @@ final class FlatJoin {
         || node instanceof RebalancePartitions;
   }
 
-  private void visit(LogicalPlan node) {
+  /** Gives what the node's output columns stand for. One that is absent stands for itself. */
+  private Map<ExprId, Expression> visit(LogicalPlan node) {
     if (!Refusal.hasJoin(node)) {
-      Refusal.checkSubqueries(node);
-      Catalyst.list(node.output())
-          .forEach(column -> tableByColumn.put(column.exprId(), tables.size()));
-      tables.add(node);
+      return addTable(node);
     } else if (node instanceof Join join && join.joinType() instanceof InnerLike) {
-      visit(join.left());
-      visit(join.right());
-      if (join.condition().isDefined()) {
-        require(join.condition().get());
-      }
+      Map<ExprId, Expression> scope = new HashMap<>(visit(join.left()));
+      scope.putAll(visit(join.right()));
+      return join.condition().isDefined() ? require(join.condition().get(), scope) : scope;
     } else if (node instanceof Filter filter) {
-      visit(filter.child());
-      require(filter.condition());
+      return require(filter.condition(), visit(filter.child()));
     } else if (node instanceof Project project) {
-      visit(project.child());
-      Catalyst.definitions(project.projectList())
-          .forEach(
-              (column, value) -> definitions.put(column, Catalyst.substitute(value, definitions)));
+      Map<ExprId, Expression> below = visit(project.child());
+      Map<ExprId, Expression> aliases = Catalyst.definitions(project.projectList());
+      definesColumns |= !aliases.isEmpty();
+      return Catalyst.list(project.output()).stream()
+          .collect(
+              Collectors.toMap(
+                  Attribute::exprId,
+                  column ->
+                      Catalyst.substitute(aliases.getOrDefault(column.exprId(), column), below),
+                  (one, same) -> one));
     } else if (keepsRows(node)) {
-      visit(node.children().head());
-    } else {
-      throw Refusal.of(node);
+      return visit(node.children().head());
     }
+    throw Refusal.of(node);
   }
 
-  private void require(Expression condition) {
+  /** Spark 3.5 leaves two uses of a view with the same column ids, unless one join sees both. */
+  private Map<ExprId, Expression> addTable(LogicalPlan written) {
+    Refusal.checkSubqueries(written);
+    List<Attribute> columns = Catalyst.list(written.output());
+    boolean clashes = columns.stream().map(Attribute::exprId).anyMatch(tableByColumn::containsKey);
+    LogicalPlan table = clashes ? withNewColumnIds(written) : written;
+    List<Attribute> own = Catalyst.list(table.output());
+    Map<ExprId, Expression> scope = new HashMap<>();
+    for (int position = 0; position < own.size(); position++) {
+      tableByColumn.put(own.get(position).exprId(), tables.size());
+      if (clashes) {
+        scope.put(columns.get(position).exprId(), own.get(position));
+      }
+    }
+    tables.add(table);
+    return scope;
+  }
+
+  private static LogicalPlan withNewColumnIds(LogicalPlan table) {
+    return table instanceof SubqueryAlias
+        ? table.mapChildren(FlatJoin::withNewColumnIds)
+        : new Project(
+            Catalyst.seq(
+                Catalyst.list(table.output()).stream()
+                    .map(column -> Catalyst.alias(column, column.name()))
+                    .toList()),
+            table);
+  }
+
+  private Map<ExprId, Expression> require(Expression condition, Map<ExprId, Expression> scope) {
     Catalyst.conjuncts(condition)
-        .map(this::resolve)
+        .map(part -> resolve(part, scope))
         .flatMap(Catalyst::conjuncts)
         .forEach(conditions::add);
+    return scope;
   }
 }

@@ -110,7 +110,7 @@ public record JoinQuery(
       }
       return of(spark, sql, analyzed, true);
     } catch (AnalysisException e) {
-      throw new BadInputException(e.getSimpleMessage().strip(), e);
+      throw new BadInputException(Refusal.reason(e), e);
     }
   }
 

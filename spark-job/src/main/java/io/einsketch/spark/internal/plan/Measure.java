@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.plan;
 
+import io.einsketch.BadInputException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -56,7 +57,8 @@ record Measure(
             .filter(column -> grouping.stream().noneMatch(column::semanticEquals))
             .toList();
     if (others.isEmpty()) {
-      throw Refusal.of("a GROUP BY with no COUNT or SUM", grouping.get(0));
+      throw new BadInputException(
+          "cannot estimate a GROUP BY with no COUNT or SUM; add one to the select list");
     }
     for (Expression other : others) {
       if (!(other instanceof AggregateExpression call

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.plan;
 import io.einsketch.BadInputException;
 import java.util.Locale;
 import java.util.Optional;
+import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.catalyst.expressions.Exists;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.InSubquery;
@@ -33,6 +34,14 @@ final class Refusal {
 
   static BadInputException of(String what, LogicalPlan node) {
     return quoting(what, written(node.origin()).orElseGet(() -> node.simpleString(10)));
+  }
+
+  /** Spark's own words, without its advice on dropping a table that it did not find. */
+  static String reason(AnalysisException failure) {
+    return failure
+        .getSimpleMessage()
+        .strip()
+        .replaceFirst("(?s)^(\\[TABLE_OR_VIEW_NOT_FOUND].*? cannot be found)\\..*", "$1");
   }
 
   /** Whether Spark would run a join for some operator of this plan. */

@@ -138,7 +138,7 @@ public record Source(
       }
       throw new BadInputException("expected %s for each row, not: %s".formatted(what, sql));
     } catch (AnalysisException e) {
-      throw new BadInputException(e.getSimpleMessage().strip(), e);
+      throw new BadInputException(Refusal.reason(e), e);
     }
   }
 

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.store;
 
 import static java.util.Objects.requireNonNull;
 
+import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.internal.pass.Scanned;
 import io.einsketch.internal.sketch.Counters;
@@ -86,7 +87,11 @@ public record QuerySketcher(JoinQuery query, Scheme scheme) {
     List<Source> sources = new ArrayList<>(query.sources());
     for (String relation : relations) {
       int position = shape().positionOf(relation);
-      sources.set(position, query.sources().get(position).refined(query.spark(), where, weight));
+      try {
+        sources.set(position, query.sources().get(position).refined(query.spark(), where, weight));
+      } catch (BadInputException e) {
+        throw new BadInputException("for relation %s: %s".formatted(relation, e.getMessage()), e);
+      }
     }
     List<Role> roles = relations.stream().map(this::role).toList();
     List<Scanned<Counters>> scans =

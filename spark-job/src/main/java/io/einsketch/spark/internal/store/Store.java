@@ -86,7 +86,8 @@ public record Store(Location folder, Definition definition) {
           shelf.current().values().stream().filter(entry -> range.holds(entry.label())).toList();
       if (entries.isEmpty()) {
         throw new BadInputException(
-            "%s has no sketch of relation %s in that range".formatted(folder, relation));
+            "%s has no sketch of relation %s%s"
+                .formatted(folder, relation, shelf.current().isEmpty() ? "" : " in that range"));
       }
       entries.forEach(entry -> shelf.read(entry).map(definition::require).ifPresent(join::add));
       used.add(entries.size() + " of " + relation);
