@@ -1,5 +1,6 @@
 package io.einsketch.stored;
 
+import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.StoredJoin;
