@@ -27,6 +27,9 @@
     <scala.binary.version>2.13</scala.binary.version>
     <!-- The one that Spark brings, for the HDFS of the tests. -->
     <hadoop.version>3.5.0</hadoop.version>
+    <!-- Failsafe would otherwise run under -DskipTests. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
     <conf.directory>${maven.multiModuleProjectDirectory}/conf</conf.directory>
     <!-- Records here carry arrays as buffers and are never compared. -->
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF</errorprone.flags>
