@@ -38,6 +38,9 @@ final class StoredBenchmark implements Runnable {
   @Option(names = "--runs")
   private int runs = 5;
 
+  @Option(names = "--aggregate-runs", description = "More, since these runs are short and noisy.")
+  private int aggregateRuns = 31;
+
   @Override
   public void run() {
     SparkSession spark = Bench.spark(Runtime.getRuntime().availableProcessors());
@@ -66,12 +69,12 @@ final class StoredBenchmark implements Runnable {
                   .add(
                       "build",
                       2,
-                      runs,
+                      aggregateRuns,
                       () -> sketch(spark, definition, List.of(relation)).get(0).toBytes().length)
                   .add(
                       "aggregate",
                       2,
-                      runs,
+                      aggregateRuns,
                       () -> spark.table(relation).agg(sketch).first().<byte[]>getAs(0).length)
                   .run()
                   .values());
