@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
 
 /** The entry point for spark-submit and the launcher. */
 @Command(
@@ -49,7 +51,19 @@ public final class Main {
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setParameterExceptionHandler(Failures::badArguments)
         .setExecutionExceptionHandler(Failures::failed)
+        .setExecutionStrategy(Main::executeIfLegible)
         .execute(arguments);
+  }
+
+  /** The JVM replaces what the locale cannot decode, which would change a query's literals. */
+  private static int executeIfLegible(ParseResult parsed) {
+    if (parsed.originalArgs().stream().anyMatch(argument -> argument.contains("\uFFFD"))) {
+      throw new ParameterException(
+          parsed.commandSpec().commandLine(),
+          "an argument has characters that the locale cannot decode; write it in UTF-8, and set"
+              + " LC_ALL=C.UTF-8");
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   static final class Version implements CommandLine.IVersionProvider {

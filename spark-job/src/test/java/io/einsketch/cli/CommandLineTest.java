@@ -1,5 +1,7 @@
 package io.einsketch.cli;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -141,6 +143,14 @@ SELECT * FROM t WHERE s = ';';
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.out()).isEmpty();
     assertThat(run.err()).hasLineCount(1).contains(message);
+  }
+
+  @Test
+  void anArgumentThatTheLocaleMangledIsRefused() {
+    String sql = "SELECT * FROM VALUES ('Zoë') t(name) WHERE name <> 'Zoë'";
+    Run.of("estimate", "--sql", sql).succeeded();
+    Run.of("estimate", "--sql", new String(sql.getBytes(UTF_8), US_ASCII))
+        .wasRefusedWith("LC_ALL=C.UTF-8");
   }
 
   @Test
