@@ -17,7 +17,7 @@ public interface Estimate {
   /** The share of seeds for which the interval is meant to hold the true value. */
   double confidence();
 
-  /** Whether nothing was approximated. */
+  /** Whether nothing was sketched or sampled. A count beyond 2^53 is still rounded to a double. */
   boolean exact();
 
   /** False when noise hides the answer, so that only the interval's ends say anything. */

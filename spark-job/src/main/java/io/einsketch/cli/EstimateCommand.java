@@ -82,7 +82,7 @@ final class EstimateCommand implements Callable<Integer> {
 
   private Supplier<Answer> prepare(SparkSession spark, String sql, Options options) {
     JoinQuery query = JoinQuery.parse(spark, sql);
-    query.warnings().forEach(warning -> Terminal.notice(spec, "warning: " + warning));
+    Terminal.warn(spec, query.warnings());
     if (query.groups().isEmpty()) {
       Network network = query.network();
       return () -> {

@@ -51,9 +51,7 @@ final class ExplainCommand implements Runnable {
                               .requireReplaceable("an HTML page", ExplainPage::begins));
           tables.register(spark, statements);
           for (String sql : statements) {
-            JoinQuery.parse(spark, sql)
-                .warnings()
-                .forEach(warning -> Terminal.notice(spec, "warning: " + warning));
+            Terminal.warn(spec, JoinQuery.parse(spark, sql).warnings());
             Explanation explanation = Explanation.of(spark, sql, options);
             page.ifPresent(file -> file.write(ExplainPage.of(sql, explanation).getBytes(UTF_8)));
             spec.commandLine()

@@ -50,11 +50,20 @@ final class Failures {
                         ? message(blamed)
                         : message(blamed) + " " + message(root))
             .orElseGet(() -> message(root));
-    command.getErr().println("einsketch: " + Terminal.line(message));
+    command.getErr().println("einsketch: " + Terminal.line(withAdvice(message, command)));
     if (command.getParseResult().hasMatchedOption(SparkOptions.VERBOSE)) {
       failure.printStackTrace(command.getErr());
     }
     return badInput.isPresent() ? BAD_INPUT : FAILED;
+  }
+
+  private static String withAdvice(String message, CommandLine command) {
+    return command.getMixins().values().stream()
+        .flatMap(mixin -> mixin instanceof TableOptions tables ? Stream.of(tables) : Stream.empty())
+        .filter(unused -> message.contains("[TABLE_OR_VIEW_NOT_FOUND]"))
+        .map(tables -> message + "; " + tables.advice())
+        .findFirst()
+        .orElse(message);
   }
 
   /**

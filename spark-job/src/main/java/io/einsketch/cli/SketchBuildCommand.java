@@ -161,6 +161,7 @@ final class SketchBuildCommand implements Runnable {
   }
 
   private List<StoredSketch> sketch(QuerySketcher sketcher) {
+    Terminal.warn(spec, sketcher.query().warnings());
     List<StoredSketch> sketches =
         sketcher.sketch(
             chosen(sketcher.shape()), Optional.ofNullable(where), Optional.ofNullable(weight));

@@ -9,6 +9,7 @@ import io.einsketch.internal.engine.StoredJoin;
 import io.einsketch.internal.stored.SketchSum;
 import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.spark.internal.store.Store;
 import java.util.HashSet;
@@ -51,6 +52,7 @@ final class SketchCommand {
               Location.of(spark, output)
                   .requireReplaceable("a join definition", Definition::isDefinition);
           tables.register(spark, List.of(sql));
+          Terminal.warn(spec, JoinQuery.parse(spark, sql).warnings());
           file.write(
               Definition.of(spark, sql, scheme.applyTo(Options.defaults()))
                   .toJson()

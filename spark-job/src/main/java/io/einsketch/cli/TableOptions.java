@@ -12,6 +12,8 @@ import picocli.CommandLine.Spec;
 
 /** Where the tables of a query are. Any other name is looked up in Spark's catalog. */
 final class TableOptions {
+  private static final int MAX_LISTED = 20;
+
   @Option(
       names = "--table",
       paramLabel = "NAME=PATH",
@@ -29,6 +31,8 @@ final class TableOptions {
   @Spec(Spec.Target.MIXEE)
   private CommandSpec spec = CommandSpec.create();
 
+  private List<String> names = List.of();
+
   void register(SparkSession spark, List<String> statements) {
     register(spark, statements, String.join(" ", statements));
   }
@@ -44,10 +48,21 @@ final class TableOptions {
       }
       files.add(table.substring(0, equals), table.substring(equals + 1));
     }
+    names = files.names();
     files.register(
         statements,
         sql,
         name -> text.hintsFor(name, files::has),
         notice -> Terminal.notice(spec, notice));
+  }
+
+  /** What to tell a user whose query names a table that is nowhere. */
+  String advice() {
+    if (names.isEmpty()) {
+      return "give it with --table NAME=PATH or --tables DIR";
+    }
+    return "the tables given are "
+        + String.join(", ", names.subList(0, Math.min(MAX_LISTED, names.size())))
+        + (names.size() > MAX_LISTED ? " and " + (names.size() - MAX_LISTED) + " more" : "");
   }
 }

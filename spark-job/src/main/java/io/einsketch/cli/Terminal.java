@@ -31,9 +31,20 @@ final class Terminal {
     return String.format(Locale.ROOT, whole ? "%,.0f" : "%.4g", value);
   }
 
+  /** Whether a double is too large to hold every digit of a count. */
+  static boolean isRounded(double value) {
+    return Math.abs(value) >= 0x1p53;
+  }
+
   /** Whole numbers whole, and others to 12 digits, which leaves out the rounding of a long sum. */
   static String exactNumber(double value) {
-    if (value == Math.rint(value) || !(Math.abs(value) >= 1e-4 && Math.abs(value) < 1e12)) {
+    if (isRounded(value)) {
+      return String.format(Locale.ROOT, "%.12g", value);
+    }
+    if (value == Math.rint(value) || Math.abs(value) >= 1e12) {
+      return String.format(Locale.ROOT, "%,.0f", value);
+    }
+    if (!(Math.abs(value) >= 1e-4)) {
       return number(value);
     }
     BigDecimal digits = new BigDecimal(value, new MathContext(12)).stripTrailingZeros();
@@ -64,6 +75,10 @@ final class Terminal {
   /** Tells the user something on standard error. */
   static void notice(CommandSpec command, String text) {
     command.commandLine().getErr().println("einsketch: " + line(text));
+  }
+
+  static void warn(CommandSpec command, List<String> warnings) {
+    warnings.forEach(warning -> notice(command, "warning: " + warning));
   }
 
   /** Aligned lines, with so many of the last columns to the right. */

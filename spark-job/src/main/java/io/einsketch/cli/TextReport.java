@@ -51,7 +51,8 @@ final class TextReport {
 
   private static String headline(Estimate estimate) {
     if (estimate.exact()) {
-      return Terminal.exactNumber(estimate.value()) + " (exact)";
+      return Terminal.exactNumber(estimate.value())
+          + (Terminal.isRounded(estimate.value()) ? " (exact, but for rounding)" : " (exact)");
     }
     return estimate.resolved()
         ? Terminal.number(estimate.value())

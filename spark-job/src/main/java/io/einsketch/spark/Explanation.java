@@ -128,11 +128,11 @@ public final class Explanation {
 
   /** Explains the join under any query that {@link JoinSize} or {@link GroupedJoinSize} takes. */
   public static Explanation of(SparkSession spark, String sql, Options options) {
-    return new Explainer(JoinQuery.parse(spark, sql).rowsOnly()).explain(options);
+    return new Explainer(JoinQuery.parse(spark, sql).rowsOnly().logWarnings()).explain(options);
   }
 
   public static Explanation of(Dataset<?> joined, Options options) {
-    return new Explainer(JoinQuery.of(joined).rowsOnly()).explain(options);
+    return new Explainer(JoinQuery.of(joined).rowsOnly().logWarnings()).explain(options);
   }
 
   /** The rows of the whole join, whatever the query then does with them. */

@@ -40,7 +40,7 @@ public final class GroupedJoinSize {
       throw new BadInputException("the query has no GROUP BY; use JoinSize");
     }
     query.groups().forEach(group -> GroupedEstimate.requireFreeName(group.name()));
-    this.query = query;
+    this.query = query.logWarnings();
   }
 
   public static GroupedJoinSize of(SparkSession spark, String sql) {

@@ -10,7 +10,6 @@ import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.run.SparkRunner;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
-import org.slf4j.LoggerFactory;
 
 /**
  * A join whose size can be estimated without running it.
@@ -27,8 +26,7 @@ public final class JoinSize {
   private final Network network;
 
   private JoinSize(JoinQuery query) {
-    this.query = query.requireUngrouped();
-    query.warnings().forEach(LoggerFactory.getLogger(JoinSize.class)::warn);
+    this.query = query.requireUngrouped().logWarnings();
     network = query.network();
   }
 

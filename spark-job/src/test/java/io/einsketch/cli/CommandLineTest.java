@@ -95,6 +95,26 @@ SELECT * FROM t WHERE s = ';';
   }
 
   @Test
+  void anExactCountHasAllItsDigitsOrSaysThatItIsRounded() {
+    String three = "SELECT * FROM range(200001), range(200001), range(200001)";
+    assertThat(Run.of("estimate", "--sql", three).out()).contains("8,000,120,000,600,001 (exact)");
+    assertThat(Run.of("estimate", "--sql", three + ", range(3)").out())
+        .contains("2.40003600018e+16 (exact, but for rounding)");
+  }
+
+  @Test
+  void anUnknownTableIsAnsweredWithTheKnownOnes() throws IOException {
+    Files.writeString(directory.resolve("orders.csv"), "k\n1\n");
+    Files.writeString(directory.resolve("clicks.csv"), "k\n1\n");
+    String sql = "--sql=SELECT * FROM ordres";
+    String known = "`ordres` cannot be found; the tables given are clicks, orders";
+    Run.of("estimate", "--tables", directory, sql).wasRefusedWith(known);
+    Run.of("sketch", "define", "--tables", directory, sql, "--output", directory.resolve("d.json"))
+        .wasRefusedWith(known);
+    Run.of("explain", sql).wasRefusedWith("give it with --table NAME=PATH");
+  }
+
+  @Test
   void saysWhenNoiseHidesTheAnswerAndWhenThereAreNoRows() {
     String disjoint = "SELECT * FROM range(100000) JOIN range(100000, 200000) USING (id)";
     assertThat(Run.of("estimate", "--sql", disjoint, "--size", 64, "--method", "correlation").out())

@@ -45,6 +45,10 @@ public final class TableFiles {
                     .add(entry.toString()));
   }
 
+  public List<String> names() {
+    return List.copyOf(pathsByName.keySet());
+  }
+
   public boolean has(String name) {
     return pathsByName.containsKey(name);
   }

@@ -2,10 +2,8 @@ package io.einsketch.spark.internal.plan;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.types.DataType;
@@ -13,7 +11,6 @@ import org.apache.spark.sql.types.DecimalType;
 import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.FloatType;
 import org.apache.spark.sql.types.IntegralType;
-import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 
 /** The equalities between tables, merged by union-find so that equal keys share one index label. */
@@ -57,27 +54,6 @@ public final class JoinKeys {
       return comparable(cast.child());
     }
     return fingerprintable(key);
-  }
-
-  /** What is surprising about how a key will match. */
-  static Optional<String> doubt(Expression key) {
-    if (key instanceof Cast cast) {
-      boolean implicit = cast.getTagValue(Cast.USER_SPECIFIED_CAST()).isEmpty();
-      return implicit
-              && cast.child().dataType() instanceof StringType
-              && cast.dataType() instanceof NumericType
-          ? Optional.of(
-              cast.child().sql()
-                  + " is text and is joined to a number, so Spark casts it and '007' joins 7; cast"
-                  + " the number to STRING to compare text")
-          : Optional.empty();
-    }
-    return key instanceof Attribute && key.dataType() instanceof DoubleType
-        ? Optional.of(
-            key.sql()
-                + " is joined as floating point, so 1.10 joins 1.1; if it is a code, read it as"
-                + " STRING")
-        : Optional.empty();
   }
 
   /** The same with any casts kept. */

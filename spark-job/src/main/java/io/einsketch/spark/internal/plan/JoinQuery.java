@@ -22,6 +22,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Command;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.slf4j.LoggerFactory;
 
 /**
  * A query as a network, with the source of each operand.
@@ -63,14 +64,14 @@ public record JoinQuery(
     return operands.stream().filter(operand -> operand.labels().contains(label)).count() > 1;
   }
 
-  /** What Spark will do as asked, but the user may not have meant. */
   public List<String> warnings() {
-    return sources.stream()
-        .flatMap(source -> source.keys().stream())
-        .filter(key -> groups.stream().noneMatch(group -> group.value().semanticEquals(key)))
-        .flatMap(key -> JoinKeys.doubt(key).stream())
-        .distinct()
-        .toList();
+    return sources.stream().flatMap(source -> Doubts.about(source, groups)).distinct().toList();
+  }
+
+  /** For callers of the Java API, who have no standard error of ours. */
+  public JoinQuery logWarnings() {
+    warnings().forEach(LoggerFactory.getLogger("io.einsketch")::warn);
+    return this;
   }
 
   /**

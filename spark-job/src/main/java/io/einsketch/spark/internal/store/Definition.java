@@ -46,7 +46,7 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
   private static final int VERSION = 1;
 
   public static Definition of(SparkSession spark, String sql, Options options) {
-    QuerySketcher sketcher = QuerySketcher.of(JoinQuery.parse(spark, sql), options);
+    QuerySketcher sketcher = QuerySketcher.of(JoinQuery.parse(spark, sql).logWarnings(), options);
     Definition definition =
         new Definition(
             sql.strip(),
