@@ -23,6 +23,7 @@ import picocli.CommandLine.Command;
         "How time, memory and traffic grow with rows, partitions and cores, in a heap of 1 GiB.")
 final class GrowthBenchmark implements Callable<Integer> {
   private static final int RUNS = 3;
+  private static final int CONTEXTS = 7;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -50,9 +51,9 @@ final class GrowthBenchmark implements Callable<Integer> {
 
   /** A context has its cores for life, so each run starts one and warms it up. */
   private static void cores(SpeedTables tables) throws IOException, InterruptedException {
-    double[][] estimates = new double[2][RUNS];
-    double[][] scans = new double[2][RUNS];
-    for (int run = 0; run < RUNS; run++) {
+    double[][] estimates = new double[2][CONTEXTS];
+    double[][] scans = new double[2][CONTEXTS];
+    for (int run = 0; run < CONTEXTS; run++) {
       for (int cores = 1; cores <= 2; cores++) {
         confineTo(cores);
         SparkSession spark = Bench.spark(cores);

@@ -129,8 +129,9 @@ public class KernelBenchmark {
     return sketches.get(0).merge(sketches.get(2));
   }
 
-  /** From three sketches to an estimate and its variance. */
+  /** From three sketches to an estimate and its variance. The FFT takes long to compile. */
   @Benchmark
+  @Warmup(iterations = 20, time = 1)
   public Draws combine() {
     return new Convolution().combine(CHAIN, sketches);
   }

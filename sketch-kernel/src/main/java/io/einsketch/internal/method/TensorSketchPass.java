@@ -45,7 +45,7 @@ public record TensorSketchPass(
         batches.add(Rows.batch(modes.size()));
       }
       batch.project(positions, batches.get(waiting++));
-      // Unit rows go to counters an eighth as large, which as many waiting rows would evict.
+      // Unit rows go to smaller counters, which as many waiting rows would evict.
       boolean units = Rows.areOnes(batch.weights(), batch.size());
       if (waiting >= (units ? maxWaiting / Double.BYTES : maxWaiting)) {
         flush();

@@ -17,7 +17,7 @@ public final class Counters implements Summary<Counters> {
 
   private transient double[][] vectors;
 
-  /** By repetition, what {@link #add} has counted and not yet carried into the vector. */
+  /** By repetition and cell, the rows that {@link #add} has not yet carried into the vector. */
   private transient byte[][] pending;
 
   public Counters(int repetitions, int size) {
@@ -37,16 +37,18 @@ public final class Counters implements Summary<Counters> {
   public double[] vector(int repetition) {
     double[] vector = vectors[repetition];
     byte[] counts = pending[repetition];
-    for (int bucket = 0; bucket < counts.length; bucket++) {
-      vector[bucket] += counts[bucket];
+    for (int cell = 0; cell < counts.length; cell += 2) {
+      vector[Cell.bucket(cell)] +=
+          Byte.toUnsignedInt(counts[cell]) - Byte.toUnsignedInt(counts[cell + 1]);
     }
     pending[repetition] = NOTHING;
     return vector;
   }
 
   /**
-   * As {@link #scatter}, for a batch. Rows of weight 1 are counted in a byte per counter, since an
-   * eighth of the memory stays in cache where the whole does not.
+   * As {@link #scatter}, for a batch. Rows of weight 1 are counted in a byte for each bucket and
+   * sign: a quarter of the memory stays in cache where the whole does not, and an update is one
+   * increment.
    */
   public void add(int repetition, int[] cells, double[] weights, int count) {
     double[] vector = vectors[repetition];
@@ -55,17 +57,14 @@ public final class Counters implements Summary<Counters> {
       return;
     }
     if (pending[repetition].length == 0) {
-      pending[repetition] = new byte[vector.length];
+      pending[repetition] = new byte[2 * vector.length];
     }
     byte[] counts = pending[repetition];
     for (int i = 0; i < count; i++) {
-      int bucket = Cell.bucket(cells[i]);
-      int sum = counts[bucket] + Cell.sign(cells[i]);
-      if ((byte) sum != sum) {
-        vector[bucket] += sum;
-        sum = 0;
+      int cell = cells[i];
+      if (++counts[cell] == 0) {
+        vector[Cell.bucket(cell)] += Cell.sign(cell) << Byte.SIZE;
       }
-      counts[bucket] = (byte) sum;
     }
   }
 
