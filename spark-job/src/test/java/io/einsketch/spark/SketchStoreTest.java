@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.einsketch.Options;
 import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.store.Shelf;
 import io.einsketch.stored.JoinSketch;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
@@ -17,6 +19,8 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -115,6 +119,37 @@ class SketchStoreTest {
     writers.forEach(CompletableFuture::join);
     pool.shutdown();
     assertThat(files()).hasSize(1);
+  }
+
+  /** The worst timing: a version is replaced whenever the reader is about to look at its file. */
+  @Test
+  void aLabelThatIsReplacedDuringEveryListingIsStillListed() throws IOException {
+    JoinSketch sketch = join.sketch("a", keys(10));
+    store.put("day", sketch);
+    try (RawLocalFileSystem racing =
+        new RawLocalFileSystem() {
+          @Override
+          public FileStatus getFileStatus(org.apache.hadoop.fs.Path file) throws IOException {
+            if (file.getName().endsWith(".sketch")) {
+              store.put("day", sketch);
+            }
+            return super.getFileStatus(file);
+          }
+        }) {
+      Location folder = Location.of(spark, directory + "/store/relation=a");
+      racing.initialize(racing.getUri(), folder.conf());
+      Shelf shelf = new Shelf(new Location(folder.conf(), racing, folder.path()));
+      assertThat(shelf.current()).containsOnlyKeys("day");
+    }
+  }
+
+  @Test
+  void aListedSketchThatCannotBeOpenedIsAnError() throws IOException {
+    store.put("day", join.sketch("a", keys(10)));
+    Path file = files().get(0);
+    Files.delete(file);
+    Files.createSymbolicLink(file, directory.resolve("moved away"));
+    assertThatThrownBy(() -> store.get("a", "day")).hasMessageContaining("no such file: " + file);
   }
 
   @Test

@@ -21,6 +21,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.LocalFileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RawLocalFileSystem;
 import org.apache.spark.sql.SparkSession;
 
 /** A file or folder. A file that is written here appears whole or not at all. */
@@ -107,6 +108,12 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
 
   /** The names in this folder, in order; none if there is no such folder. */
   public List<String> list() {
+    // Hadoop goes on to look at each local file, and leaves out any that was replaced meanwhile.
+    String[] names =
+        fileSystem instanceof RawLocalFileSystem local ? local.pathToFile(path).list() : null;
+    if (names != null) {
+      return Arrays.stream(names).sorted().toList();
+    }
     try {
       return Arrays.stream(fileSystem.listStatus(path))
           .map(entry -> entry.getPath().getName())

@@ -47,7 +47,11 @@ public record Shelf(Location folder) {
       if (bytes.isPresent()) {
         return Optional.of(file.blaming(() -> StoredSketch.read(bytes.get())));
       }
-      entry = current().get(listed.label());
+      Entry later = current().get(listed.label());
+      if (entry.equals(later)) {
+        throw new BadInputException("no such file: " + file);
+      }
+      entry = later;
     }
     return Optional.empty();
   }
