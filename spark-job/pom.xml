@@ -181,11 +181,26 @@
   </build>
 
   <profiles>
-    <!-- Installs under a classifier, beside the jar for Spark 4 and not over it. -->
     <profile>
       <id>spark-3.5</id>
+      <!-- The tests write Delta and Iceberg tables with the real connectors, which serve this line. -->
+      <dependencies>
+        <dependency>
+          <groupId>io.delta</groupId>
+          <artifactId>delta-spark_2.12</artifactId>
+          <version>3.3.2</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.iceberg</groupId>
+          <artifactId>iceberg-spark-runtime-3.5_2.12</artifactId>
+          <version>1.12.0</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
+          <!-- Installs under a classifier, beside the jar for Spark 4 and not over it. -->
           <plugin>
             <artifactId>maven-install-plugin</artifactId>
             <executions>
