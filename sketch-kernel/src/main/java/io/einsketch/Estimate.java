@@ -17,10 +17,16 @@ public interface Estimate {
   /** The share of seeds for which the interval is meant to hold the true value. */
   double confidence();
 
-  /** Whether nothing was sketched or sampled. A count beyond 2^53 is still rounded to a double. */
+  /**
+   * Whether nothing was sketched or sampled, no table was seen to change, and no number beyond 2^53
+   * was rounded.
+   */
   boolean exact();
 
-  /** False when noise hides the answer, so that only the interval's ends say anything. */
+  /**
+   * False when noise or a changing table hides the answer, so that only the interval's ends say
+   * anything.
+   */
   boolean resolved();
 
   /** A size to try next, if the estimate is not resolved or missed the relative error asked for. */

@@ -17,7 +17,10 @@ public final class JoinTooLargeException extends RuntimeException {
                 limit)
             : String.format(
                 Locale.ROOT,
-                "noise hides the answer, which may be as high as %,.0f, above the limit of %,.0f",
+                "%s, which may be as high as %,.0f, above the limit of %,.0f",
+                estimate.suggestedSize().isPresent()
+                    ? "noise hides the answer"
+                    : "there is only a bound on the answer",
                 estimate.upper(),
                 limit));
     this.estimate = estimate;

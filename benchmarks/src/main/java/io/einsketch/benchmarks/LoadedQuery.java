@@ -11,7 +11,7 @@ import io.einsketch.internal.pass.Scanned;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.Summary;
 import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.LongUnaryOperator;
@@ -25,7 +25,12 @@ import org.apache.spark.sql.SparkSession;
 record LoadedQuery(Network network, List<Rows> operands, List<Double> guesses) implements Runner {
   static LoadedQuery load(SparkSession spark, String sql) {
     JoinQuery query = JoinQuery.parse(spark, sql);
-    SparkRunner runner = new SparkRunner(query);
+    try (Snapshot snapshot = new Snapshot(query)) {
+      return load(query, snapshot.runner());
+    }
+  }
+
+  private static LoadedQuery load(JoinQuery query, Runner runner) {
     List<Relation> relations = query.network().relations();
     List<Rows> operands =
         runner.run(relations.stream().map(Copy::new).toList()).stream()

@@ -7,7 +7,7 @@ import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.network.Network;
 import io.einsketch.spark.GroupedJoinSize;
 import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -86,8 +86,10 @@ final class EstimateCommand implements Callable<Integer> {
     if (query.groups().isEmpty()) {
       Network network = query.network();
       return () -> {
-        Estimate estimate = Engine.estimate(network, new SparkRunner(query), options);
-        return new Answer(estimate, report.of(estimate), table -> table.add(sql, estimate));
+        try (Snapshot snapshot = new Snapshot(query)) {
+          Estimate estimate = Engine.estimate(network, snapshot.runner(), options);
+          return new Answer(estimate, report.of(estimate), table -> table.add(sql, estimate));
+        }
       };
     }
     GroupedJoinSize join = GroupedJoinSize.of(spark, sql);

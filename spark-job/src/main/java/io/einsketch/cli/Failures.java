@@ -58,6 +58,9 @@ final class Failures {
   }
 
   private static String withAdvice(String message, CommandLine command) {
+    if (message.contains("spark.driver.maxResultSize")) {
+      return message + "; raise that setting, or make the summaries smaller";
+    }
     return command.getMixins().values().stream()
         .flatMap(mixin -> mixin instanceof TableOptions tables ? Stream.of(tables) : Stream.empty())
         .filter(unused -> message.contains("[TABLE_OR_VIEW_NOT_FOUND]"))

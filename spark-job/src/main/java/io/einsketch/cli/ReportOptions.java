@@ -21,7 +21,11 @@ final class ReportOptions {
   }
 
   String of(Estimate estimate) {
-    return isJson() ? JsonReport.of(estimate).toString() : TextReport.of(estimate);
+    return of(estimate, TextReport.Origin.SCANNED);
+  }
+
+  String of(Estimate estimate, TextReport.Origin origin) {
+    return isJson() ? JsonReport.of(estimate).toString() : TextReport.of(estimate, origin);
   }
 
   /** Named values, as one object or as a line each. */

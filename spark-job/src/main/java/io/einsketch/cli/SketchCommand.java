@@ -118,7 +118,7 @@ final class SketchCommand {
                   ? estimate(files(conf, sketches), limits.toOptions())
                   : Store.open(Location.of(conf, store))
                       .estimate(new Store.Range(from, to), limits.toOptions());
-          spec.commandLine().getOut().println(report.of(estimate));
+          spec.commandLine().getOut().println(report.of(estimate, TextReport.Origin.STORED));
           gate.check("", estimate);
           String question =
               Stream.concat(

@@ -25,22 +25,14 @@ final class Terminal {
   static String number(double value) {
     double magnitude = Math.abs(value);
     if (magnitude >= 1e15) {
-      return String.format(Locale.ROOT, "%.4g", value);
+      return String.format(Locale.ROOT, "%.12g", value);
     }
     boolean whole = magnitude >= 1000 || Math.abs(value - Math.rint(value)) <= 1e-9 * magnitude;
     return String.format(Locale.ROOT, whole ? "%,.0f" : "%.4g", value);
   }
 
-  /** Whether a double is too large to hold every digit of a count. */
-  static boolean isRounded(double value) {
-    return Math.abs(value) >= 0x1p53;
-  }
-
   /** Whole numbers whole, and others to 12 digits, which leaves out the rounding of a long sum. */
   static String exactNumber(double value) {
-    if (isRounded(value)) {
-      return String.format(Locale.ROOT, "%.12g", value);
-    }
     if (value == Math.rint(value) || Math.abs(value) >= 1e12) {
       return String.format(Locale.ROOT, "%,.0f", value);
     }

@@ -2,6 +2,7 @@ package io.einsketch.cli;
 
 import io.einsketch.Estimate;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.stored.Scheme;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -9,7 +10,17 @@ import java.util.List;
 final class TextReport {
   private TextReport() {}
 
+  /** Where the summaries came from, which decides how a user gets larger ones. */
+  enum Origin {
+    SCANNED,
+    STORED
+  }
+
   static String of(Estimate estimate) {
+    return of(estimate, Origin.SCANNED);
+  }
+
+  static String of(Estimate estimate, Origin origin) {
     List<String> lines = new ArrayList<>();
     lines.add(line("estimate", headline(estimate)));
     if (!estimate.exact()) {
@@ -24,7 +35,7 @@ final class TextReport {
     }
     estimate
         .suggestedSize()
-        .ifPresent(size -> lines.add(line("advice", advice(size, estimate.repetitions()))));
+        .ifPresent(size -> lines.add(line("advice", advice(size, estimate.repetitions(), origin))));
     lines.add(
         line(
             "method",
@@ -51,21 +62,26 @@ final class TextReport {
 
   private static String headline(Estimate estimate) {
     if (estimate.exact()) {
-      return Terminal.exactNumber(estimate.value())
-          + (Terminal.isRounded(estimate.value()) ? " (exact, but for rounding)" : " (exact)");
+      return Terminal.exactNumber(estimate.value()) + " (exact)";
     }
-    return estimate.resolved()
-        ? Terminal.number(estimate.value())
-        : "none: noise hides the answer at this size; it is at most "
-            + Terminal.number(estimate.upper());
+    if (estimate.resolved()) {
+      return Terminal.number(estimate.value());
+    }
+    return "none%s; it is at most %s"
+        .formatted(
+            estimate.suggestedSize().isPresent() ? ": noise hides the answer at this size" : "",
+            Terminal.number(estimate.upper()));
   }
 
-  private static String advice(long size, int repetitions) {
-    if (size > Budget.MAX_SIZE) {
+  private static String advice(long size, int repetitions, Origin origin) {
+    if (size > Budget.MAX_SIZE
+        || (origin == Origin.STORED && size * repetitions > Scheme.MAX_COUNTERS)) {
       return "this needs a size near %s, which is beyond the limit"
           .formatted(Terminal.number((double) size));
     }
-    return "try --size %d, with --max-memory of at least %s a table"
-        .formatted(size, Terminal.bytes(size * repetitions * Double.BYTES));
+    return origin == Origin.STORED
+        ? "sketch the tables again at size %d, into new files or a new store".formatted(size)
+        : "try --size %d, with --max-memory of at least %s a table"
+            .formatted(size, Terminal.bytes(size * repetitions * Double.BYTES));
   }
 }

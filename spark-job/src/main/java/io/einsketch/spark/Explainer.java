@@ -12,8 +12,7 @@ import io.einsketch.internal.network.Relation;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.plan.QueryWriter;
 import io.einsketch.spark.internal.plan.SparkOrder;
-import io.einsketch.spark.internal.run.KeyValues;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -40,9 +39,14 @@ final class Explainer {
   }
 
   Explanation explain(Options options) {
+    try (Snapshot snapshot = new Snapshot(query)) {
+      return explain(snapshot, options);
+    }
+  }
+
+  private Explanation explain(Snapshot snapshot, Options options) {
     Optional<JoinOrder> sparks = SparkOrder.of(query);
-    Findings findings =
-        Findings.of(network, new SparkRunner(query), options, sparks.stream().toList());
+    Findings findings = Findings.of(network, snapshot.runner(), options, sparks.stream().toList());
     Map<Integer, Explanation.Key> keys = new LinkedHashMap<>();
     Relation.indicesOf(network.relations()).stream().forEach(index -> keys.put(index, key(index)));
     Map<List<String>, Estimate> subJoins = new LinkedHashMap<>();
@@ -58,7 +62,7 @@ final class Explainer {
         findings.subJoins().isExhaustive(),
         order(findings.cheapest(), findings),
         sparks.map(order -> order(order, findings)),
-        hotKeys(findings, keys));
+        hotKeys(snapshot, findings, keys));
   }
 
   private Stream<Relation> holders(int index) {
@@ -91,26 +95,30 @@ final class Explainer {
         writer.inOrder(order));
   }
 
-  private List<Explanation.HotKey> hotKeys(Findings findings, Map<Integer, Explanation.Key> keys) {
+  /** A value that is not found again has left a table that changes. */
+  private List<Explanation.HotKey> hotKeys(
+      Snapshot snapshot, Findings findings, Map<Integer, Explanation.Key> keys) {
     Map<Integer, Map<Long, Row>> values = new HashMap<>();
     return findings.hotKeys().stream()
-        .map(
-            hit -> {
-              Row value =
-                  values
-                      .computeIfAbsent(hit.index(), index -> values(index, findings))
-                      .get(hit.fingerprint());
-              return new Explanation.HotKey(
-                  requireNonNull(keys.get(hit.index())),
-                  requireNonNull(value, "a table changed while it was read"),
-                  hit.rows(),
-                  Math.min(1, hit.rows().value() / findings.whole().value()));
-            })
+        .flatMap(
+            hit ->
+                Stream.ofNullable(
+                        values
+                            .computeIfAbsent(
+                                hit.index(), index -> values(snapshot, index, findings))
+                            .get(hit.fingerprint()))
+                    .map(
+                        value ->
+                            new Explanation.HotKey(
+                                requireNonNull(keys.get(hit.index())),
+                                value,
+                                hit.rows(),
+                                Math.min(1, hit.rows().value() / findings.whole().value()))))
         .toList();
   }
 
   /** A value that makes rows is in every relation that has its key, so the smallest is read. */
-  private Map<Long, Row> values(int index, Findings findings) {
+  private Map<Long, Row> values(Snapshot snapshot, int index, Findings findings) {
     Relation smallest =
         holders(index)
             .min(
@@ -123,9 +131,8 @@ final class Explainer {
             .mapToLong(HotKeys.Hit::fingerprint)
             .sorted()
             .toArray();
-    return KeyValues.find(
-        query.spark(),
-        query.sources().get(smallest.id()),
+    return snapshot.keyValues(
+        smallest.id(),
         columns(smallest, index),
         fingerprint -> Arrays.binarySearch(wanted, fingerprint) >= 0,
         wanted.length - 1);

@@ -8,8 +8,7 @@ import io.einsketch.internal.engine.PartialEngine;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.spark.internal.plan.Grouping;
 import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.run.KeyValues;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -17,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.LongStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -56,16 +56,23 @@ public final class GroupedJoinSize {
   }
 
   public GroupedEstimate estimate(Options options) {
+    try (Snapshot snapshot = new Snapshot(query)) {
+      return estimate(snapshot, options);
+    }
+  }
+
+  private GroupedEstimate estimate(Snapshot snapshot, Options options) {
     List<Grouping> groups = query.groups();
     Map<Integer, Dictionary> dictionaries = new TreeMap<>();
     groups.forEach(
         group ->
             dictionaries.computeIfAbsent(
-                group.table(), table -> dictionary(table, PartialEngine.maxGroups(options))));
+                group.table(),
+                table -> dictionary(snapshot, table, PartialEngine.maxGroups(options))));
     PartialEngine.Result result =
         new PartialEngine(
                 query.groupedNetwork(),
-                new SparkRunner(query),
+                snapshot.runner(),
                 options,
                 relation ->
                     dictionaries.containsKey(relation.id())
@@ -82,6 +89,16 @@ public final class GroupedJoinSize {
                 keys.key(
                     dictionary.columns.stream().mapToInt(groups::indexOf).toArray(),
                     new long[keys.size()])));
+    fingerprints.forEach(
+        (table, own) -> {
+          if (!LongStream.of(own)
+              .limit(keys.size())
+              .allMatch(requireNonNull(dictionaries.get(table)).values::containsKey)) {
+            throw new BadInputException(
+                query.operands().get(table).name()
+                    + " changed between scans, and has new groups; cache it, or read a copy");
+          }
+        });
     Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     StructType schema =
         new StructType(
@@ -110,20 +127,15 @@ public final class GroupedJoinSize {
   /** The combinations of values that one table's group columns have. */
   private record Dictionary(List<Grouping> columns, Map<Long, Row> values) {
     @Nullable Object value(long fingerprint, Grouping column) {
-      return requireNonNull(values.get(fingerprint), "a table changed while it was read")
-          .get(columns.indexOf(column));
+      return requireNonNull(values.get(fingerprint)).get(columns.indexOf(column));
     }
   }
 
-  private Dictionary dictionary(int table, long limit) {
+  private Dictionary dictionary(Snapshot snapshot, int table, long limit) {
     List<Grouping> own = query.groups().stream().filter(group -> group.table() == table).toList();
     Map<Long, Row> values =
-        KeyValues.find(
-            query.spark(),
-            query.sources().get(table),
-            own.stream().mapToInt(Grouping::key).toArray(),
-            any -> true,
-            limit);
+        snapshot.keyValues(
+            table, own.stream().mapToInt(Grouping::key).toArray(), any -> true, limit);
     if (values.size() > limit) {
       throw new BadInputException(
           String.format(

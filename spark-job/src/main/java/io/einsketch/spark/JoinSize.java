@@ -7,7 +7,7 @@ import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.network.Network;
 import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 
@@ -45,7 +45,9 @@ public final class JoinSize {
   }
 
   public Estimate estimate(Options options) {
-    return Engine.estimate(network, new SparkRunner(query), options);
+    try (Snapshot snapshot = new Snapshot(query)) {
+      return Engine.estimate(network, snapshot.runner(), options);
+    }
   }
 
   /**

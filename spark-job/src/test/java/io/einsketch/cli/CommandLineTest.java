@@ -99,7 +99,8 @@ SELECT * FROM t WHERE s = ';';
     String three = "SELECT * FROM range(200001), range(200001), range(200001)";
     assertThat(Run.of("estimate", "--sql", three).out()).contains("8,000,120,000,600,001 (exact)");
     assertThat(Run.of("estimate", "--sql", three + ", range(3)").out())
-        .contains("2.40003600018e+16 (exact, but for rounding)");
+        .contains("estimate  2.40003600018e+16", "interval", "were rounded")
+        .doesNotContain("(exact");
   }
 
   @Test
@@ -121,6 +122,16 @@ SELECT * FROM t WHERE s = ';';
         .contains("noise hides the answer", "at most", "interval  0 to", "try --size 1024")
         .doesNotContain("(exact)");
     assertThat(Run.of("estimate", "--sql", disjoint).out()).contains("estimate  0 (exact)");
+  }
+
+  @Test
+  void storedSketchesAreAdvisedWithNoOptionThatTheirCommandLacks() {
+    String sql = "--sql=SELECT * FROM range(100000) a JOIN range(100000, 200000) b USING (id)";
+    Path store = directory.resolve("store");
+    Run.of("sketch", "build", sql, "--size=64", "--store", store).succeeded();
+    assertThat(Run.of("sketch", "estimate", "--store", store).succeeded().out())
+        .contains("sketch the tables again at size 1024")
+        .doesNotContain("--");
   }
 
   @Test

@@ -3,6 +3,7 @@ package io.einsketch.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
@@ -12,6 +13,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.jar.JarEntry;
@@ -23,6 +25,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The built jar, under Spark's own SparkSubmit with executor processes. */
 class SparkSubmitIT {
@@ -60,6 +63,8 @@ class SparkSubmitIT {
             "--conf",
             "spark.serializer=org.apache.spark.serializer." + serializer,
             "--conf",
+            "spark.kryo.registrationRequired=true",
+            "--conf",
             "spark.ui.enabled=false",
             JAR,
             "estimate",
@@ -73,6 +78,65 @@ class SparkSubmitIT {
     assertThat(output).hasLineCount(1);
     assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble())
         .isCloseTo(expected.value(), withinPercentage(1e-7));
+  }
+
+  @Test
+  void groupsOfTextTablesNeedNoClassRegisteredWithKryo() throws Exception {
+    Files.writeString(directory.resolve("t.csv"), "k,g\n1,x\n1,x\n2,y\n");
+    JsonNode result =
+        estimateLocally(
+            "--conf spark.serializer=org.apache.spark.serializer.KryoSerializer --conf"
+                + " spark.kryo.registrationRequired=true",
+            "--table=t=t.csv",
+            "--sql=SELECT g, COUNT(*) FROM t JOIN range(0, 40, 1, 40) ON k = id GROUP BY g");
+    assertThat(result.get("groups").findValuesAsText("estimate")).containsExactly("2", "1");
+  }
+
+  /** Sixteen partitions send 2.5 MiB each, since fractional weights do not pack. */
+  @Test
+  void summariesAreMergedUntilTheDriverMayReceiveThem() throws Exception {
+    JsonNode result =
+        estimateLocally(
+            "--conf spark.driver.maxResultSize=12m",
+            "--method=correlation",
+            "--size=65536",
+            "--sql=SELECT SUM(a.id / 3) FROM range(0, 3200000, 1, 16) a JOIN range(3200000) b USING"
+                + " (id)");
+    assertThat(3_200_000.0 * 3_199_999 / 6)
+        .isBetween(result.get("lower").asDouble(), result.get("upper").asDouble());
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "range(3000000) a JOIN range(3000000) b USING (id)",
+        "(SELECT id x, id y FROM range(3000000)) a JOIN (SELECT id y, id z FROM range(3000000)) b"
+            + " USING (y) JOIN (SELECT id z, id x FROM range(3000000)) c USING (z, x)"
+      })
+  void growthStopsAtWhatTheHeapHolds(String join) throws Exception {
+    JsonNode result =
+        estimateLocally(
+            "-Xmx600m", "--relative-error=0.0001", "--size=16384", "--sql=SELECT * FROM " + join);
+    assertThat(result.get("reason").asText()).contains("stopped at what the heap holds");
+    assertThat(3_000_000.0)
+        .isBetween(result.get("lower").asDouble(), result.get("upper").asDouble());
+  }
+
+  /** Takes options of the JVM or of SparkSubmit, and then those of the command. */
+  private JsonNode estimateLocally(String settings, String... arguments) throws Exception {
+    List<String> command = new ArrayList<>(sparkSubmit());
+    command.addAll(settings.startsWith("-X") ? 1 : command.size(), List.of(settings.split(" ")));
+    command.addAll(
+        List.of(
+            "--master",
+            "local[2]",
+            "--conf",
+            "spark.ui.enabled=false",
+            JAR,
+            "estimate",
+            "--format=json"));
+    command.addAll(List.of(arguments));
+    return new ObjectMapper().readTree(run(command));
   }
 
   @Test

@@ -9,6 +9,7 @@ import io.einsketch.Options;
 import io.einsketch.spark.internal.input.Hints;
 import io.einsketch.spark.internal.input.TableFiles;
 import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.plan.PinnedPlans;
 import io.einsketch.spark.internal.plan.Source;
 import io.einsketch.testing.Chain;
 import io.einsketch.testing.JobLog;
@@ -176,7 +177,8 @@ class ExecutionTest {
             .sources()
             .get(1);
 
-    assertThat(source.execution(spark).executedPlan().toString())
+    assertThat(
+            new PinnedPlans(spark, List.of(source)).executions().get(0).executedPlan().toString())
         .contains("GreaterThan(f,3)", "ReadSchema: struct<k:bigint,f:bigint>");
   }
 }

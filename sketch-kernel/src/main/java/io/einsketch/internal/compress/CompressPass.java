@@ -13,6 +13,11 @@ public record CompressPass(Hashing hashing) implements Pass<Counters> {
   }
 
   @Override
+  public long summaryBytes() {
+    return (long) hashing.repetitions() * hashing.counters() * Double.BYTES;
+  }
+
+  @Override
   public Fold<Counters> start() {
     Counters counters = HigherOrderSketch.zero(hashing).counters();
     Placer placer = new Placer(hashing);

@@ -26,6 +26,11 @@ public record FitPass(List<double[]> factors, int rank) implements Pass<FitPass.
   }
 
   @Override
+  public long summaryBytes() {
+    return new Sums(0, 0).bytes();
+  }
+
+  @Override
   public Fold<Sums> start() {
     double[] sums = new double[2];
     return Fold.of(

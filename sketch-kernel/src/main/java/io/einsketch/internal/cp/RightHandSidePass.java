@@ -63,6 +63,11 @@ public record RightHandSidePass(ModeEmbeddings embeddings)
   }
 
   @Override
+  public long summaryBytes() {
+    return (long) (volume() * Double.BYTES);
+  }
+
+  @Override
   public Fold<Sides> start() {
     Sides sides =
         new Sides(

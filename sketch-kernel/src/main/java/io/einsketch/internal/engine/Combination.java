@@ -16,11 +16,8 @@ public final class Combination {
 
   private Combination() {}
 
-  /**
-   * The first term is taken to be the noisiest, and names the method. The result is no less than a
-   * floor.
-   */
-  public static Estimate of(List<Term> terms, Options options, double floor) {
+  /** The first term that is not exact is taken to be the noisiest, and names the method. */
+  public static Estimate of(List<Term> terms, Options options, boolean isCount) {
     long start = System.nanoTime();
     List<Estimate> estimates = terms.stream().map(term -> term.source.apply(options)).toList();
     // The margins add up, since the deviation of a sum is at most the sum of the deviations.
@@ -31,12 +28,13 @@ public final class Combination {
               Interval.of(estimates.get(position))
                   .times(Interval.point(terms.get(position).coefficient)));
     }
-    Estimate first = estimates.get(0);
+    Estimate first =
+        estimates.stream().filter(term -> !term.exact()).findFirst().orElse(estimates.get(0));
     Outcome outcome =
         new Outcome(
             first.method(),
             first.reason(),
-            sum.clampedTo(floor, Double.POSITIVE_INFINITY),
+            isCount ? sum.clampedTo(0, Double.POSITIVE_INFINITY).ofWholeNumber() : sum,
             estimates.stream().allMatch(Estimate::exact),
             OptionalDouble.empty());
     boolean missed =

@@ -71,4 +71,25 @@ record EstimateRecord(
         sketchBytes,
         (System.nanoTime() - startNanos) / 1e9);
   }
+
+  EstimateRecord with(Caveat caveat) {
+    Interval interval = caveat.widening().apply(Interval.of(this));
+    return new EstimateRecord(
+        value,
+        interval.lower(),
+        interval.upper(),
+        confidence,
+        false,
+        interval.resolved(),
+        OptionalLong.empty(),
+        worstCaseError,
+        method,
+        reason + "; " + caveat.reason(),
+        size,
+        repetitions,
+        seed,
+        rowsRead,
+        sketchBytes,
+        seconds);
+  }
 }

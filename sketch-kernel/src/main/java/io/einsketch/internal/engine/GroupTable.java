@@ -7,6 +7,7 @@ import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.internal.tensor.Rows;
 import java.util.Arrays;
 import java.util.function.IntFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
@@ -41,6 +42,10 @@ public record GroupTable(
 
   public Interval interval(int group) {
     return new Interval(keys.weights()[group], lower[group], upper[group]);
+  }
+
+  GroupTable map(UnaryOperator<Interval> change) {
+    return of(outputs, keys, group -> change.apply(interval(group)), change.apply(unlisted));
   }
 
   double sum() {

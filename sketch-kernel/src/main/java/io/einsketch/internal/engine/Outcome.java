@@ -11,6 +11,10 @@ record Outcome(
     return new Outcome(method, newReason, interval, exact, worstCaseError);
   }
 
+  Outcome within(Interval newInterval) {
+    return new Outcome(method, reason, newInterval, exact, worstCaseError);
+  }
+
   Outcome withWorstCaseError(double error) {
     return new Outcome(method, reason, interval, exact, OptionalDouble.of(error));
   }

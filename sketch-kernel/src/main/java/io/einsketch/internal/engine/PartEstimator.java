@@ -127,27 +127,19 @@ record PartEstimator(Network part, Scanner scanner, Budget budget, double confid
     Interval interval =
         evidence.exact() ? evidence.interval(confidence) : boundedIntervals().apply(evidence);
     return new Outcome(
-        method, reason, interval, evidence.exact() || crossProduct() == 0, OptionalDouble.empty());
+        method,
+        reason,
+        interval,
+        evidence.exact() || Weights.of(part, scanner).crossProduct() == 0,
+        OptionalDouble.empty());
   }
 
   /** No join is larger than the cross product, or negative unless a weight is. */
   Function<Evidence, Interval> boundedIntervals() {
-    double limit = crossProduct();
-    double floor =
-        limit > 0
-                && part.relations().stream()
-                    .anyMatch(relation -> scanner.tally(relation).negativeRows() > 0)
-            ? -limit
-            : 0;
+    Weights weights = Weights.of(part, scanner);
     return evidence ->
         evidence.exact()
             ? evidence.interval(confidence)
-            : evidence.interval(confidence).clampedTo(floor, limit);
-  }
-
-  private double crossProduct() {
-    return part.relations().stream()
-        .mapToDouble(relation -> scanner.tally(relation).mass())
-        .reduce(1, (a, b) -> a * b);
+            : evidence.interval(confidence).clampedTo(weights.floor(), weights.crossProduct());
   }
 }

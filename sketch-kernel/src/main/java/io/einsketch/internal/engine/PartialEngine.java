@@ -45,6 +45,7 @@ public final class PartialEngine {
   private record Part(GroupTable groups, Outcome outcome) {}
 
   private final Network network;
+  private final Runner runner;
   private final Options options;
   private final Scanner scanner;
   private final Sizer sizer;
@@ -68,7 +69,8 @@ public final class PartialEngine {
     this.options = options;
     this.slices = slices;
     scanner = new Scanner(runner);
-    sizer = new Sizer(network, options);
+    this.runner = runner;
+    sizer = new Sizer(network, options, runner.heap());
   }
 
   public static long maxGroups(Options options) {
@@ -77,6 +79,14 @@ public final class PartialEngine {
 
   /** Leaves room for each relation's groups, unless a size is given. */
   public Result estimate() {
+    return NonFiniteWeights.unlessJoined(
+        network,
+        runner,
+        options,
+        own -> new PartialEngine(network, own, options, slices).estimateOnce());
+  }
+
+  private Result estimateOnce() {
     return estimate(budgetHolding(slices).orElseGet(sizer::initial), false);
   }
 
@@ -99,7 +109,7 @@ public final class PartialEngine {
     double needed = Math.ceil(bytes * 8 / 7 / Double.BYTES / options.repetitions()) + 1;
     boolean mayGrow =
         options.size().isEmpty()
-            && needed <= sizer.largestSize()
+            && needed <= sizer.largestGrownSize()
             && PaperMethod.of(options.method()).isEmpty();
     return needed <= initial.size()
         ? Optional.of(initial)
@@ -122,15 +132,21 @@ public final class PartialEngine {
                         left.groups.times(right.groups, maxGroups(options)),
                         left.outcome.times(right.outcome)))
             .orElseThrow();
-    return new Result(
-        whole.groups,
+    Weights weights = Weights.of(network, scanner);
+    GroupTable groups = whole.groups.map(weights::narrowed);
+    Outcome outcome = whole.outcome.within(weights.narrowed(whole.outcome.interval()));
+    Optional<Caveat> caveat = Caveat.of(outcome, network, scanner, runner, options);
+    EstimateRecord total =
         EstimateRecord.of(
-            whole.outcome,
+            outcome,
             options.confidence(),
             budget,
             scanner.rowsRead(),
             scanner.summaryBytes(),
-            start));
+            start);
+    return caveat
+        .map(own -> new Result(groups.map(own.widening()), total.with(own)))
+        .orElse(new Result(groups, total));
   }
 
   /** The paper's methods keep a sketch for each slice, so that groups take from the size. */

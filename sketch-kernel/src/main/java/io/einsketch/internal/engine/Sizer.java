@@ -7,11 +7,21 @@ import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.method.paper.PaperMethod;
 import io.einsketch.internal.network.Network;
+import io.einsketch.internal.pass.Heap;
 import java.util.List;
 import java.util.Locale;
 
 /** Turns options into budgets, before any memory is taken. */
-record Sizer(Network network, Options options) {
+record Sizer(Network network, Options options, Heap heap) {
+  /**
+   * A task's peak, in budgets: an exact table with its index while both double, then the sketch
+   * that it turns into and its copy for the wire.
+   */
+  private static final int SKETCH_WORKING_SPACE = 8;
+
+  /** The same for a sample, whose candidates each have a rank, a weight and a slot in an index. */
+  private static final int SAMPLE_WORKING_SPACE = 24;
+
   /** When noise hides the answer it also hides how much more is needed, so growth goes in steps. */
   private static final int MAX_BLIND_GROWTH = 16;
 
@@ -40,6 +50,31 @@ record Sizer(Network network, Options options) {
   int largestSize() {
     long bytesPerBucket = (long) network.relations().size() * options.repetitions() * Double.BYTES;
     return (int) Math.min(Budget.MAX_SIZE, options.maxMemory() / bytesPerBucket);
+  }
+
+  /** The largest size that we choose ourselves, which has to fit the real heap too. */
+  int largestGrownSize() {
+    boolean sampled = network.components().stream().anyMatch(part -> !part.closed().isAcyclic());
+    return Math.min(
+        largestSize(), sizeInHeap(sampled ? SAMPLE_WORKING_SPACE : SKETCH_WORKING_SPACE));
+  }
+
+  boolean hasRoomToSample(Budget budget) {
+    return budget.size() <= Math.max(initial().size(), sizeInHeap(SAMPLE_WORKING_SPACE));
+  }
+
+  /** What {@link #largestGrownSize} is bound by. */
+  String describeLimit() {
+    return largestGrownSize() < largestSize() ? "what the heap holds" : "max memory";
+  }
+
+  private int sizeInHeap(int workingSpace) {
+    // A summary on the wire takes up to a quarter of what it took to build.
+    long bytes =
+        Math.min(
+            heap.taskBytes() / workingSpace,
+            heap.resultBytes() / Math.max(network.relations().size(), workingSpace / 4));
+    return (int) Math.min(Budget.MAX_SIZE, bytes / options.repetitions() / Double.BYTES);
   }
 
   /**

@@ -80,7 +80,12 @@ public final class StoredJoin {
             .interval(options.confidence())
             .clampedTo(signed ? Double.NEGATIVE_INFINITY : 0, Double.POSITIVE_INFINITY);
     return EstimateRecord.of(
-        new Outcome(scheme.method(), reason, interval, draws.exact(), OptionalDouble.empty()),
+        new Outcome(
+            scheme.method(),
+            reason,
+            counters.stream().allMatch(Counters::areWhole) ? interval.ofWholeNumber() : interval,
+            draws.exact(),
+            OptionalDouble.empty()),
         options.confidence(),
         scheme.budget(),
         0,

@@ -64,6 +64,11 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
   }
 
   @Override
+  public long summaryBytes() {
+    return 8 * CAPACITY * Rows.rowBytes(1);
+  }
+
+  @Override
   public Fold<Counts> start() {
     Counts counts = new Counts();
     int[] column = {relation.indices().positionOf(index)};

@@ -8,6 +8,7 @@ import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.KeyLayout;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
+import io.einsketch.internal.pass.ForwardingRunner;
 import io.einsketch.internal.pass.Pass;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanned;
@@ -137,13 +138,22 @@ public record HotKeys(Network network, Options options) {
   }
 
   /** Scans the one extra relation itself. */
-  private record Pinned(Runner others, int id, long fingerprint) implements Runner {
+  private static final class Pinned extends ForwardingRunner {
+    private final int id;
+    private final long fingerprint;
+
+    Pinned(Runner others, int id, long fingerprint) {
+      super(others);
+      this.id = id;
+      this.fingerprint = fingerprint;
+    }
+
     @Override
     public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
       List<? extends Pass<S>> real =
           round.stream().filter(pass -> pass.relation().id() != id).toList();
       Iterator<Scanned<S>> results =
-          (real.isEmpty() ? List.<Scanned<S>>of() : others.run(real)).iterator();
+          (real.isEmpty() ? List.<Scanned<S>>of() : delegate.run(real)).iterator();
       return round.stream()
           .map(pass -> pass.relation().id() == id ? scanPin(pass) : results.next())
           .toList();
@@ -157,7 +167,12 @@ public record HotKeys(Network network, Options options) {
 
     @Override
     public double expectedRows(int operand) {
-      return operand == id ? 0 : others.expectedRows(operand);
+      return operand == id ? 0 : super.expectedRows(operand);
+    }
+
+    @Override
+    public boolean hasChanged(int operand) {
+      return operand != id && super.hasChanged(operand);
     }
   }
 }

@@ -1,5 +1,6 @@
 package io.einsketch.internal.explain;
 
+import io.einsketch.internal.pass.ForwardingRunner;
 import io.einsketch.internal.pass.Pass;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanned;
@@ -109,7 +110,7 @@ final class Lockstep {
   }
 
   /** One estimate, and the runner that it sees. */
-  private final class Player<T> implements Runner {
+  private final class Player<T> extends ForwardingRunner {
     private final Semaphore resumed = new Semaphore(0);
     private final Semaphore paused = new Semaphore(0);
     private final CompletableFuture<T> result = new CompletableFuture<>();
@@ -119,6 +120,7 @@ final class Lockstep {
     private @Nullable Throwable failure;
 
     Player(Function<Runner, T> job) {
+      super(runner);
       thread = new Thread(() -> play(job), "einsketch-explain");
       thread.setDaemon(true);
     }
@@ -160,11 +162,6 @@ final class Lockstep {
       wanted = List.of();
       given = List.of();
       return results;
-    }
-
-    @Override
-    public double expectedRows(int operand) {
-      return runner.expectedRows(operand);
     }
   }
 

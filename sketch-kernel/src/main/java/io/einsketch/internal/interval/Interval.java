@@ -36,7 +36,12 @@ public record Interval(double value, double lower, double upper) {
 
   /** Whether the value stands clear of the noise. */
   public boolean resolved() {
-    return (lower > 0 || upper < 0) && halfWidth() < Math.abs(value);
+    return lower == upper || ((lower > 0 || upper < 0) && halfWidth() < Math.abs(value));
+  }
+
+  /** For a truth that is a whole number: zero, if the interval holds no other. */
+  public Interval ofWholeNumber() {
+    return lower > -1 && upper < 1 ? point(0) : this;
   }
 
   /** Narrowed to limits that the truth is known to obey. */

@@ -20,6 +20,11 @@ public record TensorSketchPass(
     Relation relation, List<IndexSet> modes, List<TensorSketch> sketches, Budget budget)
     implements Pass<Counters> {
   @Override
+  public long summaryBytes() {
+    return budget.bytes();
+  }
+
+  @Override
   public Fold<Counters> start() {
     return new Sketcher();
   }

@@ -13,7 +13,17 @@ import java.util.List;
 public record KeyLayout(List<int[]> sources, List<int[]> diagonals) implements Serializable {
   /** Overwrites the target with the batch's rows that can contribute. */
   public void apply(Rows batch, Rows target) {
+    project(batch, target);
+    dropUnmatched(batch, target);
+  }
+
+  /** The first half of {@link #apply}, after which the target still has every row. */
+  public void project(Rows batch, Rows target) {
     batch.project(sources, target);
+  }
+
+  /** The second half: drops the rows that are off a diagonal or weigh nothing. */
+  public void dropUnmatched(Rows batch, Rows target) {
     double[] weights = target.weights();
     for (int[] pair : diagonals) {
       long[] left = batch.column(pair[0]);

@@ -16,6 +16,15 @@ public interface Pass<S extends Summary<S>> extends Serializable {
     return false;
   }
 
+  default Weighting weighting() {
+    return Weighting.AS_GIVEN;
+  }
+
+  /** The most bytes that the summary takes on its way between JVMs, if that is known. */
+  default long summaryBytes() {
+    return Long.MAX_VALUE;
+  }
+
   /** Starts on one share of the relation's rows. */
   Fold<S> start();
 }

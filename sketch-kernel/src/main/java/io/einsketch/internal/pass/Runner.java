@@ -15,4 +15,15 @@ public interface Runner {
 
   /** A guess at an operand's rows that costs no scan. Only its order among the others matters. */
   double expectedRows(int operand);
+
+  /** Whether an operand's rows were seen to change between scans. Asked when the scans are over. */
+  default boolean hasChanged(int operand) {
+    return false;
+  }
+
+  /** By default, that of one task in this JVM. */
+  default Heap heap() {
+    long bytes = Runtime.getRuntime().maxMemory();
+    return new Heap(bytes, bytes / 2);
+  }
 }

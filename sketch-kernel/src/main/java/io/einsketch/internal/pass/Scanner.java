@@ -2,12 +2,13 @@ package io.einsketch.internal.pass;
 
 import static java.util.Objects.requireNonNull;
 
-import io.einsketch.BadInputException;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.tensor.Summary;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BinaryOperator;
 
 /** A method's access to a runner, which keeps account of what was read and held. */
 public final class Scanner {
@@ -27,12 +28,14 @@ public final class Scanner {
       Relation relation = round.get(position).relation();
       Scanned<S> result = results.get(position);
       if (!Double.isFinite(result.tally().mass())) {
-        throw new BadInputException(
-            "a value to sum in %s is NaN or infinite; filter such rows out"
-                .formatted(relation.name()));
+        throw NonFiniteWeightException.in(relation);
       }
       rowsRead += result.tally().rows();
-      tallies.put(relation.id(), result.tally());
+      // Scans differ only if the rows changed, and the larger then bounds more.
+      tallies.merge(
+          relation.id(),
+          result.tally(),
+          BinaryOperator.maxBy(Comparator.comparingDouble(Tally::mass)));
       noteHeld(relation, result.summary().bytes());
     }
     return results.stream().map(Scanned::summary).toList();

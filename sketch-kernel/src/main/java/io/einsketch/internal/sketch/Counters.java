@@ -89,6 +89,14 @@ public final class Counters implements Summary<Counters> {
         .allMatch(counter -> counter == 0);
   }
 
+  /** True of a count's counters, and hardly ever of those of fractional weights. */
+  public boolean areWhole() {
+    return IntStream.range(0, vectors.length)
+        .mapToObj(this::vector)
+        .flatMapToDouble(Arrays::stream)
+        .allMatch(counter -> counter == Math.rint(counter));
+  }
+
   /** An unbiased estimate of the squared norm of what was sketched. */
   public double squaredNorm() {
     return IntStream.range(0, vectors.length)

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 public record Scheme(@Nullable JoinShape shape, Method method, int size, int repetitions, long seed)
     implements Serializable {
   /** A sketch has to fit in one array of bytes, and in one value of a Spark row. */
-  private static final int MAX_COUNTERS = 1 << 26;
+  public static final int MAX_COUNTERS = 1 << 26;
 
   public Scheme {
     if (method != Method.CORRELATION && method != Method.CONVOLUTION) {

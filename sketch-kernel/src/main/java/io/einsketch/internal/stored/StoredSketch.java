@@ -41,7 +41,8 @@ public record StoredSketch(Role role, long rows, long negativeRows, List<PackedV
             .toList();
     if (!vectors.stream().allMatch(PackedVector::isFinite)) {
       throw new BadInputException(
-          "a weight is NaN or infinite, or their sum overflows; filter such rows out");
+          "a weight is NaN or infinite or cannot be computed, or their sum overflows; filter such"
+              + " rows out");
     }
     return new StoredSketch(role, rows, negativeRows, vectors);
   }

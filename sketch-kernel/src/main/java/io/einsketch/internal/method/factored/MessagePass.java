@@ -24,6 +24,11 @@ record MessagePass(Relation relation, IndexSet shared, Inbox inbox, Budget budge
   }
 
   @Override
+  public long summaryBytes() {
+    return budget.bytes();
+  }
+
+  @Override
   public Fold<TableOrSketch<MessageSketch>> start() {
     return new Sender();
   }

@@ -34,6 +34,11 @@ record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<R
   }
 
   @Override
+  public long summaryBytes() {
+    return ((long) budget.repetitions() + budget.normSize()) * Double.BYTES;
+  }
+
+  @Override
   public Fold<Sums> start() {
     return new Summer();
   }

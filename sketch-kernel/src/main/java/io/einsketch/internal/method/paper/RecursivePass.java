@@ -63,6 +63,11 @@ record RecursivePass(
   }
 
   @Override
+  public long summaryBytes() {
+    return budget.bytes() + (long) budget.normSize() * Double.BYTES;
+  }
+
+  @Override
   public Fold<Product> start() {
     return new Multiplier();
   }

@@ -40,6 +40,11 @@ record SlicedPass<S extends Summary<S>>(Pass<S> inner, IndexSet outputs)
   }
 
   @Override
+  public long summaryBytes() {
+    return outputs.overlaps(relation().indices()) ? Long.MAX_VALUE : inner.summaryBytes();
+  }
+
+  @Override
   public Fold<Slices<S>> start() {
     IndexSet own = outputs.intersection(relation().indices());
     if (!own.isEmpty()) {

@@ -65,6 +65,11 @@ record ColourPass(Relation relation, Seed colours, int capacity) implements Pass
   }
 
   @Override
+  public long summaryBytes() {
+    return capacity * Rows.rowBytes(2);
+  }
+
+  @Override
   public Fold<Kept> start() {
     Kept kept = new Kept(colours, capacity);
     return Fold.of(

@@ -69,6 +69,12 @@ record SamplePass(Intake intake, Lottery lottery, List<Profile> profiles, long b
     return intake.relation();
   }
 
+  /** Each candidate has a rank and a weight, and there are 13 for every 8 that fit. */
+  @Override
+  public long summaryBytes() {
+    return 5 * bytes;
+  }
+
   @Override
   public Fold<Candidates> start() {
     IndexSet shape = intake.shape();

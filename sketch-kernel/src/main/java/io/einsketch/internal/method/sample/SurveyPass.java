@@ -13,6 +13,12 @@ record SurveyPass(Intake intake, long maxBytes, DegreeSketch.Layout layout)
     return intake.relation();
   }
 
+  /** The sketch has the whole budget, of which the table has most. */
+  @Override
+  public long summaryBytes() {
+    return 2 * maxBytes;
+  }
+
   @Override
   public Fold<TableOrSketch<DegreeSketch>> start() {
     TableOrSketch<DegreeSketch> survey =

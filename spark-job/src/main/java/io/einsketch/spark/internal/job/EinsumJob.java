@@ -8,7 +8,7 @@ import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.spark.internal.input.TensorFrame;
 import io.einsketch.spark.internal.plan.Source;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,13 +37,13 @@ public record EinsumJob(
   }
 
   public PartialEngine.Result run(Options options) {
-    Runner runner =
-        new SparkRunner(
-            operands.get(0).entries().sparkSession(),
-            operands.stream().map(operand -> Source.ofTensor(operand.entries())).toList(),
-            operand -> (double) censuses.get(operand).rows());
-    return new PartialEngine(plan.network(), runner, options, this::slices)
-        .exactlyIfPossible(relation -> censuses.get(relation.id()).rows());
+    List<Source> sources =
+        operands.stream().map(operand -> Source.ofTensor(operand.entries())).toList();
+    try (Snapshot snapshot = new Snapshot(operands.get(0).entries().sparkSession(), sources)) {
+      Runner runner = snapshot.runner(sources, operand -> (double) censuses.get(operand).rows());
+      return new PartialEngine(plan.network(), runner, options, this::slices)
+          .exactlyIfPossible(relation -> censuses.get(relation.id()).rows());
+    }
   }
 
   private long slices(Relation relation) {

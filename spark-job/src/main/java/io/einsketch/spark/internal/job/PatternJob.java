@@ -10,10 +10,9 @@ import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Operand;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.spark.internal.plan.Source;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
@@ -36,16 +35,16 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
                 source(edges.where("u > v"), 1, "v", "u"))
             : List.of(all, all, all);
     Network network = network(List.of(List.of(0, 1), List.of(1, 2), List.of(0, 2)));
-    Runner runner = new SparkRunner(edges.sparkSession(), sources);
-    return inOneScan && options.method() == Method.AUTO
-        ? Engine.trianglesInOneScan(network, directed, runner, options)
-        : Engine.estimate(network, runner, options);
+    try (Snapshot snapshot = new Snapshot(edges.sparkSession(), sources)) {
+      return inOneScan && options.method() == Method.AUTO
+          ? Engine.trianglesInOneScan(network, directed, snapshot.runner(), options)
+          : Engine.estimate(network, snapshot.runner(), options);
+    }
   }
 
   /** Walks of two steps, less those that go back along one edge, each found from both ends. */
   public Estimate wedges() {
-    return combine(
-        new Combination.Term(0.5, pairsAtNodes(1)), new Combination.Term(-1, sumOfWeights(2)));
+    return combine(pairsAtNodes(0.5, 1), sumOfWeights(-1, 2));
   }
 
   /**
@@ -59,32 +58,47 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
     if (options.method() == Method.AUTO || options.method() == Method.SAMPLE) {
       List<IndexSet> opposite =
           List.of(IndexSet.of(0).union(IndexSet.of(2)), IndexSet.of(1).union(IndexSet.of(3)));
-      return combine(
-          new Combination.Term(
-              1.0 / 8,
-              own ->
-                  Engine.sampleDistinct(
-                      network(cycle),
-                      opposite,
-                      new SparkRunner(edges.sparkSession(), Collections.nCopies(4, steps)),
-                      own)));
+      return combine(new Term(1.0 / 8, steps, cycle, opposite));
     }
     return combine(
-        new Combination.Term(1.0 / 8, estimator(steps, cycle)),
-        new Combination.Term(-2.0 / 8, pairsAtNodes(2)),
-        new Combination.Term(2.0 / 8, sumOfWeights(4)));
+        new Term(1.0 / 8, steps, cycle, List.of()),
+        pairsAtNodes(-2.0 / 8, 2),
+        sumOfWeights(2.0 / 8, 4));
   }
 
-  private Estimate combine(Combination.Term... terms) {
-    return Combination.of(List.of(terms), options, weighted ? Double.NEGATIVE_INFINITY : 0);
+  /**
+   * A multiple of a network whose relations all have the same source.
+   *
+   * @param distinct pairs of indices whose values must differ
+   */
+  private record Term(
+      double coefficient, Source source, List<List<Integer>> labels, List<IndexSet> distinct) {
+    Combination.Term on(Snapshot snapshot) {
+      Runner runner = snapshot.runner(Collections.nCopies(labels.size(), source));
+      return new Combination.Term(
+          coefficient,
+          own ->
+              distinct.isEmpty()
+                  ? Engine.estimate(network(labels), runner, own)
+                  : Engine.sampleDistinct(network(labels), distinct, runner, own));
+    }
   }
 
-  private Function<Options, Estimate> pairsAtNodes(int power) {
-    return estimator(source(bothWays(), power, "u"), List.of(List.of(0), List.of(0)));
+  private Estimate combine(Term... terms) {
+    try (Snapshot snapshot =
+        new Snapshot(edges.sparkSession(), Stream.of(terms).map(Term::source).toList())) {
+      return Combination.of(
+          Stream.of(terms).map(term -> term.on(snapshot)).toList(), options, !weighted);
+    }
   }
 
-  private Function<Options, Estimate> sumOfWeights(int power) {
-    return estimator(source(edges, power), List.of(List.of()));
+  private Term pairsAtNodes(double coefficient, int power) {
+    return new Term(
+        coefficient, source(bothWays(), power, "u"), List.of(List.of(0), List.of(0)), List.of());
+  }
+
+  private Term sumOfWeights(double coefficient, int power) {
+    return new Term(coefficient, source(edges, power), List.of(List.of()), List.of());
   }
 
   private Dataset<Row> bothWays() {
@@ -93,14 +107,6 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
                 Stream.of("inline(array(struct(u, v), struct(v AS u, u AS v)))"),
                 weighted ? Stream.of("w") : Stream.empty())
             .toArray(String[]::new));
-  }
-
-  private Function<Options, Estimate> estimator(Source source, List<List<Integer>> labels) {
-    return own ->
-        Engine.estimate(
-            network(labels),
-            new SparkRunner(edges.sparkSession(), Collections.nCopies(labels.size(), source)),
-            own);
   }
 
   private static Network network(List<List<Integer>> labels) {

@@ -15,12 +15,13 @@ import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.spark.internal.input.TensorFrame;
 import io.einsketch.spark.internal.plan.Source;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import io.einsketch.tensor.CpOptions;
 import io.einsketch.tensor.CpResult;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -55,20 +56,19 @@ public final class TensorJobs {
         3.0 * hashing.repetitions() * hashing.counters(),
         "merging the sketch",
         "choose smaller sizes");
+    Dataset<Row> entries =
+        tensor
+            .entries()
+            .selectExpr(
+                IntStream.rangeClosed(0, tensor.order())
+                    .mapToObj(
+                        column ->
+                            column < tensor.order()
+                                ? "i" + column
+                                : "coalesce(value, double('nan'))")
+                    .toArray(String[]::new));
     Counters counters =
-        new Scanner(
-                runner(
-                    tensor
-                        .entries()
-                        .selectExpr(
-                            IntStream.rangeClosed(0, tensor.order())
-                                .mapToObj(
-                                    column ->
-                                        column < tensor.order()
-                                            ? "i" + column
-                                            : "coalesce(value, double('nan'))")
-                                .toArray(String[]::new))))
-            .scan(new CompressPass(hashing));
+        scanning(entries, runner -> new Scanner(runner).scan(new CompressPass(hashing)));
     return CompressedTensor.fromBytes(
         TensorSketchFile.write(new HigherOrderSketch(hashing, counters)));
   }
@@ -148,18 +148,19 @@ public final class TensorJobs {
     }
     Dataset<Row> distinct = tensor.entries().groupBy(indices).agg(functions.sum("value"));
     // A slice costs much the same however few of its entries a task has, so they are kept together.
-    return new Als(options)
-        .sketched(
-            shape.stream().mapToInt(Long::intValue).toArray(),
-            runner(
-                indices.length == 0
-                    ? distinct
-                    : distinct.repartition(
-                        tensor.entries().sparkSession().sparkContext().defaultParallelism(),
-                        indices[0])));
+    return scanning(
+        indices.length == 0
+            ? distinct
+            : distinct.repartition(
+                tensor.entries().sparkSession().sparkContext().defaultParallelism(), indices[0]),
+        runner ->
+            new Als(options).sketched(shape.stream().mapToInt(Long::intValue).toArray(), runner));
   }
 
-  private static Runner runner(Dataset<Row> entries) {
-    return new SparkRunner(entries.sparkSession(), List.of(Source.ofTensor(entries)));
+  private static <T> T scanning(Dataset<Row> entries, Function<Runner, T> work) {
+    try (Snapshot snapshot =
+        new Snapshot(entries.sparkSession(), List.of(Source.ofTensor(entries)))) {
+      return work.apply(snapshot.runner());
+    }
   }
 }

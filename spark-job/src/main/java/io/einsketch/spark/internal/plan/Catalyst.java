@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.SparkSession;
@@ -15,6 +16,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
@@ -42,6 +44,24 @@ public final class Catalyst {
   public static <T extends TreeNode<T>> Stream<T> descendants(T node) {
     return Stream.concat(
         Stream.of(node), list(node.children()).stream().flatMap(Catalyst::descendants));
+  }
+
+  /** Every node of a plan and of its subqueries. */
+  public static Stream<LogicalPlan> nodes(LogicalPlan plan) {
+    return Stream.concat(Stream.of(plan), list(plan.subqueriesAll()).stream())
+        .flatMap(Catalyst::descendants);
+  }
+
+  /** Rewrites a node's children, and the plans of its subqueries. */
+  static LogicalPlan mapInputs(LogicalPlan node, UnaryOperator<LogicalPlan> rewrite) {
+    return node.mapChildren(rewrite::apply)
+        .mapExpressions(expression -> mapSubqueries(expression, rewrite));
+  }
+
+  private static Expression mapSubqueries(Expression node, UnaryOperator<LogicalPlan> rewrite) {
+    return node instanceof SubqueryExpression subquery
+        ? subquery.withNewPlan(rewrite.apply(subquery.plan()))
+        : node.mapChildren(child -> mapSubqueries(child, rewrite));
   }
 
   public static Stream<Expression> conjuncts(Expression condition) {

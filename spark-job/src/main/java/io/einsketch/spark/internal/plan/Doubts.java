@@ -18,7 +18,10 @@ final class Doubts {
   static Stream<String> about(Source source, List<Grouping> groups) {
     Stream<String> ofKeys =
         source.keys().stream()
-            .filter(key -> groups.stream().noneMatch(group -> group.value().semanticEquals(key)))
+            .filter(
+                key ->
+                    groups.stream()
+                        .noneMatch(group -> AfterJoin.orNull(group.value()).semanticEquals(key)))
             .flatMap(key -> aboutKey(key).stream());
     Stream<String> ofOthers =
         Stream.concat(conditions(source), source.weight().stream())

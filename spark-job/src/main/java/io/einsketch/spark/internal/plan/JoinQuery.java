@@ -6,6 +6,7 @@ import io.einsketch.internal.network.Operand;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -129,13 +130,19 @@ public record JoinQuery(
     FlatJoin join = new FlatJoin(measure.rows());
     List<TableScan> scans = join.tables().stream().map(TableScan::new).toList();
     JoinKeys keys = new JoinKeys();
-    Stream.concat(join.conditions().stream(), measured ? measure.conditions(join) : Stream.empty())
-        .forEach(condition -> place(condition, join, scans, keys));
+    join.conditions().forEach(condition -> place(condition, join, scans, keys, TableScan::require));
     if (measured) {
+      measure
+          .conditions(join)
+          .forEach(condition -> place(condition, join, scans, keys, TableScan::requireAfterJoin));
       measure.distribute(join, scans);
     }
-    List<Grouping> groups = measure.groups(join, keys);
-
+    List<Grouping> groups =
+        measure.groups(
+            join,
+            keys,
+            (table, value) ->
+                measured ? scans.get(table).evaluateAfterJoin(value) : AfterJoin.orNull(value));
     List<Operand> operands = new ArrayList<>();
     List<Source> sources = new ArrayList<>();
     for (int table = 0; table < scans.size(); table++) {
@@ -152,14 +159,18 @@ public record JoinQuery(
 
   /** Every condition becomes a table's filter or a pair of keys, or else is refused. */
   private static void place(
-      Expression condition, FlatJoin join, List<TableScan> scans, JoinKeys keys) {
+      Expression condition,
+      FlatJoin join,
+      List<TableScan> scans,
+      JoinKeys keys,
+      BiConsumer<TableScan, Expression> filter) {
     OptionalInt table = join.tableOf(condition);
     if (table.isPresent()) {
-      scans.get(table.getAsInt()).require(condition);
+      filter.accept(scans.get(table.getAsInt()), condition);
       return;
     }
     if (condition instanceof EqualNull call) {
-      place(call.replacement(), join, scans, keys);
+      place(call.replacement(), join, scans, keys, filter);
       return;
     }
     if (!(condition instanceof EqualTo || condition instanceof EqualNullSafe)) {

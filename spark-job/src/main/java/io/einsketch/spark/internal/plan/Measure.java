@@ -5,12 +5,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Divide;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
@@ -77,8 +79,9 @@ record Measure(
     return new Measure(top.child(), Optional.of(call), columns, grouping);
   }
 
-  /** Makes each grouping expression a key of its table. */
-  List<Grouping> groups(FlatJoin join, JoinKeys keys) {
+  /** Makes each grouping expression a key of its table, in the form that its scan evaluates. */
+  List<Grouping> groups(
+      FlatJoin join, JoinKeys keys, BiFunction<Integer, Expression, Expression> evaluation) {
     return grouping.stream()
         .map(
             group -> {
@@ -100,7 +103,9 @@ record Measure(
                   name,
                   value,
                   table,
-                  keys.addGroup(new JoinKeys.Key(table, JoinKeys.fingerprintable(value))));
+                  keys.addGroup(
+                      new JoinKeys.Key(
+                          table, JoinKeys.fingerprintable(evaluation.apply(table, value)))));
             })
         .toList();
   }
@@ -131,7 +136,7 @@ record Measure(
             join.tableOf(resolved)
                 .orElseThrow(
                     () -> Refusal.of("a COUNT of an expression over several tables", call));
-        scans.get(table).requireNotNull(resolved);
+        scans.get(table).requireAfterJoin(new IsNotNull(resolved));
       } else if (resolved.dataType() instanceof NumericType) {
         factor(resolved, false, join, scans);
       } else {

@@ -36,7 +36,7 @@ public record SharedScan(Source source, Map<Integer, int[]> columns) {
     return left.equals(right)
         || (left.weight().isEmpty()
             && right.weight().isEmpty()
-            && left.filtered().sameResult(right.filtered()));
+            && Repeatability.haveSameRows(left.filtered(), right.filtered()));
   }
 
   private static SharedScan merge(List<Source> sources, List<Integer> users) {

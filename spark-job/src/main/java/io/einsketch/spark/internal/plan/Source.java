@@ -4,8 +4,8 @@ import io.einsketch.BadInputException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
@@ -22,7 +22,6 @@ import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Statistics;
-import org.apache.spark.sql.execution.QueryExecution;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.NumericType;
@@ -31,7 +30,8 @@ import org.apache.spark.sql.types.NumericType;
  * Where one operand's rows come from.
  *
  * @param conditions what a row must satisfy, in the order to test it
- * @param weight a double, with NULL for zero; each row weighs 1 without it
+ * @param weight a double, with NULL for zero and NaN where it cannot be computed; each row weighs 1
+ *     without it
  */
 public record Source(
     LogicalPlan table,
@@ -56,22 +56,32 @@ public record Source(
         all.table, List.of(), all.keys.subList(0, order), Optional.of(all.keys.get(order)));
   }
 
-  /** Some of the keys, then the same ones as the user knows them. */
-  public Source keysAndValues(int[] chosen) {
-    List<Expression> some = IntStream.of(chosen).mapToObj(keys::get).toList();
-    return new Source(
-        table,
-        conditions,
-        Stream.concat(some.stream(), some.stream().map(KeyTypes::uncollated)).toList(),
-        Optional.empty());
-  }
-
-  /** The keys, then any weight. Spark's optimizer pushes the conditions and the pruning down. */
+  /**
+   * The keys, then any weight, then the strings behind any collation keys. Spark's optimizer pushes
+   * the conditions and the pruning down.
+   */
   LogicalPlan plan() {
     List<NamedExpression> columns = new ArrayList<>();
-    Stream.concat(keys.stream(), weight.stream())
-        .forEach(value -> columns.add(Catalyst.alias(value, "c" + columns.size())));
+    columns().forEach(value -> columns.add(Catalyst.alias(value, "c" + columns.size())));
     return new Project(Catalyst.seq(columns), filtered());
+  }
+
+  private List<Expression> columns() {
+    return Stream.of(
+            keys.stream(),
+            weight.stream(),
+            keys.stream().map(KeyTypes::uncollated).filter(value -> !keys.contains(value)))
+        .flatMap(Function.identity())
+        .toList();
+  }
+
+  public List<DataType> columnTypes() {
+    return columns().stream().map(Expression::dataType).toList();
+  }
+
+  /** The column that holds a key as the user knows it. */
+  public int valueColumn(int key) {
+    return columns().indexOf(KeyTypes.uncollated(keys.get(key)));
   }
 
   LogicalPlan filtered() {
@@ -79,10 +89,6 @@ public record Source(
         .reduce(And::new)
         .<LogicalPlan>map(all -> new Filter(all, table))
         .orElse(table);
-  }
-
-  public QueryExecution execution(SparkSession spark) {
-    return Catalyst.execution(spark, plan());
   }
 
   /** For each key, the names of the columns that it reads. */

@@ -17,8 +17,6 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.AliasIdentifier;
 import org.apache.spark.sql.catalyst.analysis.CTESubstitution;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedRelation;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -139,14 +137,6 @@ public final class TableNames {
       LogicalPlan node, Function<UnresolvedRelation, LogicalPlan> replacement) {
     return node instanceof UnresolvedRelation table
         ? replacement.apply(table)
-        : node.mapChildren(child -> inPlan(child, replacement))
-            .mapExpressions(expression -> inExpression(expression, replacement));
-  }
-
-  private static Expression inExpression(
-      Expression node, Function<UnresolvedRelation, LogicalPlan> replacement) {
-    return node instanceof SubqueryExpression subquery
-        ? subquery.withNewPlan(inPlan(subquery.plan(), replacement))
-        : node.mapChildren(child -> inExpression(child, replacement));
+        : Catalyst.mapInputs(node, input -> inPlan(input, replacement));
   }
 }

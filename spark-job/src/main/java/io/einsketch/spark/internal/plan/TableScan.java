@@ -6,6 +6,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /** Collects what a query asks of one table alone. */
@@ -27,9 +28,25 @@ final class TableScan {
     nullChecks.add(new IsNotNull(value));
   }
 
+  /** A condition that Spark would test on joined rows alone. */
+  void requireAfterJoin(Expression condition) {
+    filters.add(
+        AfterJoin.mayFail(condition)
+            ? new Or(AfterJoin.fails(condition), evaluateAfterJoin(condition))
+            : condition);
+  }
+
+  /** A value that Spark would compute on joined rows alone. */
+  Expression evaluateAfterJoin(Expression value) {
+    if (AfterJoin.mayFail(value)) {
+      factors.add(AfterJoin.nanWhereFails(value));
+    }
+    return AfterJoin.orNull(value);
+  }
+
   /** Multiplies each row's weight by a double. */
   void multiplyBy(Expression factor) {
-    factors.add(factor);
+    factors.add(AfterJoin.orNaN(factor));
   }
 
   Source toSource(List<Expression> keys) {

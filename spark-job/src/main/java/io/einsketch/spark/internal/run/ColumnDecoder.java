@@ -4,6 +4,7 @@ import io.einsketch.internal.tensor.Rows;
 import io.einsketch.spark.internal.plan.KeyTypes;
 import java.util.Arrays;
 import java.util.Iterator;
+import java.util.List;
 import java.util.function.Consumer;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.vectorized.ColumnVector;
@@ -14,9 +15,11 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
  * Turns Spark's columnar batches into the kernel's.
  *
  * @param keyColumns the column of each key
+ * @param keyTypes from the plan, since a connector's vector may not know its own
  * @param requiredColumns the columns in which a NULL drops the row
  */
-record ColumnDecoder(int[] keyColumns, int[] requiredColumns) implements Decoder<ColumnarBatch> {
+record ColumnDecoder(int[] keyColumns, List<DataType> keyTypes, int[] requiredColumns)
+    implements Decoder<ColumnarBatch> {
   @Override
   public void decode(Iterator<ColumnarBatch> input, Consumer<Rows> sink) {
     Rows batch = Rows.batch(keyColumns.length);
@@ -25,7 +28,7 @@ record ColumnDecoder(int[] keyColumns, int[] requiredColumns) implements Decoder
       for (int start = 0; start < columns.numRows(); start += Rows.BATCH) {
         int count = Math.min(Rows.BATCH, columns.numRows() - start);
         for (int key = 0; key < keyColumns.length; key++) {
-          read(columns.column(keyColumns[key]), start, count, batch.column(key));
+          read(columns.column(keyColumns[key]), keyTypes.get(key), start, count, batch.column(key));
         }
         batch.setSize(count);
         Arrays.fill(batch.weights(), 0, count, 1);
@@ -35,8 +38,7 @@ record ColumnDecoder(int[] keyColumns, int[] requiredColumns) implements Decoder
     }
   }
 
-  private static void read(ColumnVector column, int start, int count, long[] keys) {
-    DataType type = column.dataType();
+  private static void read(ColumnVector column, DataType type, int start, int count, long[] keys) {
     if (KeyTypes.isStoredAsLong(type) && !column.hasNull()) {
       for (int row = 0; row < count; row++) {
         keys[row] = column.getLong(start + row);

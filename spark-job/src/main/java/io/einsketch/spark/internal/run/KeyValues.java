@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.run;
 
 import io.einsketch.internal.hash.Fingerprints;
+import io.einsketch.internal.pass.Heap;
 import io.einsketch.spark.internal.plan.KeyTypes;
 import io.einsketch.spark.internal.plan.Source;
 import java.io.Serializable;
@@ -13,74 +14,73 @@ import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.CatalystTypeConverters;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.execution.QueryExecution;
-import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.types.DataType;
 
-/** Finds the values behind fingerprints, by reading a table again. */
-public final class KeyValues {
-  private KeyValues() {}
+/**
+ * A search for the values behind fingerprints, which reads a table again.
+ *
+ * @param types of all the scan's columns
+ * @param keys the columns that make the fingerprint
+ * @param values the columns that hold the same keys as the user knows them
+ */
+public record KeyValues(List<DataType> types, int[] keys, int[] values, Wanted wanted, long limit)
+    implements Serializable {
+  /** What a short value takes on its way to the driver, with its row and its entry in a map. */
+  private static final int VALUE_BYTES = 128;
 
   /** Which fingerprints to look for. */
   public interface Wanted extends LongPredicate, Serializable {}
 
-  /**
-   * The values of some of a source's keys, by their fingerprint together. Stops collecting once it
-   * has more than a limit.
-   */
-  public static Map<Long, Row> find(
-      SparkSession spark, Source source, int[] keys, Wanted wanted, long limit) {
-    Source both = source.keysAndValues(keys);
-    List<DataType> types = both.keys().stream().map(Expression::dataType).toList();
-    QueryExecution execution = both.execution(spark);
-    JavaRDD<Map<Long, Row>> parts =
-        SQLExecution.withSQLConfPropagated(
-                execution.sparkSession(), () -> execution.toRdd().toJavaRDD())
-            .mapPartitions(rows -> List.of(collect(rows, types, wanted, limit)).iterator());
-    return parts.getNumPartitions() == 0
-        ? Map.of()
-        : SQLExecution.withSQLConfPropagated(
-            execution.sparkSession(),
-            () ->
-                parts.treeReduce(
-                    (left, right) -> {
-                      if (left.size() <= limit) {
-                        left.putAll(right);
-                      }
-                      return left;
-                    }));
+  static KeyValues of(Source scan, int[] keys, Wanted wanted, long limit) {
+    return new KeyValues(
+        scan.columnTypes(),
+        keys,
+        IntStream.of(keys).map(scan::valueColumn).toArray(),
+        wanted,
+        limit);
   }
 
-  private static Map<Long, Row> collect(
-      Iterator<InternalRow> rows, List<DataType> types, Wanted wanted, long limit) {
-    int count = types.size() / 2;
+  Map<Long, Row> in(JavaRDD<InternalRow> scan, Heap heap) {
+    return TreeMerge.of(
+            scan.mapPartitions(rows -> List.of(collect(rows)).iterator()),
+            (left, right) -> {
+              if (left.size() <= limit) {
+                left.putAll(right);
+              }
+              return left;
+            },
+            TreeMerge.fanIn(heap, (limit + 1.0) * keys.length * VALUE_BYTES))
+        .orElse(Map.of());
+  }
+
+  private Map<Long, Row> collect(Iterator<InternalRow> rows) {
     List<KeyTypes.Reader> readers =
-        types.subList(0, count).stream().map(type -> KeyTypes.reader(type).orElseThrow()).toList();
+        IntStream.of(keys).mapToObj(key -> KeyTypes.reader(types.get(key)).orElseThrow()).toList();
     Map<Long, Row> found = new HashMap<>();
     while (rows.hasNext() && found.size() <= limit) {
       InternalRow row = rows.next();
-      long fingerprint = readers.get(0).readNullable(row, 0);
-      for (int key = 1; key < count; key++) {
-        fingerprint = Fingerprints.append(fingerprint, readers.get(key).readNullable(row, key));
+      long fingerprint = readers.get(0).readNullable(row, keys[0]);
+      for (int key = 1; key < keys.length; key++) {
+        fingerprint =
+            Fingerprints.append(fingerprint, readers.get(key).readNullable(row, keys[key]));
       }
       if (wanted.test(fingerprint) && !found.containsKey(fingerprint)) {
-        InternalRow kept = row.copy();
-        found.put(
-            fingerprint,
-            RowFactory.create(
-                IntStream.range(count, types.size())
-                    .mapToObj(
-                        column ->
-                            CatalystTypeConverters.convertToScala(
-                                kept.isNullAt(column) ? null : kept.get(column, types.get(column)),
-                                types.get(column)))
-                    .toArray()));
+        found.put(fingerprint, external(row.copy()));
       }
     }
     return found;
+  }
+
+  private Row external(InternalRow row) {
+    return RowFactory.create(
+        IntStream.of(values)
+            .mapToObj(
+                column ->
+                    CatalystTypeConverters.convertToScala(
+                        row.isNullAt(column) ? null : row.get(column, types.get(column)),
+                        types.get(column)))
+            .toArray());
   }
 }

@@ -27,8 +27,12 @@ record PhysicalScan<T>(JavaRDD<T> partitions, Decoder<T> decoder) {
   static PhysicalScan<?> of(Source source, QueryExecution execution) {
     Optional<PhysicalScan<?>> columnar =
         source.weight().isPresent() ? Optional.empty() : columnar(execution.executedPlan());
-    return columnar.orElseGet(
-        () -> new PhysicalScan<>(execution.toRdd().toJavaRDD(), RowDecoder.of(source)));
+    PhysicalScan<?> scan =
+        columnar.orElseGet(
+            () -> new PhysicalScan<>(execution.toRdd().toJavaRDD(), RowDecoder.of(source)));
+    // Some tables list their files only now.
+    scan.partitions.getNumPartitions();
+    return scan;
   }
 
   private static Optional<PhysicalScan<?>> columnar(SparkPlan plan) {
@@ -52,7 +56,11 @@ record PhysicalScan<T>(JavaRDD<T> partitions, Decoder<T> decoder) {
       return Optional.empty();
     }
     SparkPlan reader = node.children().head();
-    ColumnDecoder decoder = new ColumnDecoder(positions(keys, reader), positions(required, reader));
+    ColumnDecoder decoder =
+        new ColumnDecoder(
+            positions(keys, reader),
+            keys.stream().map(Expression::dataType).toList(),
+            positions(required, reader));
     return Optional.of(new PhysicalScan<>(reader.executeColumnar().toJavaRDD(), decoder));
   }
 

@@ -12,7 +12,7 @@ import io.einsketch.internal.stored.Scheme;
 import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.plan.JoinQuery;
 import io.einsketch.spark.internal.plan.Source;
-import io.einsketch.spark.internal.run.SparkRunner;
+import io.einsketch.spark.internal.run.Snapshot;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -94,10 +94,12 @@ public record QuerySketcher(JoinQuery query, Scheme scheme) {
       }
     }
     List<Role> roles = relations.stream().map(this::role).toList();
-    List<Scanned<Counters>> scans =
-        new SparkRunner(query.spark(), sources).run(roles.stream().map(Role::pass).toList());
-    return IntStream.range(0, roles.size())
-        .mapToObj(position -> StoredSketch.of(roles.get(position), scans.get(position)))
-        .toList();
+    try (Snapshot snapshot = new Snapshot(query.spark(), sources)) {
+      List<Scanned<Counters>> scans =
+          snapshot.runner().run(roles.stream().map(Role::pass).toList());
+      return IntStream.range(0, roles.size())
+          .mapToObj(position -> StoredSketch.of(roles.get(position), scans.get(position)))
+          .toList();
+    }
   }
 }

@@ -1,0 +1,49 @@
+package io.einsketch.spark.internal.run;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.pass.Shard;
+import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.tensor.Summary;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.function.FlatMapFunction;
+
+/**
+ * Folds one partition of a scan into the passes that read it.
+ *
+ * @param scan its number in the snapshot
+ * @param columns for each of those passes, by its position in the round, where its keys are
+ */
+record ScanTask<T, S extends Summary<S>>(
+    int scan,
+    Decoder<T> decoder,
+    Map<Integer, int[]> columns,
+    Serialized.Shared<List<Pass<S>>> round)
+    implements FlatMapFunction<Iterator<T>, RoundResult<S>> {
+  @Override
+  public Iterator<RoundResult<S>> call(Iterator<T> input) {
+    List<Pass<S>> passes = round.value();
+    Map<Integer, Shard<S>> shards = new HashMap<>();
+    columns.keySet().forEach(position -> shards.put(position, new Shard<>(passes.get(position))));
+    RowChecksum checksum = new RowChecksum();
+    long[] scratch = new long[Rows.BATCH];
+    TaskContext task = TaskContext.get();
+    decoder.decode(
+        input,
+        batch -> {
+          task.killTaskIfInterrupted();
+          checksum.add(batch, scratch);
+          shards.forEach(
+              (position, shard) -> shard.add(batch.view(requireNonNull(columns.get(position)))));
+        });
+    RoundResult<S> result = new RoundResult<>();
+    shards.forEach((position, shard) -> result.summaries().put(position, shard.finish()));
+    result.checksums().put(scan, checksum);
+    return List.of(result).iterator();
+  }
+}

@@ -1,0 +1,193 @@
+package io.einsketch.spark.internal.run;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.internal.pass.Heap;
+import io.einsketch.internal.pass.Pass;
+import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.pass.Scanned;
+import io.einsketch.internal.tensor.Summary;
+import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.plan.PinnedPlans;
+import io.einsketch.spark.internal.plan.SharedScan;
+import io.einsketch.spark.internal.plan.Source;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.SQLExecution;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
+
+/**
+ * Some sources, fixed so that every scan of them sees the same rows. Each is planned once and read
+ * through one RDD, so the clock, table versions, listings, seeds and shuffles stay as they were.
+ * Where a table changes all the same, checksums show it. One thread uses it at a time.
+ */
+public final class Snapshot implements AutoCloseable {
+  private final JavaSparkContext context;
+  private final List<Source> sources;
+  private final List<SharedScan> scans;
+  private final PinnedPlans plans;
+  private final Heap heap;
+  private final Map<Integer, PhysicalScan<?>> opened = new HashMap<>();
+  private final ChangeLog changes;
+  private boolean started;
+
+  public Snapshot(JoinQuery query) {
+    this(query.spark(), query.sources());
+  }
+
+  public Snapshot(SparkSession spark, List<Source> sources) {
+    this.sources = sources;
+    context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    scans = SharedScan.of(sources);
+    List<Source> scanned = scans.stream().map(SharedScan::source).toList();
+    plans = new PinnedPlans(spark, scanned);
+    heap = ClusterHeap.of(spark.sparkContext());
+    changes = new ChangeLog(scanned);
+  }
+
+  /** With the sources as its operands. */
+  public Runner runner() {
+    return runner(sources);
+  }
+
+  /** With some of the sources as its operands. */
+  public Runner runner(List<Source> operands) {
+    return runner(operands, operands.stream().map(Source::expectedRows).toList()::get);
+  }
+
+  public Runner runner(List<Source> operands, IntToDoubleFunction expectedRows) {
+    return new SparkRunner(this, operands.stream().map(sources::indexOf).toList(), expectedRows);
+  }
+
+  /**
+   * The values of some of a source's keys, by their fingerprint together. Stops collecting once it
+   * has more than a limit.
+   */
+  public Map<Long, Row> keyValues(int source, int[] keys, KeyValues.Wanted wanted, long limit) {
+    int scan = scanOf(source);
+    int[] columns = IntStream.of(keys).map(key -> columnsOf(source)[key]).toArray();
+    KeyValues search = KeyValues.of(scans.get(scan).source(), columns, wanted, limit);
+    return inJob(() -> search.in(plans.executions().get(scan).toRdd().toJavaRDD(), heap));
+  }
+
+  @Override
+  public void close() {
+    plans.close();
+  }
+
+  Heap heap() {
+    return heap;
+  }
+
+  /** Runs passes, each on the source at the same position, as one job. */
+  <S extends Summary<S>> Map<Integer, Scanned<S>> run(List<Pass<S>> round, List<Integer> read) {
+    Map<Integer, Map<Integer, int[]>> columnsByScan = new TreeMap<>();
+    for (int position = 0; position < round.size(); position++) {
+      columnsByScan
+          .computeIfAbsent(scanOf(read.get(position)), unused -> new HashMap<>())
+          .put(position, columnsOf(read.get(position)));
+    }
+    return scan(round, columnsByScan);
+  }
+
+  boolean hasChanged(int source) {
+    Map<Integer, Map<Integer, int[]>> again = new TreeMap<>();
+    changes.toReadAgain().forEach(scan -> again.put(scan, Map.of()));
+    if (!again.isEmpty()) {
+      scan(List.of(), again);
+      changes.confirm();
+    }
+    return changes.hasChanged(scanOf(source));
+  }
+
+  private <S extends Summary<S>> Map<Integer, Scanned<S>> scan(
+      List<Pass<S>> round, Map<Integer, Map<Integer, int[]>> columnsByScan) {
+    double bytes = round.stream().mapToDouble(Pass::summaryBytes).sum();
+    try (Serialized.Shared<List<Pass<S>>> passes = Serialized.Shared.of(context, round)) {
+      RoundResult<S> result =
+          inJob(
+              () ->
+                  columnsByScan.entrySet().stream()
+                      .map(
+                          entry ->
+                              fold(entry.getKey(), open(entry.getKey()), entry.getValue(), passes))
+                      .reduce(JavaRDD::union)
+                      .flatMap(
+                          results ->
+                              TreeMerge.of(
+                                  results, RoundResult::merge, TreeMerge.fanIn(heap, bytes)))
+                      .orElseGet(RoundResult::new));
+      result.checksums().forEach(changes::record);
+      return result.summaries();
+    }
+  }
+
+  private static <T, S extends Summary<S>> JavaRDD<RoundResult<S>> fold(
+      int scan,
+      PhysicalScan<T> physical,
+      Map<Integer, int[]> columns,
+      Serialized.Shared<List<Pass<S>>> passes) {
+    return physical
+        .partitions()
+        .mapPartitions(new ScanTask<>(scan, physical.decoder(), columns, passes));
+  }
+
+  private PhysicalScan<?> open(int scan) {
+    return opened.computeIfAbsent(
+        scan, unused -> PhysicalScan.of(scans.get(scan).source(), plans.executions().get(scan)));
+  }
+
+  /**
+   * Lists every table's files before any is read. Opening an adaptive plan would run its shuffles.
+   */
+  private void start() {
+    plans.drawSharedRows();
+    IntStream.range(0, scans.size())
+        .filter(
+            scan -> !(plans.executions().get(scan).executedPlan() instanceof AdaptiveSparkPlanExec))
+        .forEach(this::open);
+  }
+
+  private <T> T inJob(Supplier<T> work) {
+    String tag = "einsketch-" + UUID.randomUUID();
+    context.addJobTag(tag);
+    try {
+      return SQLExecution.withSQLConfPropagated(
+          plans.executions().get(0).sparkSession(),
+          () -> {
+            if (!started) {
+              started = true;
+              start();
+            }
+            return work.get();
+          });
+    } finally {
+      // Spark leaves a job running when the thread that waits for it is interrupted.
+      if (!context.sc().isStopped()) {
+        context.cancelJobsWithTag(tag);
+      }
+      context.removeJobTag(tag);
+    }
+  }
+
+  private int scanOf(int source) {
+    return IntStream.range(0, scans.size())
+        .filter(scan -> scans.get(scan).columns().containsKey(source))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  private int[] columnsOf(int source) {
+    return requireNonNull(scans.get(scanOf(source)).columns().get(source));
+  }
+}
