@@ -41,7 +41,7 @@ final class AfterJoin {
 
   static Expression orNull(Expression value) {
     return mayFail(value)
-        ? new GetArrayItem(attempt(value), new Literal(0, DataTypes.IntegerType))
+        ? new GetArrayItem(attempt(value), new Literal(0, DataTypes.IntegerType), false)
         : value;
   }
 
