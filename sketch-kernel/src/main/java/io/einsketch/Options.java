@@ -2,7 +2,7 @@ package io.einsketch;
 
 import static java.util.Objects.requireNonNull;
 
-import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.core.SketchSizes;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
@@ -35,9 +35,9 @@ public final class Options {
    */
   public Options withSize(int size) {
     check(
-        size >= Budget.MIN_SIZE && size <= Budget.MAX_SIZE,
+        size >= SketchSizes.MIN_SIZE && size <= SketchSizes.MAX_SIZE,
         "size",
-        "from " + Budget.MIN_SIZE + " to " + Budget.MAX_SIZE,
+        "from " + SketchSizes.MIN_SIZE + " to " + SketchSizes.MAX_SIZE,
         size);
     return changed(copy -> copy.size = OptionalInt.of(size));
   }
@@ -45,9 +45,9 @@ public final class Options {
   /** Independent sketches, of which the median is taken; 5 by default. */
   public Options withRepetitions(int repetitions) {
     check(
-        repetitions >= 1 && repetitions <= Budget.MAX_REPETITIONS,
+        repetitions >= 1 && repetitions <= SketchSizes.MAX_REPETITIONS,
         "repetitions",
-        "from 1 to " + Budget.MAX_REPETITIONS,
+        "from 1 to " + SketchSizes.MAX_REPETITIONS,
         repetitions);
     return changed(copy -> copy.repetitions = repetitions);
   }

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.einsketch.internal.hash.Fingerprints;
 import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.method.TensorSketchPass;
-import io.einsketch.internal.method.paper.Convolution;
+import io.einsketch.internal.method.convolution.ConvolutionEstimator;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Operand;
@@ -132,8 +132,8 @@ public class KernelBenchmark {
   /** From three sketches to an estimate and its variance. The FFT takes long to compile. */
   @Benchmark
   @Warmup(iterations = 20, time = 1)
-  public Draws combine() {
-    return new Convolution().combine(CHAIN, sketches);
+  public RepeatedEstimate combine() {
+    return new ConvolutionEstimator().combine(CHAIN, sketches);
   }
 
   private Shard<Counters> shard(int id, BiFunction<Seed, Integer, CountSketch> family) {

@@ -3,8 +3,8 @@ package io.einsketch.stored;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.StoredJoin;
 import io.einsketch.internal.stored.SketchSum;
+import io.einsketch.internal.stored.StoredJoin;
 import io.einsketch.internal.stored.StoredSketch;
 import java.util.Arrays;
 import java.util.Collection;
@@ -13,12 +13,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The sketch of one relation of a join. Immutable. */
 public final class JoinSketch {
-  private final byte[] bytes;
+
   private final StoredSketch sketch;
 
-  private JoinSketch(byte[] bytes) {
-    this.bytes = bytes;
-    sketch = StoredSketch.read(bytes);
+  private JoinSketch(StoredSketch sketch) {
+    this.sketch = sketch;
   }
 
   /**
@@ -27,21 +26,21 @@ public final class JoinSketch {
    * @throws BadInputException if the bytes are damaged, truncated or from a newer release
    */
   public static JoinSketch fromBytes(byte[] bytes) {
-    return new JoinSketch(bytes.clone());
+    return new JoinSketch(StoredSketch.read(bytes.clone()));
   }
 
   public byte[] toBytes() {
-    return bytes.clone();
+    return sketch.toBytes();
   }
 
   /** The sketch of the rows of both. */
   public JoinSketch merge(JoinSketch other) {
-    return new JoinSketch(new SketchSum().add(sketch).add(other.sketch).pack().toBytes());
+    return new JoinSketch(new SketchSum().add(sketch).add(other.sketch).pack());
   }
 
   /** The sketch without rows that were added to it earlier. */
   public JoinSketch subtract(JoinSketch other) {
-    return new JoinSketch(new SketchSum().add(sketch).subtract(other.sketch).pack().toBytes());
+    return new JoinSketch(new SketchSum().add(sketch).subtract(other.sketch).pack());
   }
 
   /** Estimates a join from at least one sketch of each of its relations, in any order. */
@@ -68,12 +67,12 @@ public final class JoinSketch {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof JoinSketch that && Arrays.equals(bytes, that.bytes);
+    return other instanceof JoinSketch that && Arrays.equals(toBytes(), that.toBytes());
   }
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(bytes);
+    return Arrays.hashCode(toBytes());
   }
 
   /** The header, a field to a line. */

@@ -6,7 +6,7 @@ import io.einsketch.Options;
 import io.einsketch.internal.einsum.EinsumPlan;
 import io.einsketch.internal.einsum.Subscripts;
 import io.einsketch.internal.engine.GroupTable;
-import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.engine.Result;
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.files.TensorOutput;
@@ -81,7 +81,7 @@ final class EinsumCommand implements Runnable {
                           new TensorOutput(
                               Location.of(spark, name).requireOtherThan(files),
                               job.plan().shape()));
-          PartialEngine.Result result = job.run(options);
+          Result result = job.run(options);
           if (!job.plan().shape().isEmpty()) {
             GroupReport.warnOfNoise(
                 spec, result.total(), "entries", result.groups().size(), result.groups()::interval);
@@ -91,7 +91,7 @@ final class EinsumCommand implements Runnable {
         });
   }
 
-  private String render(EinsumPlan plan, PartialEngine.Result result) {
+  private String render(EinsumPlan plan, Result result) {
     GroupTable table = result.groups();
     boolean listed = output == null && !plan.shape().isEmpty();
     int[] order = listed ? table.keys().sortedOrder() : new int[0];

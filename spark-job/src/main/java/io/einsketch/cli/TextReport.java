@@ -1,7 +1,7 @@
 package io.einsketch.cli;
 
 import io.einsketch.Estimate;
-import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.stored.Scheme;
 import java.util.ArrayList;
 import java.util.List;
@@ -74,7 +74,7 @@ final class TextReport {
   }
 
   private static String advice(long size, int repetitions, Origin origin) {
-    if (size > Budget.MAX_SIZE
+    if (size > SketchSizes.MAX_SIZE
         || (origin == Origin.STORED && size * repetitions > Scheme.MAX_COUNTERS)) {
       return "this needs a size near %s, which is beyond the limit"
           .formatted(Terminal.number((double) size));

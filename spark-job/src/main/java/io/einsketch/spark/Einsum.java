@@ -2,7 +2,7 @@ package io.einsketch.spark;
 
 import io.einsketch.Options;
 import io.einsketch.internal.einsum.Subscripts;
-import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.engine.Result;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.spark.internal.input.TensorFrame;
 import io.einsketch.spark.internal.job.EinsumJob;
@@ -51,7 +51,7 @@ public final class Einsum {
   /** Exact if the operands fit in max memory or, if a size is given, in that. */
   public GroupedEstimate evaluate(Options options) {
     EinsumJob job = EinsumJob.of(expression, operands);
-    PartialEngine.Result result = job.run(options);
+    Result result = job.run(options);
     Rows keys = result.groups().keys();
     StructType schema =
         new StructType(

@@ -3,7 +3,7 @@ package io.einsketch.spark;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.internal.engine.GroupTable;
-import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.engine.Result;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.IntFunction;
@@ -22,14 +22,11 @@ public final class GroupedEstimate {
 
   private final SparkSession spark;
   private final StructType keys;
-  private final PartialEngine.Result result;
+  private final Result result;
   private final IntFunction<Stream<?>> valuesOfGroup;
 
   GroupedEstimate(
-      SparkSession spark,
-      StructType keys,
-      PartialEngine.Result result,
-      IntFunction<Stream<?>> valuesOfGroup) {
+      SparkSession spark, StructType keys, Result result, IntFunction<Stream<?>> valuesOfGroup) {
     this.spark = spark;
     this.keys = keys;
     this.result = result;

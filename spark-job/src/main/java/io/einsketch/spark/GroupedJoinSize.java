@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.engine.Result;
+import io.einsketch.internal.engine.Term;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.spark.internal.plan.Grouping;
 import io.einsketch.spark.internal.plan.JoinQuery;
@@ -67,19 +69,16 @@ public final class GroupedJoinSize {
     groups.forEach(
         group ->
             dictionaries.computeIfAbsent(
-                group.table(),
-                table -> dictionary(snapshot, table, PartialEngine.maxGroups(options))));
-    PartialEngine.Result result =
-        new PartialEngine(
-                query.groupedNetwork(),
-                snapshot.runner(),
-                options,
-                relation ->
-                    dictionaries.containsKey(relation.id())
-                        ? Math.max(1, dictionaries.get(relation.id()).values.size())
-                        : 1)
-            .estimate();
-
+                group.table(), table -> dictionary(snapshot, table, Engine.maxGroups(options))));
+    Result result =
+        new Engine(options)
+            .evaluate(
+                Term.of(query.groupedNetwork(), snapshot.runner())
+                    .withSlices(
+                        relation ->
+                            dictionaries.containsKey(relation.id())
+                                ? Math.max(1, dictionaries.get(relation.id()).values.size())
+                                : 1));
     Rows keys = result.groups().keys();
     Map<Integer, long[]> fingerprints = new HashMap<>();
     dictionaries.forEach(

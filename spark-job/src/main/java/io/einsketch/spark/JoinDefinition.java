@@ -1,6 +1,7 @@
 package io.einsketch.spark;
 
 import io.einsketch.Options;
+import io.einsketch.internal.access.Wrapper;
 import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.stored.JoinSketch;
@@ -45,7 +46,7 @@ public final class JoinDefinition {
 
   /** Sketches rows of the table that has this alias in the query, under the query's filters. */
   public JoinSketch sketch(String relation, Dataset<Row> rows) {
-    return JoinSketch.fromBytes(sketch(relation, rows, Optional.empty()).toBytes());
+    return Wrapper.JOIN_SKETCH.wrap(sketch(relation, rows, Optional.empty()));
   }
 
   /**
@@ -54,7 +55,7 @@ public final class JoinDefinition {
    * @param weight a column or SQL expression: 1 for an insert, and -1 for a delete
    */
   public JoinSketch sketch(String relation, Dataset<Row> changes, String weight) {
-    return JoinSketch.fromBytes(sketch(relation, changes, Optional.of(weight)).toBytes());
+    return Wrapper.JOIN_SKETCH.wrap(sketch(relation, changes, Optional.of(weight)));
   }
 
   StoredSketch sketch(String relation, Dataset<Row> rows, Optional<String> weight) {

@@ -2,7 +2,7 @@ package io.einsketch.spark;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.access.Wrapper;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.store.Shelf;
 import io.einsketch.spark.internal.store.Store;
@@ -46,14 +46,14 @@ public final class SketchStore {
 
   /** Stores a sketch under its relation, in place of any that has this label. */
   public void put(String label, JoinSketch sketch) {
-    store.put(label, StoredSketch.read(sketch.toBytes()));
+    store.put(label, Wrapper.JOIN_SKETCH.unwrap(sketch));
   }
 
   public Optional<JoinSketch> get(String relation, String label) {
     Shelf shelf = store.shelf(relation);
     return Optional.ofNullable(shelf.current().get(label))
         .flatMap(shelf::read)
-        .map(sketch -> JoinSketch.fromBytes(sketch.toBytes()));
+        .map(Wrapper.JOIN_SKETCH::wrap);
   }
 
   public List<String> labels(String relation) {

@@ -1,7 +1,7 @@
 package io.einsketch.internal.compress;
 
 import io.einsketch.internal.dense.Memory;
-import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.tensor.Tensor;
@@ -84,6 +84,7 @@ public record HigherOrderSketch(Hashing hashing, Counters counters) implements S
    * normal.
    */
   public double expectedRelativeError() {
-    return Math.sqrt(hashing.collisions()) * Draws.medianDeviation(hashing.repetitions());
+    return Math.sqrt(hashing.collisions())
+        * RepeatedEstimate.medianDeviation(hashing.repetitions());
   }
 }

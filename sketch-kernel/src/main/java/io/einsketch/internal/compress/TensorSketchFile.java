@@ -12,7 +12,11 @@ import java.util.stream.Stream;
 
 /** The bytes of a compressed tensor. The manual's page on formats describes them. */
 public final class TensorSketchFile {
-  public static final Envelope ENVELOPE = new Envelope("EINSTENS", "tensor sketch");
+  public static final Envelope<HigherOrderSketch> ENVELOPE =
+      new Envelope<>(
+          "EINSTENS",
+          "tensor sketch",
+          List.of(new Envelope.Version<>(1, 1, TensorSketchFile::readVersion1)));
 
   private static final int MAX_PARTS = 1024;
   private static final List<Coordinate.Kind> KINDS =
@@ -48,7 +52,10 @@ public final class TensorSketchFile {
   }
 
   public static HigherOrderSketch read(byte[] file) {
-    ByteReader in = ENVELOPE.open(file);
+    return ENVELOPE.read(file);
+  }
+
+  private static HigherOrderSketch readVersion1(ByteReader in) {
     int repetitions = in.intBetween(1, Hashing.MAX_REPETITIONS, "number of repetitions");
     List<Long> shape = list(in, "order", in::nextLong);
     List<Integer> sizes =

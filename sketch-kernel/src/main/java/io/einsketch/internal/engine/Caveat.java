@@ -2,6 +2,7 @@ package io.einsketch.internal.engine;
 
 import io.einsketch.Options;
 import io.einsketch.internal.interval.Interval;
+import io.einsketch.internal.method.WeightBounds;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.ReweightedRunner;
@@ -24,7 +25,7 @@ record Caveat(String reason, UnaryOperator<Interval> widening) {
   /** Takes the scanner and the runner behind an outcome. */
   static Optional<Caveat> of(
       Outcome outcome, Network network, Scanner scanner, Runner runner, Options options) {
-    Weights weights = Weights.of(network, scanner);
+    WeightBounds weights = WeightBounds.of(network, scanner);
     String changed =
         network.relations().stream()
             .filter(relation -> runner.hasChanged(relation.id()))
@@ -37,20 +38,21 @@ record Caveat(String reason, UnaryOperator<Interval> widening) {
                   + " changed between scans, so the figures mix versions; cache it, or read a copy",
               interval -> new Interval(interval.value(), weights.floor(), weights.crossProduct())));
     }
-    if (!outcome.exact() || !network.relations().stream().allMatch(scanner::hasScanned)) {
+    if (!outcome.exact() || weights.crossProduct() == 0) {
       return Optional.empty();
     }
     // Each row adds a rounding to a sum, and each relation a conversion and a product.
     double error = (scanner.rowsRead() + 2.0 * network.relations().size()) / ROUNDED;
-    if (!weights.signed()) {
+    if (!weights.signed() || !network.relations().stream().allMatch(scanner::hasScanned)) {
       return rounding(
-          outcome.interval().value(), interval -> rounded(interval, interval.value(), error));
+          Math.abs(outcome.total().value()),
+          interval -> rounded(interval, Math.abs(interval.value()), error));
     }
     // Terms may cancel, and leave only the rounding of their partial sums.
     double bound = weights.fractional() ? weights.largestMass() : weights.crossProduct();
     double magnitude =
         bound < ROUNDED
-            ? Math.abs(outcome.interval().value())
+            ? Math.abs(outcome.total().value())
             : Engine.aside(
                     network, new ReweightedRunner(runner, id -> Weighting.MAGNITUDE), options)
                 .upper();

@@ -2,53 +2,44 @@ package io.einsketch.internal.engine;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.sample.TriangleSampler;
-import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.pass.Runner;
-import io.einsketch.internal.pass.Scanner;
 import java.util.List;
-import java.util.Optional;
-import java.util.OptionalDouble;
+import java.util.OptionalLong;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
-/** Estimates a network's value on any runner. */
+/**
+ * Estimates a network's value, its groups, or a sum of networks, on any runner. It grows the size
+ * until the error asked for is reached, and accounts for the work.
+ */
 public final class Engine {
-  /** The relative error with which {@link Method#AUTO} is content, unless another is asked for. */
-  static final double DEFAULT_GOAL = 0.05;
+  /** What a group takes by the time that it is a row of a DataFrame. */
+  private static final int GROUP_BYTES = 256;
 
-  private final Network network;
-  private final Runner runner;
+  /** The index of a table of groups has four int slots for each, in one array. */
+  private static final int MAX_GROUPS = 1 << 28;
+
+  /** The relative error that the advice for an unresolved estimate aims at. */
+  private static final double USEFUL_ERROR = 0.25;
+
   private final Options options;
-  private final Scanner scanner;
-  private final Sizer sizer;
-  private final Function<PartEstimator, Outcome> method;
+  private final long start;
 
-  private Engine(
-      Network network, Runner runner, Options options, Function<PartEstimator, Outcome> method) {
-    this.method = method;
-    this.network = network;
-    this.runner = runner;
+  public Engine(Options options) {
+    this(options, System.nanoTime());
+  }
+
+  /** For work that began earlier, at a reading of {@link System#nanoTime}. */
+  public Engine(Options options, long start) {
     this.options = options;
-    scanner = new Scanner(runner);
-    sizer = new Sizer(network, options, runner.heap());
+    this.start = start;
   }
 
   public static Estimate estimate(Network network, Runner runner, Options options) {
-    return estimate(network, runner, options, part -> part.estimate(options.method()));
-  }
-
-  /** For a simple graph, as {@link TriangleSampler} takes it. */
-  public static Estimate trianglesInOneScan(
-      Network network, boolean directed, Runner runner, Options options) {
-    return estimate(network, runner, options, part -> part.trianglesInOneScan(directed));
-  }
-
-  /** Samples a cycle without the joined rows in which a pair of indices is equal. */
-  public static Estimate sampleDistinct(
-      Network network, List<IndexSet> pairs, Runner runner, Options options) {
-    return estimate(network, runner, options, part -> part.sampleDistinct(pairs));
+    return new Engine(options).evaluate(Term.of(network, runner)).total();
   }
 
   /** Answers a question that came up on the way, with the default method and size. */
@@ -59,58 +50,82 @@ public final class Engine {
         Options.defaults().withSeed(options.seed()).withMaxMemory(options.maxMemory()));
   }
 
-  private static Estimate estimate(
-      Network network, Runner runner, Options options, Function<PartEstimator, Outcome> method) {
-    return NonFiniteWeights.unlessJoined(
-        network, runner, options, own -> new Engine(network, own, options, method).estimate());
+  public static long maxGroups(Options options) {
+    return Math.min(MAX_GROUPS, options.maxMemory() / GROUP_BYTES);
   }
 
-  private Estimate estimate() {
-    long start = System.nanoTime();
-    Budget budget = sizer.initial();
-    Outcome outcome = attempt(budget);
-    while (missesTarget(outcome) && budget.size() < sizer.largestGrownSize()) {
-      long wanted =
-          Sizer.sizeFor(budget.size(), outcome.interval(), options.relativeError().orElseThrow());
-      budget = budget.withSize((int) Math.min(wanted, sizer.largestGrownSize()));
-      outcome = attempt(budget);
+  public Result evaluate(Term term) {
+    return sum(List.of(term), UnaryOperator.identity());
+  }
+
+  /**
+   * The sum of some terms, of which only a lone one may have groups.
+   *
+   * @param narrowing applies what the caller knows of the sum, such as that it is a count
+   */
+  public Result sum(List<Term> terms, UnaryOperator<Interval> narrowing) {
+    List<Evaluation> evaluations =
+        terms.stream().map(term -> new Evaluation(term, options)).toList();
+    Function<Function<Evaluation, Outcome>, Outcome> added =
+        each -> evaluations.stream().map(each).reduce(Outcome::plus).orElseThrow().map(narrowing);
+    Outcome outcome = added.apply(Evaluation::outcome);
+    while (missesTarget(outcome) && evaluations.stream().anyMatch(Evaluation::canGrow)) {
+      long growth = Sizer.growthFor(outcome.noisiest(), options.relativeError().orElseThrow());
+      evaluations.stream()
+          .filter(Evaluation::canGrow)
+          .forEach(evaluation -> evaluation.grow(growth));
+      outcome = added.apply(Evaluation::outcome);
     }
-    Optional<Caveat> caveat = Caveat.of(outcome, network, scanner, runner, options);
-    boolean missed = missesTarget(outcome);
-    EstimateRecord estimate =
-        EstimateRecord.of(
-            missed
-                ? outcome.because(
-                    "%s; stopped at %s, short of the relative error asked for"
-                        .formatted(outcome.reason(), sizer.describeLimit()))
-                : outcome,
-            missed ? options.relativeError() : OptionalDouble.empty(),
-            options.confidence(),
-            budget,
-            scanner.rowsRead(),
-            scanner.summaryBytes(),
-            start);
-    return caveat.map(estimate::with).orElse(estimate);
-  }
-
-  private Outcome attempt(Budget budget) {
-    // The sample that auto falls back on takes more memory than the sketches that were grown.
-    double goal =
-        sizer.hasRoomToSample(budget)
-            ? options.relativeError().orElse(DEFAULT_GOAL)
-            : Double.POSITIVE_INFINITY;
-    Outcome outcome =
-        network.components().stream()
-            .map(part -> new PartEstimator(part, scanner, budget, sizer.partConfidence(), goal))
-            .map(method)
-            .reduce(Outcome::times)
-            .orElseThrow();
-    return outcome.within(Weights.of(network, scanner).narrowed(outcome.interval()));
+    OptionalLong suggestedSize = suggestedSize(outcome, evaluations.get(0).budget());
+    Outcome checked = added.apply(Evaluation::checkedOutcome);
+    return result(
+        missesTarget(outcome)
+            ? checked.because(
+                "stopped at %s, short of the relative error asked for"
+                    .formatted(evaluations.get(0).describeLimit()))
+            : checked,
+        suggestedSize,
+        evaluations);
   }
 
   private boolean missesTarget(Outcome outcome) {
     return !outcome.exact()
-        && outcome.interval().relativeError()
-            > options.relativeError().orElse(Double.POSITIVE_INFINITY);
+        && options.relativeError().isPresent()
+        && outcome.noisiest().relativeError() > options.relativeError().getAsDouble();
+  }
+
+  private OptionalLong suggestedSize(Outcome outcome, Budget budget) {
+    if (missesTarget(outcome)) {
+      return OptionalLong.of(
+          budget.size()
+              * Sizer.growthFor(outcome.noisiest(), options.relativeError().orElseThrow()));
+    }
+    return outcome.exact() || outcome.total().resolved()
+        ? OptionalLong.empty()
+        : OptionalLong.of(budget.size() * Sizer.growthFor(outcome.total(), USEFUL_ERROR));
+  }
+
+  private Result result(Outcome outcome, OptionalLong suggestedSize, List<Evaluation> evaluations) {
+    Budget budget = evaluations.get(0).budget();
+    Interval total = outcome.total();
+    return new Result(
+        outcome.groups(),
+        new EstimateRecord(
+            total.value(),
+            total.lower(),
+            total.upper(),
+            options.confidence(),
+            outcome.exact(),
+            outcome.exact() || total.resolved(),
+            suggestedSize,
+            outcome.worstCaseError(),
+            outcome.method(),
+            outcome.reason(),
+            budget.size(),
+            budget.repetitions(),
+            budget.seed().bits(),
+            evaluations.stream().mapToLong(Evaluation::rowsRead).sum(),
+            evaluations.stream().mapToLong(Evaluation::summaryBytes).max().orElseThrow(),
+            (System.nanoTime() - start) / 1e9));
   }
 }

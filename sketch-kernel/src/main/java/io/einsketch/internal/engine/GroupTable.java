@@ -48,6 +48,10 @@ public record GroupTable(
     return of(outputs, keys, group -> change.apply(interval(group)), change.apply(unlisted));
   }
 
+  boolean isZero() {
+    return reach() == 0;
+  }
+
   double sum() {
     return Vectors.sum(keys.weights(), size());
   }
@@ -72,7 +76,9 @@ public record GroupTable(
                     pairs.column(all.positionOf(index)),
                     pair -> other.key(index, pair % other.size())));
     double unseen =
-        Math.max(product(reach(unlisted), other.reach()), product(reach(other.unlisted), reach()));
+        Math.max(
+            Interval.product(reach(unlisted), other.reach()),
+            Interval.product(reach(other.unlisted), reach()));
     boolean signed = isSigned() || other.isSigned();
     return of(
         all,
@@ -97,9 +103,5 @@ public record GroupTable(
 
   private static double reach(Interval interval) {
     return Math.max(-interval.lower(), interval.upper());
-  }
-
-  private static double product(double a, double b) {
-    return a == 0 || b == 0 ? 0 : a * b;
   }
 }

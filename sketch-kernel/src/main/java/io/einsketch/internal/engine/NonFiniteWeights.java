@@ -9,21 +9,19 @@ import io.einsketch.internal.pass.NonFiniteWeightException;
 import io.einsketch.internal.pass.ReweightedRunner;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Weighting;
-import java.util.function.Function;
 
 /** A weight that is NaN or infinite spoils a sum only if its row joins. */
 final class NonFiniteWeights {
   private NonFiniteWeights() {}
 
-  /** Runs an estimate, and again without such rows if it meets some and none of them joins. */
-  static <T> T unlessJoined(
-      Network network, Runner runner, Options options, Function<Runner, T> estimate) {
-    try {
-      return estimate.apply(runner);
-    } catch (BadInputException e) {
-      if (!(e.getCause() instanceof NonFiniteWeightException)) {
-        throw e;
-      }
+  /**
+   * Takes the failure of an attempt. If such a weight caused it and none of them joins, gives a
+   * runner that leaves them out, and otherwise throws.
+   */
+  static Runner leftOut(
+      BadInputException failure, Network network, Runner runner, Options options) {
+    if (!(failure.getCause() instanceof NonFiniteWeightException)) {
+      throw failure;
     }
     for (Relation relation : network.relations()) {
       Estimate joined =
@@ -36,6 +34,6 @@ final class NonFiniteWeights {
         throw NonFiniteWeightException.in(relation);
       }
     }
-    return estimate.apply(new ReweightedRunner(runner, id -> Weighting.FINITE));
+    return new ReweightedRunner(runner, id -> Weighting.FINITE);
   }
 }

@@ -2,27 +2,76 @@ package io.einsketch.internal.engine;
 
 import io.einsketch.Method;
 import io.einsketch.internal.interval.Interval;
+import java.util.Comparator;
 import java.util.OptionalDouble;
+import java.util.function.BinaryOperator;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 
-/** What a method found for a network. */
+/**
+ * What was found for a network, or for a sum of networks.
+ *
+ * @param total of all the groups
+ */
 record Outcome(
-    Method method, String reason, Interval interval, boolean exact, OptionalDouble worstCaseError) {
-  Outcome because(String newReason) {
-    return new Outcome(method, newReason, interval, exact, worstCaseError);
+    Method method,
+    String reason,
+    GroupTable groups,
+    Interval total,
+    boolean exact,
+    OptionalDouble worstCaseError) {
+  /** With no groups. */
+  static Outcome of(
+      Method method, String reason, Interval total, boolean exact, OptionalDouble worstCaseError) {
+    return new Outcome(method, reason, GroupTable.scalar(total), total, exact, worstCaseError);
   }
 
-  Outcome within(Interval newInterval) {
-    return new Outcome(method, reason, newInterval, exact, worstCaseError);
+  Outcome because(String further) {
+    return new Outcome(method, reason + "; " + further, groups, total, exact, worstCaseError);
   }
 
-  Outcome withWorstCaseError(double error) {
-    return new Outcome(method, reason, interval, exact, OptionalDouble.of(error));
+  /** Changes the interval of the total and of every group. */
+  Outcome map(UnaryOperator<Interval> change) {
+    return new Outcome(
+        method, reason, groups.map(change), change.apply(total), exact, worstCaseError);
+  }
+
+  Outcome with(Caveat caveat) {
+    return new Outcome(method, reason, groups, total, false, worstCaseError)
+        .map(caveat.widening())
+        .because(caveat.reason());
+  }
+
+  /** Of the total and the listed groups, the one whose relative error is greatest. */
+  Interval noisiest() {
+    return IntStream.range(0, groups.size())
+        .mapToObj(groups::interval)
+        .reduce(total, BinaryOperator.maxBy(Comparator.comparingDouble(Interval::relativeError)));
+  }
+
+  /**
+   * The sum of two outcomes with no groups, described by the first that is not exact. The margins
+   * add up, since the deviation of a sum is at most the sum of the deviations.
+   */
+  Outcome plus(Outcome other) {
+    Outcome named = exact && !other.exact ? other : this;
+    return of(
+        named.method,
+        named.reason,
+        total.plus(other.total),
+        exact && other.exact,
+        OptionalDouble.empty());
   }
 
   /** The outcome for the cross product of two networks. */
-  Outcome times(Outcome other) {
+  Outcome times(Outcome other, long maxGroups) {
+    GroupTable pairs = groups.times(other.groups, maxGroups);
     if (isEmpty() || other.isEmpty()) {
-      return isEmpty() ? this : other;
+      Outcome empty = isEmpty() ? this : other;
+      // Groups of both signs may add up to zero.
+      boolean stillExact = (exact && other.exact) || empty.groups.isZero();
+      return new Outcome(
+          empty.method, empty.reason, pairs, empty.total, stillExact, empty.worstCaseError);
     }
     OptionalDouble error = OptionalDouble.empty();
     if (worstCaseError.isPresent() || other.worstCaseError.isPresent()) {
@@ -30,20 +79,21 @@ record Outcome(
       double theirs = other.worstCaseError.orElse(0);
       error =
           OptionalDouble.of(
-              mine * Math.abs(other.interval.value())
-                  + theirs * Math.abs(interval.value())
+              mine * Math.abs(other.total.value())
+                  + theirs * Math.abs(total.value())
                   + mine * theirs);
     }
-    Outcome noisier = other.interval.relativeError() > interval.relativeError() ? other : this;
+    Outcome noisier = other.total.relativeError() > total.relativeError() ? other : this;
     return new Outcome(
         noisier.method,
         noisier.reason,
-        interval.times(other.interval),
+        pairs,
+        total.times(other.total),
         exact && other.exact,
         error);
   }
 
   private boolean isEmpty() {
-    return exact && interval.value() == 0;
+    return exact && total.value() == 0;
   }
 }

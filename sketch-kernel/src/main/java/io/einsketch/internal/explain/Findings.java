@@ -3,8 +3,8 @@ package io.einsketch.internal.explain;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.JoinOrder;
 import io.einsketch.internal.network.Network;
@@ -25,7 +25,9 @@ public record Findings(
     }
     // An estimate under way holds about three summaries that it shares with no other.
     long summaryBytes =
-        (long) options.size().orElse(Budget.DEFAULT_SIZE) * options.repetitions() * Double.BYTES;
+        (long) options.size().orElse(SketchSizes.DEFAULT_SIZE)
+            * options.repetitions()
+            * Double.BYTES;
     boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
     int width =
         mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));

@@ -3,7 +3,7 @@ package io.einsketch.internal.explain;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.engine.Term;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.KeyLayout;
 import io.einsketch.internal.network.Network;
@@ -89,14 +89,12 @@ public record HotKeys(Network network, Options options) {
     if (keys.size() <= FEW_VALUES && holders.stream().allMatch(FrequentKeysPass.Counts::isExact)) {
       Options plain =
           Options.defaults().withSeed(options.seed()).withMaxMemory(options.maxMemory());
-      return new PartialEngine(
-              new Network(network.relations(), IndexSet.of(index)),
-              runner,
-              options.size().isPresent()
-                  ? plain.withSize(options.size().getAsInt()).withRepetitions(options.repetitions())
-                  : plain,
-              relation -> 1)
-          .estimate()
+      Options sized =
+          options.size().isPresent()
+              ? plain.withSize(options.size().getAsInt()).withRepetitions(options.repetitions())
+              : plain;
+      return new Engine(sized)
+          .evaluate(Term.of(new Network(network.relations(), IndexSet.of(index)), runner))
           .groups()
           .keys();
     }

@@ -6,30 +6,39 @@ import io.einsketch.BadInputException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
 import java.util.zip.CRC32C;
 
 /**
- * The frame around a file's body: magic, format version, hash version and length before it, and a
- * checksum after. The manual's page on formats has the bytes.
+ * The frame around the body of one kind of file: magic, format version, hash version and length
+ * before it, and a checksum after. The manual's page on formats has the bytes.
  *
  * @param magic eight ASCII characters
  * @param what names such a file in errors
+ * @param versions every one that was ever released, oldest first. The last is the one written
  */
-public record Envelope(String magic, String what) {
-  public static final int FORMAT_VERSION = 1;
-
-  /** Covers all that decides where a key lands: fingerprints, seed paths, hashes and join trees. */
-  public static final int HASH_VERSION = 1;
+public record Envelope<T>(String magic, String what, List<Version<T>> versions) {
+  /**
+   * @param format covers the layout of the body
+   * @param hash covers all that decides where a key lands: fingerprints, seed paths, hashes and
+   *     join trees
+   */
+  public record Version<T>(int format, int hash, Function<ByteReader, T> reader) {}
 
   public static final int MAGIC_BYTES = 8;
   private static final int HEAD_BYTES = MAGIC_BYTES + 2 * Short.BYTES + Integer.BYTES;
+
+  public Version<T> latest() {
+    return versions.get(versions.size() - 1);
+  }
 
   public byte[] seal(ByteWriter body) {
     byte[] file = new byte[Math.toIntExact(HEAD_BYTES + body.length() + Integer.BYTES)];
     ByteBuffer out = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
     out.put(magic.getBytes(UTF_8))
-        .putShort((short) FORMAT_VERSION)
-        .putShort((short) HASH_VERSION)
+        .putShort((short) latest().format)
+        .putShort((short) latest().hash)
         .putInt(file.length);
     body.copyTo(out);
     out.putInt(checksum(file));
@@ -41,8 +50,8 @@ public record Envelope(String magic, String what) {
         && Arrays.equals(file, 0, MAGIC_BYTES, magic.getBytes(UTF_8), 0, MAGIC_BYTES);
   }
 
-  /** Checks the frame, and gives the body. */
-  public ByteReader open(byte[] file) {
+  /** Checks the frame, and reads the body as its version is read. */
+  public T read(byte[] file) {
     if (!begins(file)) {
       throw new BadInputException("not a %s: it does not begin with %s".formatted(what, magic));
     }
@@ -51,8 +60,8 @@ public record Envelope(String magic, String what) {
           "the %s is truncated: it has only %d bytes".formatted(what, file.length));
     }
     ByteBuffer in = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN).position(MAGIC_BYTES);
-    checkVersion("format", Short.toUnsignedInt(in.getShort()), FORMAT_VERSION);
-    checkVersion("hash", Short.toUnsignedInt(in.getShort()), HASH_VERSION);
+    Version<T> version =
+        version(Short.toUnsignedInt(in.getShort()), Short.toUnsignedInt(in.getShort()));
     long length = Integer.toUnsignedLong(in.getInt());
     if (length != file.length) {
       throw new BadInputException(
@@ -64,20 +73,31 @@ public record Envelope(String magic, String what) {
         new ByteReader(in.slice(HEAD_BYTES, file.length - HEAD_BYTES - Integer.BYTES), what);
     body.require(
         in.getInt(file.length - Integer.BYTES) == checksum(file), "its checksum does not match");
-    return body;
+    return version.reader.apply(body);
   }
 
-  private void checkVersion(String kind, int found, int known) {
-    if (found != known) {
-      throw new BadInputException(
-          "the %s has %s version %d, and this release reads %d: it is %s"
-              .formatted(
-                  what,
-                  kind,
-                  found,
-                  known,
-                  found > known ? "from a newer release, or damaged" : "damaged"));
+  private Version<T> version(int format, int hash) {
+    List<Version<T>> ofFormat =
+        versions.stream().filter(version -> version.format == format).toList();
+    if (ofFormat.isEmpty()) {
+      throw unknown("format", format, latest().format);
     }
+    return ofFormat.stream()
+        .filter(version -> version.hash == hash)
+        .findFirst()
+        .orElseThrow(() -> unknown("hash", hash, latest().hash));
+  }
+
+  private BadInputException unknown(String kind, int found, int latest) {
+    return new BadInputException(
+        "the %s has %s version %d, and this release reads %s%d: it is %s"
+            .formatted(
+                what,
+                kind,
+                found,
+                latest > 1 ? "up to " : "",
+                latest,
+                found > latest ? "from a newer release, or damaged" : "damaged"));
   }
 
   private static int checksum(byte[] file) {

@@ -10,6 +10,10 @@ import java.util.function.IntFunction;
  * @param unlisted for any group that has no row
  */
 public record Grouped<E extends Evidence>(Rows keys, IntFunction<E> evidence, E unlisted) {
+  public static <E extends Evidence> Grouped<E> ofWhole(E evidence) {
+    return new Grouped<>(new Rows(0, 0), group -> evidence, evidence);
+  }
+
   /** For the one group of a full contraction. */
   public E whole() {
     return keys.size() == 0 ? unlisted : evidence.apply(0);

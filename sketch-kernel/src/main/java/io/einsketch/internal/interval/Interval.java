@@ -52,11 +52,19 @@ public record Interval(double value, double lower, double upper) {
   /** Holds the product of the two truths whenever both intervals hold theirs. */
   public Interval times(Interval other) {
     double[] corners = {
-      lower * other.lower, lower * other.upper, upper * other.lower, upper * other.upper
+      product(lower, other.lower),
+      product(lower, other.upper),
+      product(upper, other.lower),
+      product(upper, other.upper)
     };
     Arrays.sort(corners);
     // Adding zero turns a negative zero into zero.
     return new Interval(value * other.value + 0.0, corners[0] + 0.0, corners[3] + 0.0);
+  }
+
+  /** An end that is infinite stands for a finite truth, which zero cancels. */
+  public static double product(double a, double b) {
+    return a == 0 || b == 0 ? 0 : a * b;
   }
 
   private static double clamp(double value, double min, double max) {

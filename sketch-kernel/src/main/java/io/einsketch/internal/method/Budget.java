@@ -10,11 +10,6 @@ import java.util.stream.IntStream;
 
 /** The space that one relation's summary may take, and the source of its hash functions. */
 public record Budget(int size, int repetitions, Seed seed, Limits limits) implements Serializable {
-  public static final int MIN_SIZE = 16;
-  public static final int DEFAULT_SIZE = 262_144;
-  public static final int MAX_SIZE = 1 << 26;
-  public static final int MAX_REPETITIONS = 255;
-
   /** A few seconds of work for one contraction. */
   private static final Limits DEFAULT_LIMITS = new Limits(400_000_000, Long.MAX_VALUE);
 

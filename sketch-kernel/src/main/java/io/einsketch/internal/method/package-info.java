@@ -1,4 +1,4 @@
-/** The estimators. Each turns a connected network into passes, and their summaries into a value. */
+/** What an estimator is, and what estimators share. Each has a subpackage named for its method. */
 @NullMarked
 package io.einsketch.internal.method;
 

@@ -3,7 +3,6 @@ package io.einsketch.internal.network;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.BadInputException;
-import io.einsketch.Method;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -13,7 +12,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -167,17 +165,6 @@ public record Network(List<Relation> relations, IndexSet outputs) {
 
   public boolean isAcyclic() {
     return core().relations.size() == 1;
-  }
-
-  /** Refuses a cyclic network on behalf of a method that cannot take one. */
-  public void requireAcyclic(Method method) {
-    if (!isAcyclic()) {
-      String cycle =
-          core().relations.stream().map(Relation::name).collect(Collectors.joining(", "));
-      throw new BadInputException(
-          "method %s needs an acyclic join, but %s form a cycle; use auto, sample or convolution"
-              .formatted(method, cycle));
-    }
   }
 
   /**

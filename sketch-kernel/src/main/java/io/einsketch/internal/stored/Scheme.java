@@ -5,11 +5,12 @@ import static io.einsketch.internal.format.Kinship.requireSame;
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.hash.Seed;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.OneScanMethod;
-import io.einsketch.internal.method.correlation.Correlation;
-import io.einsketch.internal.method.paper.Convolution;
+import io.einsketch.internal.method.Estimators;
+import io.einsketch.internal.method.StorableEstimator;
+import io.einsketch.internal.method.auto.AutoEstimator;
 import java.io.Serializable;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -26,20 +27,22 @@ public record Scheme(@Nullable JoinShape shape, Method method, int size, int rep
   public static final int MAX_COUNTERS = 1 << 26;
 
   public Scheme {
-    if (method != Method.CORRELATION && method != Method.CONVOLUTION) {
+    if (!(Estimators.of(method) instanceof StorableEstimator)) {
       throw new BadInputException(
-          "method %s cannot be stored; use correlation or convolution".formatted(method));
+          "method %s cannot be stored; use %s"
+              .formatted(method, Estimators.names(StorableEstimator.class::isInstance)));
     }
-    if (size < Budget.MIN_SIZE || repetitions < 1 || (long) size * repetitions > MAX_COUNTERS) {
+    if (size < SketchSizes.MIN_SIZE
+        || repetitions < 1
+        || (long) size * repetitions > MAX_COUNTERS) {
       throw new BadInputException(
           "a stored sketch needs a size of at least %d and at most %d counters in all, not %d x %d"
-              .formatted(Budget.MIN_SIZE, MAX_COUNTERS, size, repetitions));
+              .formatted(SketchSizes.MIN_SIZE, MAX_COUNTERS, size, repetitions));
     }
-    if (shape == null && method == Method.CONVOLUTION) {
-      throw new BadInputException("method convolution needs a network and a relation");
-    }
-    if (shape != null && method == Method.CORRELATION) {
-      shape.network().requireAcyclic(method);
+    if (shape != null) {
+      Estimators.requireShape(method, shape.network());
+    } else if (!((StorableEstimator) Estimators.of(method)).hashesBothSidesAlike()) {
+      throw new BadInputException("method %s needs a network and a relation".formatted(method));
     }
   }
 
@@ -48,12 +51,11 @@ public record Scheme(@Nullable JoinShape shape, Method method, int size, int rep
       throw new BadInputException(
           "a stored sketch has a fixed size; give that, and no error to reach");
     }
-    Method byShape =
-        shape == null || shape.network().isAcyclic() ? Method.CORRELATION : Method.CONVOLUTION;
+    Method byShape = AutoEstimator.forStorage(shape != null && !shape.network().isAcyclic());
     return new Scheme(
         shape,
         options.method() == Method.AUTO ? byShape : options.method(),
-        options.size().orElse(Budget.DEFAULT_SIZE),
+        options.size().orElse(SketchSizes.DEFAULT_SIZE),
         options.repetitions(),
         options.seed());
   }
@@ -80,8 +82,17 @@ public record Scheme(@Nullable JoinShape shape, Method method, int size, int rep
     return shape == null ? JoinShape.pair(keys) : shape;
   }
 
-  public OneScanMethod estimator() {
-    return method == Method.CORRELATION ? new Correlation() : new Convolution();
+  public StorableEstimator estimator() {
+    return (StorableEstimator) Estimators.of(method);
+  }
+
+  /** The options that make sketches like these. */
+  public Options options() {
+    return Options.defaults()
+        .withMethod(method)
+        .withSize(size)
+        .withRepetitions(repetitions)
+        .withSeed(seed);
   }
 
   public Budget budget() {

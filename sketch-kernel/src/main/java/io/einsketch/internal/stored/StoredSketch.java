@@ -2,11 +2,13 @@ package io.einsketch.internal.stored;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.format.ByteReader;
 import io.einsketch.internal.format.ByteWriter;
 import io.einsketch.internal.format.Envelope;
 import io.einsketch.internal.format.PackedVector;
-import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.Estimators;
+import io.einsketch.internal.method.StorableEstimator;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.pass.Scanned;
 import io.einsketch.internal.sketch.Counters;
@@ -24,10 +26,11 @@ import java.util.stream.Stream;
  * @param vectors by repetition
  */
 public record StoredSketch(Role role, long rows, long negativeRows, List<PackedVector> vectors) {
-  public static final Envelope ENVELOPE = new Envelope("EINSJOIN", "join sketch");
-
-  /** In the order of their codes, from 1. */
-  private static final List<Method> METHODS = List.of(Method.CORRELATION, Method.CONVOLUTION);
+  public static final Envelope<StoredSketch> ENVELOPE =
+      new Envelope<>(
+          "EINSJOIN",
+          "join sketch",
+          List.of(new Envelope.Version<>(1, 1, StoredSketch::readVersion1)));
 
   public static StoredSketch of(Role role, Scanned<Counters> scan) {
     return of(role, scan.tally().rows(), scan.tally().negativeRows(), scan.summary());
@@ -49,10 +52,18 @@ public record StoredSketch(Role role, long rows, long negativeRows, List<PackedV
 
   /** Keeps views of the bytes, and allocates no more than their length whatever they hold. */
   public static StoredSketch read(byte[] file) {
-    ByteReader in = ENVELOPE.open(file);
-    int method = in.intBetween(1, METHODS.size(), "method");
-    int size = in.intBetween(Budget.MIN_SIZE, Budget.MAX_SIZE, "size");
-    int repetitions = in.intBetween(1, Budget.MAX_REPETITIONS, "number of repetitions");
+    return ENVELOPE.read(file);
+  }
+
+  private static StoredSketch readVersion1(ByteReader in) {
+    int code = in.intBetween(1, Integer.MAX_VALUE, "method");
+    List<Method> methods =
+        Estimators.matching(
+            estimator ->
+                estimator instanceof StorableEstimator storable && storable.formatCode() == code);
+    in.require(!methods.isEmpty(), "its method is " + code);
+    int size = in.intBetween(SketchSizes.MIN_SIZE, SketchSizes.MAX_SIZE, "size");
+    int repetitions = in.intBetween(1, SketchSizes.MAX_REPETITIONS, "number of repetitions");
     long seed = in.nextLong();
     long rows = in.nextLong();
     long negativeRows = in.nextLong();
@@ -69,7 +80,7 @@ public record StoredSketch(Role role, long rows, long negativeRows, List<PackedV
       Scheme scheme =
           new Scheme(
               network.isEmpty() ? null : JoinShape.parse(network),
-              METHODS.get(method - 1),
+              methods.get(0),
               size,
               repetitions,
               seed);
@@ -83,7 +94,7 @@ public record StoredSketch(Role role, long rows, long negativeRows, List<PackedV
     Scheme scheme = role.scheme();
     ByteWriter out =
         new ByteWriter()
-            .putInt(METHODS.indexOf(scheme.method()) + 1)
+            .putInt(scheme.estimator().formatCode())
             .putInt(scheme.size())
             .putInt(scheme.repetitions())
             .putLong(scheme.seed())
@@ -117,8 +128,8 @@ public record StoredSketch(Role role, long rows, long negativeRows, List<PackedV
     fields.put("keyTypes", role.keyTypes());
     fields.put("rows", rows);
     fields.put("negativeRows", negativeRows);
-    fields.put("formatVersion", Envelope.FORMAT_VERSION);
-    fields.put("hashVersion", Envelope.HASH_VERSION);
+    fields.put("formatVersion", ENVELOPE.latest().format());
+    fields.put("hashVersion", ENVELOPE.latest().hash());
     return fields;
   }
 

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.einsketch.internal.exact.ExactContraction;
 import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.method.correlation.Correlation;
-import io.einsketch.internal.method.factored.Factored;
+import io.einsketch.internal.method.correlation.CorrelationEstimator;
+import io.einsketch.internal.method.factored.MessagePassing;
 import io.einsketch.internal.method.factored.Remainder;
 import io.einsketch.internal.method.sample.Sampler;
 import io.einsketch.internal.network.Network;
@@ -35,8 +35,9 @@ class UnbiasedTest {
     Network network = example.network();
 
     new Trials(
-            new Correlation()
-                .run(network, new Scanner(example.runner()), new Budget(16, 20_000, new Seed(1)))
+            new CorrelationEstimator()
+                .sketchAndCombine(
+                    network, new Scanner(example.runner()), new Budget(16, 20_000, new Seed(1)))
                 .values())
         .assertMeanIs(truth);
 
@@ -45,7 +46,9 @@ class UnbiasedTest {
             6000,
             10,
             budget ->
-                new Factored(network, new Scanner(example.runner()), budget).finish().values()[0]);
+                new MessagePassing(network, new Scanner(example.runner()), budget)
+                    .finish()
+                    .values()[0]);
     factored.assertMeanIs(truth);
     assertThat(factored.squaredErrors(truth).mean()).as("something was sketched").isGreaterThan(1);
   }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
+import io.einsketch.internal.method.Estimators;
 import io.einsketch.testing.Contractible;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -59,7 +60,7 @@ class NetworkTest {
 
   @Test
   void namesTheCycleThatAMethodCannotTake() {
-    assertThatThrownBy(() -> network("ab,bc,ca,a").requireAcyclic(Method.RECURSIVE))
+    assertThatThrownBy(() -> Estimators.requireShape(Method.RECURSIVE, network("ab,bc,ca,a")))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("but ab, bc, ca form a cycle");
   }

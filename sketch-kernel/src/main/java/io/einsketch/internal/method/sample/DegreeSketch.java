@@ -1,8 +1,8 @@
 package io.einsketch.internal.method.sample;
 
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.hash.Cell;
 import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
@@ -24,7 +24,7 @@ final class DegreeSketch implements TableOrSketch.Sketch<DegreeSketch> {
           Stream.concat(shape.stream().mapToObj(IndexSet::of), Stream.of(shape))
               .distinct()
               .toList();
-      int width = (int) Math.max(1, Math.min(Budget.MAX_SIZE, counters / DEPTH / keys.size()));
+      int width = (int) Math.max(1, Math.min(SketchSizes.MAX_SIZE, counters / DEPTH / keys.size()));
       return new Layout(
           shape,
           keys,

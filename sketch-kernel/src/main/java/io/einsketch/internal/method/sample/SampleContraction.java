@@ -7,7 +7,7 @@ import io.einsketch.internal.exact.Limits;
 import io.einsketch.internal.exact.Trie;
 import io.einsketch.internal.interval.Grouped;
 import io.einsketch.internal.interval.SampleEstimate;
-import io.einsketch.internal.method.Combinations;
+import io.einsketch.internal.method.CartesianProduct;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Operand;
@@ -260,7 +260,7 @@ final class SampleContraction {
   private WeightTable sum(List<List<Stratum>> options, Predicate<int[]> wanted) {
     WeightTable sums = new WeightTable(task.outputs.size());
     for (List<Stratum> choice :
-        Combinations.of(
+        CartesianProduct.of(
             options.stream()
                 .map(own -> own.stream().filter(stratum -> !stratum.rows.isEmpty()).toList())
                 .toList())) {

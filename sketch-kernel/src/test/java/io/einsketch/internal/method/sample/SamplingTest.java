@@ -68,11 +68,11 @@ class SamplingTest {
                 .mapToDouble(
                     seed -> {
                       SampleEstimate estimate =
-                          TriangleSampler.run(
-                              example.network(),
-                              false,
-                              new Scanner(example.runner()),
-                              new Budget(800, 5, new Seed(seed), new Limits(20_000, 1)));
+                          new TriangleEstimator(false)
+                              .run(
+                                  example.network(),
+                                  new Scanner(example.runner()),
+                                  new Budget(800, 5, new Seed(seed), new Limits(20_000, 1)));
                       assertThat(estimate.chance())
                           .as("one level of colours, and then thinned")
                           .isLessThan(1.0 / 4);

@@ -2,7 +2,9 @@ package io.einsketch.spark.internal.job;
 
 import io.einsketch.Options;
 import io.einsketch.internal.einsum.EinsumPlan;
-import io.einsketch.internal.engine.PartialEngine;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.engine.Result;
+import io.einsketch.internal.engine.Term;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Relation;
 import io.einsketch.internal.pass.Runner;
@@ -36,13 +38,16 @@ public record EinsumJob(
     return plan.outputNames().stream().map(name -> taken.add(name) ? name : name + "_").toList();
   }
 
-  public PartialEngine.Result run(Options options) {
+  public Result run(Options options) {
     List<Source> sources =
         operands.stream().map(operand -> Source.ofTensor(operand.entries())).toList();
     try (Snapshot snapshot = new Snapshot(operands.get(0).entries().sparkSession(), sources)) {
       Runner runner = snapshot.runner(sources, operand -> (double) censuses.get(operand).rows());
-      return new PartialEngine(plan.network(), runner, options, this::slices)
-          .exactlyIfPossible(relation -> censuses.get(relation.id()).rows());
+      return new Engine(options)
+          .evaluate(
+              Term.of(plan.network(), runner)
+                  .withSlices(this::slices)
+                  .exactlyIfItFits(relation -> censuses.get(relation.id()).rows()));
     }
   }
 

@@ -3,12 +3,13 @@ package io.einsketch.spark.internal.job;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.Combination;
 import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.engine.Term;
+import io.einsketch.internal.method.sample.DistinctSampleEstimator;
+import io.einsketch.internal.method.sample.TriangleEstimator;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Operand;
-import io.einsketch.internal.pass.Runner;
 import io.einsketch.spark.internal.plan.Source;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Collections;
@@ -36,9 +37,11 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
             : List.of(all, all, all);
     Network network = network(List.of(List.of(0, 1), List.of(1, 2), List.of(0, 2)));
     try (Snapshot snapshot = new Snapshot(edges.sparkSession(), sources)) {
-      return inOneScan && options.method() == Method.AUTO
-          ? Engine.trianglesInOneScan(network, directed, snapshot.runner(), options)
-          : Engine.estimate(network, snapshot.runner(), options);
+      Term triangles = Term.of(network, snapshot.runner());
+      boolean special = inOneScan && options.method() == Method.AUTO;
+      return new Engine(options)
+          .evaluate(special ? triangles.by(new TriangleEstimator(directed)) : triangles)
+          .total();
     }
   }
 
@@ -58,10 +61,10 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
     if (options.method() == Method.AUTO || options.method() == Method.SAMPLE) {
       List<IndexSet> opposite =
           List.of(IndexSet.of(0).union(IndexSet.of(2)), IndexSet.of(1).union(IndexSet.of(3)));
-      return combine(new Term(1.0 / 8, steps, cycle, opposite));
+      return combine(new Walks(1.0 / 8, steps, cycle, opposite));
     }
     return combine(
-        new Term(1.0 / 8, steps, cycle, List.of()),
+        new Walks(1.0 / 8, steps, cycle, List.of()),
         pairsAtNodes(-2.0 / 8, 2),
         sumOfWeights(2.0 / 8, 4));
   }
@@ -71,34 +74,34 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
    *
    * @param distinct pairs of indices whose values must differ
    */
-  private record Term(
+  private record Walks(
       double coefficient, Source source, List<List<Integer>> labels, List<IndexSet> distinct) {
-    Combination.Term on(Snapshot snapshot) {
-      Runner runner = snapshot.runner(Collections.nCopies(labels.size(), source));
-      return new Combination.Term(
-          coefficient,
-          own ->
-              distinct.isEmpty()
-                  ? Engine.estimate(network(labels), runner, own)
-                  : Engine.sampleDistinct(network(labels), distinct, runner, own));
+    Term on(Snapshot snapshot) {
+      Term term =
+          Term.of(network(labels), snapshot.runner(Collections.nCopies(labels.size(), source)))
+              .times(coefficient);
+      return distinct.isEmpty() ? term : term.by(new DistinctSampleEstimator(distinct));
     }
   }
 
-  private Estimate combine(Term... terms) {
+  private Estimate combine(Walks... terms) {
     try (Snapshot snapshot =
-        new Snapshot(edges.sparkSession(), Stream.of(terms).map(Term::source).toList())) {
-      return Combination.of(
-          Stream.of(terms).map(term -> term.on(snapshot)).toList(), options, !weighted);
+        new Snapshot(edges.sparkSession(), Stream.of(terms).map(Walks::source).toList())) {
+      return new Engine(options)
+          .sum(
+              Stream.of(terms).map(term -> term.on(snapshot)).toList(),
+              sum -> weighted ? sum : sum.clampedTo(0, Double.POSITIVE_INFINITY).ofWholeNumber())
+          .total();
     }
   }
 
-  private Term pairsAtNodes(double coefficient, int power) {
-    return new Term(
+  private Walks pairsAtNodes(double coefficient, int power) {
+    return new Walks(
         coefficient, source(bothWays(), power, "u"), List.of(List.of(0), List.of(0)), List.of());
   }
 
-  private Term sumOfWeights(double coefficient, int power) {
-    return new Term(coefficient, source(edges, power), List.of(List.of()), List.of());
+  private Walks sumOfWeights(double coefficient, int power) {
+    return new Walks(coefficient, source(edges, power), List.of(List.of()), List.of());
   }
 
   private Dataset<Row> bothWays() {

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.job;
 
 import io.einsketch.BadInputException;
 import io.einsketch.compress.CompressedTensor;
+import io.einsketch.internal.access.Wrapper;
 import io.einsketch.internal.compress.CompressPass;
 import io.einsketch.internal.compress.Grid;
 import io.einsketch.internal.compress.Hashing;
@@ -46,7 +47,7 @@ public final class TensorJobs {
 
   /** Fills a sketch that is hashed like an empty one. */
   public static CompressedTensor compress(TensorFrame tensor, CompressedTensor empty) {
-    Hashing hashing = TensorSketchFile.read(empty.toBytes()).hashing();
+    Hashing hashing = Wrapper.COMPRESSED_TENSOR.unwrap(empty).hashing();
     if (hashing.shape().size() != tensor.order()) {
       throw new BadInputException(
           "%s has %d indices, but its shape is given as %s"
@@ -69,8 +70,7 @@ public final class TensorJobs {
                     .toArray(String[]::new));
     Counters counters =
         scanning(entries, runner -> new Scanner(runner).scan(new CompressPass(hashing)));
-    return CompressedTensor.fromBytes(
-        TensorSketchFile.write(new HigherOrderSketch(hashing, counters)));
+    return Wrapper.COMPRESSED_TENSOR.wrap(new HigherOrderSketch(hashing, counters));
   }
 
   /** The entries whose estimates are larger in magnitude than a threshold. */

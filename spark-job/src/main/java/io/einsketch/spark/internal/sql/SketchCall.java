@@ -2,8 +2,8 @@ package io.einsketch.spark.internal.sql;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.StoredJoin;
 import io.einsketch.internal.stored.SketchSum;
+import io.einsketch.internal.stored.StoredJoin;
 import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.plan.Catalyst;
 import io.einsketch.spark.internal.plan.Weights;

@@ -1,4 +1,4 @@
-package io.einsketch.internal.method.paper;
+package io.einsketch.internal.method;
 
 import java.io.Serializable;
 import java.util.SortedMap;
@@ -10,7 +10,7 @@ public record Slice(SortedMap<Integer, Long> values) implements Serializable {
   public static final Slice WHOLE = new Slice(new TreeMap<>());
 
   /** Of slices by different indices. */
-  static Slice intersection(Stream<Slice> slices) {
+  public static Slice intersection(Stream<Slice> slices) {
     SortedMap<Integer, Long> values = new TreeMap<>();
     slices.forEach(slice -> values.putAll(slice.values));
     return new Slice(values);

@@ -17,6 +17,7 @@ import io.einsketch.internal.pass.MemoryRunner;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.testing.Contractible;
+import io.einsketch.testing.Joins;
 import io.einsketch.testing.Trials;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -37,15 +38,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
-class PartialEngineTest {
-  private static PartialEngine engine(
+class GroupsEngineTest {
+  private static Result evaluate(
       Contractible example, String outputs, Runner runner, Options options, long slices) {
     Network network = Network.of(example.operands(), outputs.chars().boxed().toList());
-    return new PartialEngine(
-        network,
-        runner,
-        options,
-        relation -> relation.indices().overlaps(network.outputs()) ? slices : 1);
+    return new Engine(options)
+        .evaluate(
+            Term.of(network, runner)
+                .withSlices(
+                    relation -> relation.indices().overlaps(network.outputs()) ? slices : 1));
   }
 
   private static Map<List<Long>, Interval> byKey(GroupTable table) {
@@ -68,14 +69,13 @@ class PartialEngineTest {
             .filter(label -> random.nextInt(5) < 2)
             .collect(Collectors.toCollection(ArrayList::new));
     Collections.shuffle(labels, random);
-    PartialEngine.Result result =
-        engine(
-                example,
-                labels.stream().map(Character::toString).collect(Collectors.joining()),
-                new MemoryRunner(example.tensors(), 2),
-                Options.defaults(),
-                7)
-            .estimate();
+    Result result =
+        evaluate(
+            example,
+            labels.stream().map(Character::toString).collect(Collectors.joining()),
+            new MemoryRunner(example.tensors(), 2),
+            Options.defaults(),
+            7);
 
     Map<List<Long>, Double> truth = example.bruteForce(labels);
     Map<List<Long>, Interval> found = byKey(result.groups());
@@ -126,20 +126,18 @@ class PartialEngineTest {
       String subscripts, String outputs, int domain, Method method) {
     Contractible example = large(subscripts, domain);
     Map<List<Long>, Interval> truth =
-        byKey(
-            engine(example, outputs, example.runner(), Options.defaults(), 4).estimate().groups());
+        byKey(evaluate(example, outputs, example.runner(), Options.defaults(), 4).groups());
     int seeds = 60;
     Map<List<Long>, Integer> covered = new HashMap<>();
     int resolved = 0;
     for (int seed = 0; seed < seeds; seed++) {
-      PartialEngine.Result result =
-          engine(
-                  example,
-                  outputs,
-                  example.runner(),
-                  Options.defaults().withMethod(method).withSize(256).withSeed(seed),
-                  4)
-              .estimate();
+      Result result =
+          evaluate(
+              example,
+              outputs,
+              example.runner(),
+              Options.defaults().withMethod(method).withSize(256).withSeed(seed),
+              4);
       assertThat(result.total().exact()).isFalse();
       Map<List<Long>, Interval> found = byKey(result.groups());
       truth.forEach(
@@ -174,7 +172,7 @@ class PartialEngineTest {
       example.tensors().get(2).add(1, row, row % 11);
     }
     Map<List<Long>, Interval> truth =
-        byKey(engine(example, "gh", example.runner(), Options.defaults(), 12).estimate().groups());
+        byKey(evaluate(example, "gh", example.runner(), Options.defaults(), 12).groups());
     int seeds = 40;
     // Groups share a sample, so each seed is one trial, of one group.
     long covered =
@@ -182,13 +180,12 @@ class PartialEngineTest {
             .filter(
                 seed -> {
                   GroupTable groups =
-                      engine(
+                      evaluate(
                               example,
                               "gh",
                               example.runner(),
                               Options.defaults().withSize(512).withSeed(seed),
                               12)
-                          .estimate()
                           .groups();
                   List<Long> key = List.of(seed % 12L, seed % 11L);
                   Interval interval = byKey(groups).getOrDefault(key, groups.unlisted());
@@ -204,8 +201,7 @@ class PartialEngineTest {
   void aGroupIsTheFullContractionOfItsSlices(Method method) {
     Contractible example = large("ag,abh,b", 20);
     Options options = Options.defaults().withMethod(method).withSize(64);
-    PartialEngine.Result result =
-        engine(example, "gh", new MemoryRunner(example.tensors(), 3), options, 4).estimate();
+    Result result = evaluate(example, "gh", new MemoryRunner(example.tensors(), 3), options, 4);
     Rows first = example.tensors().get(0);
     Rows second = example.tensors().get(1);
     Runner slices =
@@ -219,6 +215,50 @@ class PartialEngineTest {
         .isPositive()
         .isCloseTo(
             Engine.estimate(example.network(), slices, options).value(), withinPercentage(1e-7));
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"AUTO", "CONVOLUTION"})
+  void groupsGrowUntilEachIsTightOrMemoryEnds(Method method) {
+    Rows grouped = new Rows(2, 0);
+    Rows keys = new Rows(1, 0);
+    for (int key = 0; key < 100_000; key++) {
+      grouped.add(1, key, key % 10 == 0 ? 1 : 0);
+      keys.add(1, key);
+    }
+    Contractible example = Contractible.of("ag,a", order -> order == 2 ? grouped : keys);
+    Options wanted = Options.defaults().withMethod(method).withSize(256).withRelativeError(0.1);
+
+    Result grown = evaluate(example, "g", example.runner(), wanted, 2);
+    assertThat(grown.total().size()).isGreaterThan(256);
+    assertThat(grown.total().suggestedSize()).isEmpty();
+    assertThat(byKey(grown.groups()))
+        .hasSize(2)
+        .allSatisfy((key, group) -> assertThat(group.relativeError()).isLessThanOrEqualTo(0.1));
+
+    Result stopped =
+        evaluate(
+            example,
+            "g",
+            example.runner(),
+            wanted.withRelativeError(0.001).withMaxMemory(1 << 19),
+            2);
+    assertThat(stopped.total().reason()).contains("stopped at max memory");
+    assertThat(stopped.total().suggestedSize().orElseThrow()).isGreaterThan(stopped.total().size());
+  }
+
+  @Test
+  void groupsThatCancelDoNotMakeTheirCrossProductExact() {
+    Rows cancelling = new Rows(1, 0).add(1, 0).add(-1, 1);
+    Contractible noisy = Joins.UNIFORM_PAIR.example();
+    Iterator<Rows> next =
+        List.of(cancelling, noisy.tensors().get(0), noisy.tensors().get(1)).iterator();
+    Contractible example = Contractible.of("g,a,a", order -> next.next());
+    assertThat(
+            evaluate(example, "g", example.runner(), Options.defaults().withSize(64), 2)
+                .total()
+                .exact())
+        .isFalse();
   }
 
   @Test
@@ -241,13 +281,12 @@ class PartialEngineTest {
     Contractible example = large("ag,bg", 900);
     assertThatThrownBy(
             () ->
-                engine(
-                        example,
-                        "ab",
-                        example.runner(),
-                        Options.defaults().withMethod(method).withMaxMemory(1 << 20),
-                        900)
-                    .estimate())
+                evaluate(
+                    example,
+                    "ab",
+                    example.runner(),
+                    Options.defaults().withMethod(method).withMaxMemory(1 << 20),
+                    900))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("groups")
         .hasMessageContaining("raise max memory");

@@ -1,4 +1,4 @@
-package io.einsketch.internal.method.paper;
+package io.einsketch.internal.method.recursive;
 
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;

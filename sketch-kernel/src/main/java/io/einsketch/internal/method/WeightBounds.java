@@ -1,4 +1,4 @@
-package io.einsketch.internal.engine;
+package io.einsketch.internal.method;
 
 import io.einsketch.internal.interval.Interval;
 import io.einsketch.internal.network.Network;
@@ -12,27 +12,31 @@ import java.util.List;
  * @param crossProduct the product of the relations' masses, which no join's magnitude exceeds;
  *     infinite unless every relation was scanned, or one is empty
  */
-record Weights(double crossProduct, double largestMass, boolean signed, boolean fractional) {
-  static Weights of(Network network, Scanner scanner) {
+public record WeightBounds(
+    double crossProduct, double largestMass, boolean signed, boolean fractional) {
+  public static WeightBounds of(Network network, Scanner scanner) {
     List<Tally> tallies =
         network.relations().stream().filter(scanner::hasScanned).map(scanner::tally).toList();
-    double product = tallies.stream().mapToDouble(Tally::mass).reduce(1, (a, b) -> a * b);
-    return new Weights(
-        product == 0 || tallies.size() == network.relations().size()
-            ? product
-            : Double.POSITIVE_INFINITY,
+    double product =
+        tallies.size() < network.relations().size()
+            ? Double.POSITIVE_INFINITY
+            : tallies.stream().mapToDouble(Tally::mass).reduce(1, (a, b) -> a * b);
+    return new WeightBounds(
+        tallies.stream().anyMatch(tally -> tally.mass() == 0)
+            ? 0
+            : Math.max(product, Double.MIN_VALUE),
         tallies.stream().mapToDouble(Tally::mass).reduce(0, Math::max),
         tallies.stream().anyMatch(tally -> tally.negativeRows() > 0),
         tallies.stream().anyMatch(Tally::fractional));
   }
 
   /** No join is negative unless a weight is. */
-  double floor() {
+  public double floor() {
     return signed && crossProduct > 0 ? -crossProduct : 0;
   }
 
   /** Whole weights have a whole sum. */
-  Interval narrowed(Interval interval) {
+  public Interval narrowed(Interval interval) {
     return fractional ? interval : interval.ofWholeNumber();
   }
 }

@@ -1,8 +1,13 @@
 package io.einsketch.internal.method.sample;
 
 import io.einsketch.BadInputException;
+import io.einsketch.internal.interval.Grouped;
 import io.einsketch.internal.interval.SampleEstimate;
 import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.Capability;
+import io.einsketch.internal.method.Estimator;
+import io.einsketch.internal.method.MethodResult;
+import io.einsketch.internal.method.Request;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
@@ -11,7 +16,9 @@ import io.einsketch.internal.tensor.PackedRows;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.WeightTable;
 import java.util.Arrays;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
@@ -19,15 +26,30 @@ import java.util.stream.IntStream;
  * Samples the triangles of a simple graph in one scan. The three relations are the same edges, so
  * they share one sample, which has the budgets of all three.
  */
-public final class TriangleSampler {
-  private TriangleSampler() {}
+public record TriangleEstimator(boolean directed) implements Estimator {
+  @Override
+  public Set<Capability> capabilities() {
+    return EnumSet.of(Capability.CYCLES, Capability.NEGATIVE_WEIGHTS);
+  }
+
+  /** One task holds the budgets of all three relations. */
+  @Override
+  public int workingSpace(Network network) {
+    return SampleEstimator.WORKING_SPACE;
+  }
+
+  @Override
+  public MethodResult estimate(Request request) {
+    return SampleEstimator.resultOf(
+        Grouped.ofWhole(run(request.network(), request.scanner(), request.budget())),
+        "in one scan; ");
+  }
 
   /**
    * Takes the network ab, bc, ac, and scans only its second relation, which has every edge. In an
    * undirected graph their directions do not matter.
    */
-  public static SampleEstimate run(
-      Network triangle, boolean directed, Scanner scanner, Budget budget) {
+  SampleEstimate run(Network triangle, Scanner scanner, Budget budget) {
     List<Relation> relations = triangle.relations();
     int capacity = PackedRows.capacity(relations.size() * budget.bytes(), 2, false);
     ColourPass.Kept kept =

@@ -3,40 +3,57 @@ package io.einsketch.internal.method.correlation;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.Method;
-import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.OneScanMethod;
+import io.einsketch.internal.method.Capability;
+import io.einsketch.internal.method.MethodResult;
+import io.einsketch.internal.method.Request;
+import io.einsketch.internal.method.StorableEstimator;
 import io.einsketch.internal.method.TensorSketchPass;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
-import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.Spectrum;
 import io.einsketch.internal.sketch.TensorSketch;
 import io.einsketch.internal.sketch.Vectors;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /**
  * Estimates an acyclic network in one scan. Sketches that meet at a junction multiply bucket by
  * bucket, so a star on one key needs no virtual copies. A relation at several junctions carries a
  * vector from one to another by cross-correlation.
  */
-public final class Correlation implements OneScanMethod {
-  public Draws run(Network network, Scanner scanner, Budget budget) {
-    network.requireAcyclic(Method.CORRELATION);
-    return combine(
-        network,
-        scanner.scan(
-            network.relations().stream()
-                .map(relation -> pass(network, relation, budget))
-                .toList()));
+public final class CorrelationEstimator implements StorableEstimator {
+  @Override
+  public Set<Capability> capabilities() {
+    return EnumSet.of(Capability.NEGATIVE_WEIGHTS);
   }
 
   @Override
-  public Draws combine(Network network, List<Counters> sketches) {
+  public int formatCode() {
+    return 1;
+  }
+
+  @Override
+  public boolean hashesBothSidesAlike() {
+    return true;
+  }
+
+  @Override
+  public MethodResult estimate(Request request) {
+    return new MethodResult(
+        Method.CORRELATION,
+        "as requested",
+        sketchAndCombine(request.network(), request.scanner(), request.budget()));
+  }
+
+  @Override
+  public RepeatedEstimate combine(Network network, List<Counters> sketches) {
     List<Junction> junctions = Junction.of(network.contractions());
     double[] values = new double[sketches.get(0).repetitions()];
     double variance = 0;
@@ -50,10 +67,10 @@ public final class Correlation implements OneScanMethod {
       variance += combiner.variance() / values.length;
     }
     // With four members, two may collide with the other two, which the variance leaves out.
-    return new Draws(
+    return new RepeatedEstimate(
         values,
         variance,
-        Draws.Variance.completeIf(
+        RepeatedEstimate.Variance.completeIf(
             junctions.stream().allMatch(junction -> junction.members().size() <= 3)));
   }
 

@@ -2,7 +2,7 @@ package io.einsketch.internal.method.factored;
 
 import static java.util.Objects.requireNonNull;
 
-import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.method.Budget;
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Network;
@@ -28,7 +28,7 @@ import java.util.function.Predicate;
  * message only ever removes keys from the next. An ear that overflows is set aside, and is scanned
  * again if a later message is sure to make it fit.
  */
-public final class Factored {
+public final class MessagePassing {
   private final Scanner scanner;
   private final Budget budget;
   private final Comparator<Relation> bySize;
@@ -43,7 +43,7 @@ public final class Factored {
   /** Whether a sketch went into another sketch, where the root cannot see its noise. */
   private boolean nested;
 
-  public Factored(Network network, Scanner scanner, Budget budget) {
+  public MessagePassing(Network network, Scanner scanner, Budget budget) {
     this.scanner = scanner;
     this.budget = budget;
     remaining = network;
@@ -75,11 +75,11 @@ public final class Factored {
   }
 
   /** Folds in the other ears of an acyclic network as sketches, and scans the root. */
-  public Draws finish() {
+  public RepeatedEstimate finish() {
     while (true) {
       foldExactEars();
       if (foundEmpty()) {
-        return Draws.exactly(0);
+        return RepeatedEstimate.exactly(0);
       }
       if (remaining.relations().size() == 1) {
         return scanRoot(root.orElseThrow());
@@ -157,11 +157,11 @@ public final class Factored {
     return new MessagePass(ear, shared, inbox, direct ? budget.widened() : budget);
   }
 
-  private Draws scanRoot(Relation relation) {
+  private RepeatedEstimate scanRoot(Relation relation) {
     Inbox inbox = collect(relation);
     RootPass.Sums sums = scanner.scan(new RootPass(relation, inbox, budget));
     if (inbox.sketched().isEmpty() || sums.rows() == 0) {
-      return Draws.exactly(sums.totals()[0]);
+      return RepeatedEstimate.exactly(sums.totals()[0]);
     }
     int repetitions = sums.totals().length;
     double value = Vectors.sum(sums.totals(), repetitions) / repetitions;
@@ -173,8 +173,8 @@ public final class Factored {
               .get(child)
               .variance(Vectors.squaredNorm(sums.partners().vector(child)), value);
     }
-    return new Draws(
-        sums.totals(), varianceOfMean * repetitions, Draws.Variance.completeIf(!nested));
+    return new RepeatedEstimate(
+        sums.totals(), varianceOfMean * repetitions, RepeatedEstimate.Variance.completeIf(!nested));
   }
 
   /** Sketches are taken as late as possible, since they turn an exact message into a sketch. */

@@ -7,7 +7,8 @@ import org.apache.commons.math3.stat.StatUtils;
  *
  * @param variance the variance of one of them, as far as the summaries show it
  */
-public record Draws(double[] values, double variance, Variance shown) implements Evidence {
+public record RepeatedEstimate(double[] values, double variance, Variance shown)
+    implements Evidence {
   /** How much of the variance the summaries show. */
   public enum Variance {
     /** There is none: nothing was approximated. */
@@ -21,8 +22,8 @@ public record Draws(double[] values, double variance, Variance shown) implements
     }
   }
 
-  public static Draws exactly(double value) {
-    return new Draws(new double[] {value}, 0, Variance.NONE);
+  public static RepeatedEstimate exactly(double value) {
+    return new RepeatedEstimate(new double[] {value}, 0, Variance.NONE);
   }
 
   @Override

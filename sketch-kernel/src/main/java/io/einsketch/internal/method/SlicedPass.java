@@ -1,4 +1,4 @@
-package io.einsketch.internal.method.paper;
+package io.einsketch.internal.method;
 
 import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.Relation;
@@ -19,9 +19,10 @@ import java.util.TreeMap;
  * Runs a pass on each slice of its relation by the output indices, in one scan (Corollary 1). With
  * no such index the relation is one slice, even if it has no rows.
  */
-record SlicedPass<S extends Summary<S>>(Pass<S> inner, IndexSet outputs)
+public record SlicedPass<S extends Summary<S>>(Pass<S> inner, IndexSet outputs)
     implements Pass<SlicedPass.Slices<S>> {
-  record Slices<S extends Summary<S>>(Map<Slice, S> summaries) implements Summary<Slices<S>> {
+  public record Slices<S extends Summary<S>>(Map<Slice, S> summaries)
+      implements Summary<Slices<S>> {
     @Override
     public Slices<S> merge(Slices<S> other) {
       other.summaries.forEach((slice, summary) -> summaries.merge(slice, summary, Summary::merge));
@@ -48,25 +49,25 @@ record SlicedPass<S extends Summary<S>>(Pass<S> inner, IndexSet outputs)
   public Fold<Slices<S>> start() {
     IndexSet own = outputs.intersection(relation().indices());
     if (!own.isEmpty()) {
-      return new Dealer(own);
+      return new Splitter(own);
     }
     Fold<S> whole = inner.start();
     return Fold.of(
         whole::add, () -> new Slices<>(new HashMap<>(Map.of(Slice.WHOLE, whole.finish()))));
   }
 
-  private final class Dealer implements Fold<Slices<S>> {
+  private final class Splitter implements Fold<Slices<S>> {
     /** Rows wait until there are enough to be worth a call. */
-    private static final int HAND = 256;
+    private static final int BUFFERED_ROWS = 256;
 
     private final IndexSet own;
     private final KeyReader reader;
     private final KeyIndex numbers = new KeyIndex(0);
     private final List<Slice> slices = new ArrayList<>();
     private final List<Fold<S>> folds = new ArrayList<>();
-    private final List<Rows> hands = new ArrayList<>();
+    private final List<Rows> buffers = new ArrayList<>();
 
-    Dealer(IndexSet own) {
+    Splitter(IndexSet own) {
       this.own = own;
       reader = new KeyReader(relation().indices(), List.of(own));
     }
@@ -79,11 +80,11 @@ record SlicedPass<S extends Summary<S>>(Pass<S> inner, IndexSet outputs)
         if (number == slices.size()) {
           open(batch, row);
         }
-        Rows hand = hands.get(number);
-        hand.copy(batch, row);
-        if (hand.size() == HAND) {
-          folds.get(number).add(hand);
-          hand.setSize(0);
+        Rows buffer = buffers.get(number);
+        buffer.copy(batch, row);
+        if (buffer.size() == BUFFERED_ROWS) {
+          folds.get(number).add(buffer);
+          buffer.setSize(0);
         }
       }
     }
@@ -96,14 +97,14 @@ record SlicedPass<S extends Summary<S>>(Pass<S> inner, IndexSet outputs)
                   values.put(index, batch.column(relation().indices().positionOf(index))[row]));
       slices.add(new Slice(values));
       folds.add(inner.start());
-      hands.add(new Rows(batch.arity(), 0));
+      buffers.add(new Rows(batch.arity(), 0));
     }
 
     @Override
     public Slices<S> finish() {
       Map<Slice, S> summaries = new HashMap<>();
       for (int number = 0; number < slices.size(); number++) {
-        folds.get(number).add(hands.get(number));
+        folds.get(number).add(buffers.get(number));
         summaries.put(slices.get(number), folds.get(number).finish());
       }
       return new Slices<>(summaries);

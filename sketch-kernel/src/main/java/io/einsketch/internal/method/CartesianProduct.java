@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The Cartesian product of lists. */
-public final class Combinations {
-  private Combinations() {}
+public final class CartesianProduct {
+  private CartesianProduct() {}
 
   /** Every way to pick one item of each list. No lists give one empty pick. */
   public static <T> List<List<T>> of(List<? extends Collection<T>> lists) {

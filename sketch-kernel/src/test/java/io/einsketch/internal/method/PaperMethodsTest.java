@@ -1,10 +1,11 @@
-package io.einsketch.internal.method.paper;
+package io.einsketch.internal.method;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.method.Budget;
+import io.einsketch.internal.method.convolution.ConvolutionEstimator;
+import io.einsketch.internal.method.recursive.RecursiveEstimator;
 import io.einsketch.internal.pass.Scanner;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.testing.Contractible;
@@ -20,10 +21,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class PaperMethodsTest {
-  private static Trials trials(PaperMethod method, Contractible example, int size, int count) {
+  private static Trials trials(SlicingEstimator method, Contractible example, int size, int count) {
     Budget budget = new Budget(size, count, new Seed(11));
     return new Trials(
-        method.run(example.network(), new Scanner(example.runner()), budget).draws().values());
+        method
+            .runSliced(example.network(), new Scanner(example.runner()), budget)
+            .get(Slice.WHOLE)
+            .estimate()
+            .values());
   }
 
   static Stream<Arguments> networks() {
@@ -32,19 +37,21 @@ class PaperMethodsTest {
     List<String> cyclic = List.of("ab,bc,ca", "ab,bc,cd,da", "ab,bc,ca,a");
     return Stream.concat(
         Stream.concat(acyclic.stream(), cyclic.stream())
-            .map(shape -> Arguments.of(new Convolution(), shape)),
-        acyclic.stream().map(shape -> Arguments.of(new Recursive(), shape)));
+            .map(shape -> Arguments.of(new ConvolutionEstimator(), shape)),
+        acyclic.stream().map(shape -> Arguments.of(new RecursiveEstimator(), shape)));
   }
 
   /** Lemmas 6 and 9. Without complements the mean falls to near 0; without signs it rises. */
   @ParameterizedTest
   @MethodSource("networks")
-  void isUnbiasedAndWithinItsVarianceBound(PaperMethod method, String shape) {
+  void isUnbiasedAndWithinItsVarianceBound(SlicingEstimator method, String shape) {
     Contractible example = Contractible.random(shape, 24, 5, 1);
     int size = 32;
     int t = example.network().contractions().size();
     double bound =
-        method instanceof Convolution ? Math.pow(3, t) / size : Math.pow(1 + 8.0 / size, 2 * t) - 1;
+        method instanceof ConvolutionEstimator
+            ? Math.pow(3, t) / size
+            : Math.pow(1 + 8.0 / size, 2 * t) - 1;
     double truth = example.bruteForce();
 
     Trials trials = trials(method, example, size, 20_000);
@@ -76,8 +83,10 @@ class PaperMethodsTest {
     // Along a chain, the recursive method is one count sketch per contraction (Lemma 2).
     double polynomial = Math.pow(1 + 2 / m, q) - 1;
 
-    Trials convolution = trials(new Convolution(), chain, (int) m, 150_000).squaredErrors(truth);
-    Trials recursive = trials(new Recursive(), chain, (int) m, 20_000).squaredErrors(truth);
+    Trials convolution =
+        trials(new ConvolutionEstimator(), chain, (int) m, 150_000).squaredErrors(truth);
+    Trials recursive =
+        trials(new RecursiveEstimator(), chain, (int) m, 20_000).squaredErrors(truth);
 
     convolution.assertMeanIs(exponential * truth * truth);
     assertThat(convolution.mean() + convolution.tolerance())
@@ -98,12 +107,12 @@ class PaperMethodsTest {
   @Test
   void sizingFollowsChebyshevAndTheBinomialTail() {
     // One repetition: m = 3^t / (epsilon^2 delta).
-    PaperMethod.Sizing loose = new Convolution().sizing(2, 0.1, 0.25);
+    BoundedEstimator.Sizing loose = new ConvolutionEstimator().sizing(2, 0.1, 0.25);
     assertThat(loose.repetitions()).isEqualTo(1);
     assertThat(loose.size()).isCloseTo(3600, within(1.0));
 
-    for (PaperMethod method : List.of(new Convolution(), new Recursive())) {
-      PaperMethod.Sizing strict = method.sizing(4, 0.1, 1e-4);
+    for (SlicingEstimator method : List.of(new ConvolutionEstimator(), new RecursiveEstimator())) {
+      BoundedEstimator.Sizing strict = method.sizing(4, 0.1, 1e-4);
       double miss = method.varianceBound(4, strict.size()) / 0.01;
       double tail =
           1

@@ -1,10 +1,15 @@
-package io.einsketch.internal.method.paper;
+package io.einsketch.internal.method.convolution;
 
 import io.einsketch.Method;
-import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.engine.Result;
+import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.Combinations;
-import io.einsketch.internal.method.OneScanMethod;
+import io.einsketch.internal.method.Capability;
+import io.einsketch.internal.method.CartesianProduct;
+import io.einsketch.internal.method.Slice;
+import io.einsketch.internal.method.SlicedPass;
+import io.einsketch.internal.method.SlicingEstimator;
+import io.einsketch.internal.method.StorableEstimator;
 import io.einsketch.internal.method.TensorSketchPass;
 import io.einsketch.internal.network.Contraction;
 import io.einsketch.internal.network.Network;
@@ -14,9 +19,11 @@ import io.einsketch.internal.sketch.CountSketch;
 import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.Spectrum;
 import io.einsketch.internal.sketch.TensorSketch;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 
@@ -25,7 +32,17 @@ import java.util.stream.IntStream;
  * the other. In the convolution of all the relations' sketches, the buckets of rows that join then
  * cancel, and land on entry 0.
  */
-public final class Convolution implements PaperMethod, OneScanMethod {
+public final class ConvolutionEstimator implements SlicingEstimator, StorableEstimator {
+  @Override
+  public Set<Capability> capabilities() {
+    return EnumSet.of(Capability.CYCLES, Capability.GROUPS, Capability.NEGATIVE_WEIGHTS);
+  }
+
+  @Override
+  public int formatCode() {
+    return 2;
+  }
+
   @Override
   public Method method() {
     return Method.CONVOLUTION;
@@ -50,7 +67,7 @@ public final class Convolution implements PaperMethod, OneScanMethod {
                         .toList())
             .toList();
     Map<Slice, Result> results = new HashMap<>();
-    for (List<Transformed> group : Combinations.of(slices)) {
+    for (List<Transformed> group : CartesianProduct.of(slices)) {
       results.put(
           Slice.intersection(group.stream().map(Transformed::slice)),
           new Result(
@@ -74,12 +91,12 @@ public final class Convolution implements PaperMethod, OneScanMethod {
   }
 
   @Override
-  public Draws combine(Network network, List<Counters> sketches) {
+  public RepeatedEstimate combine(Network network, List<Counters> sketches) {
     return draws(sketches.stream().map(sketch -> Transformed.of(Slice.WHOLE, sketch)).toList());
   }
 
   /** Entry 0 of the convolution of all the relations' sketches. */
-  private static Draws draws(List<Transformed> sketches) {
+  private static RepeatedEstimate draws(List<Transformed> sketches) {
     double[] values = new double[sketches.get(0).spectra.size()];
     double variance = 0;
     for (int repetition = 0; repetition < values.length; repetition++) {
@@ -90,7 +107,7 @@ public final class Convolution implements PaperMethod, OneScanMethod {
       values[repetition] = product.firstEntry();
       variance += product.noiseVariance() / values.length;
     }
-    return new Draws(values, variance, Draws.Variance.COMPLETE);
+    return new RepeatedEstimate(values, variance, RepeatedEstimate.Variance.COMPLETE);
   }
 
   @Override

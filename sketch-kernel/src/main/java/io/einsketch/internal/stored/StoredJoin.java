@@ -1,31 +1,26 @@
-package io.einsketch.internal.engine;
+package io.einsketch.internal.stored;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.internal.engine.Engine;
+import io.einsketch.internal.engine.Term;
 import io.einsketch.internal.format.Kinship;
-import io.einsketch.internal.interval.Draws;
-import io.einsketch.internal.interval.Interval;
-import io.einsketch.internal.sketch.Counters;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.Role;
-import io.einsketch.internal.stored.Scheme;
-import io.einsketch.internal.stored.SketchSum;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.method.Capability;
+import io.einsketch.internal.method.Estimator;
+import io.einsketch.internal.method.MethodResult;
+import io.einsketch.internal.method.Request;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers stored sketches of a join's relations, and estimates the join from them. */
 public final class StoredJoin {
-  /** Rows that leave all counters at zero have cancelled, but for a chance below 2^-40. */
-  private static final int CERTAIN_BITS = 40;
-
   private final long start = System.nanoTime();
   private final Options options;
   private final Map<String, SketchSum> named = new HashMap<>();
@@ -69,28 +64,33 @@ public final class StoredJoin {
     JoinShape shape = scheme.shapeFor(any.keyTypes().size());
     List<SketchSum> sums = inOrder(shape);
     checkKeyTypes(shape, sums);
-    List<Counters> counters = sums.stream().map(SketchSum::unpack).toList();
-    Draws draws =
-        sums.stream().anyMatch(StoredJoin::isEmpty)
-            ? Draws.exactly(0)
-            : scheme.estimator().combine(shape.network(), counters);
-    boolean signed = sums.stream().anyMatch(sum -> sum.negativeRows() != 0);
-    Interval interval =
-        draws
-            .interval(options.confidence())
-            .clampedTo(signed ? Double.NEGATIVE_INFINITY : 0, Double.POSITIVE_INFINITY);
-    return EstimateRecord.of(
-        new Outcome(
-            scheme.method(),
-            reason,
-            counters.stream().allMatch(Counters::areWhole) ? interval.ofWholeNumber() : interval,
-            draws.exact(),
-            OptionalDouble.empty()),
-        options.confidence(),
-        scheme.budget(),
-        0,
-        counters.stream().mapToLong(Counters::bytes).sum(),
-        start);
+
+    return new Engine(
+            scheme
+                .options()
+                .withConfidence(options.confidence())
+                .withMaxMemory(options.maxMemory()),
+            start)
+        .evaluate(Term.of(shape.network(), new StoredRunner(sums)).by(new Combiner(scheme, reason)))
+        .total();
+  }
+
+  /** The one way of a storable estimator that reads nothing but one sketch of each relation. */
+  private record Combiner(Scheme scheme, String reason) implements Estimator {
+    @Override
+    public Set<Capability> capabilities() {
+      return scheme.estimator().capabilities();
+    }
+
+    @Override
+    public MethodResult estimate(Request request) {
+      return new MethodResult(
+          scheme.method(),
+          reason,
+          scheme
+              .estimator()
+              .sketchAndCombine(request.network(), request.scanner(), request.budget()));
+    }
   }
 
   private List<SketchSum> inOrder(JoinShape shape) {
@@ -132,12 +132,5 @@ public final class StoredJoin {
             type);
       }
     }
-  }
-
-  private static boolean isEmpty(SketchSum sum) {
-    Scheme own = sum.role().scheme();
-    boolean certain =
-        sum.rows() == 0 || own.repetitions() * Math.log(own.size()) >= CERTAIN_BITS * Math.log(2);
-    return certain && sum.unpack().isZero();
   }
 }

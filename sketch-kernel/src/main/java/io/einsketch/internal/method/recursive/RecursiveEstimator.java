@@ -1,11 +1,16 @@
-package io.einsketch.internal.method.paper;
+package io.einsketch.internal.method.recursive;
 
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.Method;
-import io.einsketch.internal.interval.Draws;
+import io.einsketch.internal.engine.Result;
+import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.method.Budget;
-import io.einsketch.internal.method.Combinations;
+import io.einsketch.internal.method.Capability;
+import io.einsketch.internal.method.CartesianProduct;
+import io.einsketch.internal.method.Slice;
+import io.einsketch.internal.method.SlicedPass;
+import io.einsketch.internal.method.SlicingEstimator;
 import io.einsketch.internal.network.JoinTree;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Relation;
@@ -15,9 +20,11 @@ import io.einsketch.internal.sketch.Counters;
 import io.einsketch.internal.sketch.RecursiveSketch;
 import io.einsketch.internal.sketch.Vectors;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -27,7 +34,12 @@ import java.util.stream.Stream;
  * Algorithm 2. Each relation sends its parent a count sketch, made with its children's sketches
  * folded in through a recursive sketch. Relations of equal height are scanned in one round.
  */
-public final class Recursive implements PaperMethod {
+public final class RecursiveEstimator implements SlicingEstimator {
+  @Override
+  public Set<Capability> capabilities() {
+    return EnumSet.of(Capability.GROUPS, Capability.NEGATIVE_WEIGHTS);
+  }
+
   @Override
   public Method method() {
     return Method.RECURSIVE;
@@ -35,7 +47,7 @@ public final class Recursive implements PaperMethod {
 
   @Override
   public Map<Slice, Result> runSliced(Network network, Scanner scanner, Budget budget) {
-    network.closed().requireAcyclic(method());
+
     JoinTree root = JoinTree.of(network.closed());
     Map<Integer, List<CountSketch>> outgoing = new HashMap<>();
     root.nodes()
@@ -59,7 +71,7 @@ public final class Recursive implements PaperMethod {
           List<RecursiveSketch> sketches = sketches(node, budget);
           sent.put(id(node), new ArrayList<>());
           for (List<Message> children :
-              Combinations.of(
+              CartesianProduct.of(
                   node.children().stream()
                       .map(child -> requireNonNull(sent.remove(id(child))))
                       .toList())) {
@@ -120,7 +132,7 @@ public final class Recursive implements PaperMethod {
 
   @Override
   public double sketchesHeld(Network join, ToLongFunction<Relation> slices) {
-    join.requireAcyclic(method());
+
     return JoinTree.of(join)
         .nodes()
         .mapToDouble(
@@ -143,7 +155,7 @@ public final class Recursive implements PaperMethod {
   }
 
   /** The variance is that of the last inner product; the spread has to show what came before it. */
-  private static Draws draws(Message last, Budget budget, boolean complete) {
+  private static RepeatedEstimate draws(Message last, Budget budget, boolean complete) {
     RecursivePass.Product root = last.product;
     double[] values = new double[budget.repetitions()];
     double variance = 0;
@@ -157,7 +169,7 @@ public final class Recursive implements PaperMethod {
                   budget.size())
               / values.length;
     }
-    return new Draws(values, variance, Draws.Variance.completeIf(complete));
+    return new RepeatedEstimate(values, variance, RepeatedEstimate.Variance.completeIf(complete));
   }
 
   private static List<RecursiveSketch> sketches(JoinTree node, Budget budget) {
