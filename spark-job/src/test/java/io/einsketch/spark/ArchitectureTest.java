@@ -43,6 +43,18 @@ class ArchitectureTest {
         .check(CLASSES);
   }
 
+  /** Any other use would have to keep interrupts away from it too. */
+  @Test
+  void jTransformsStaysInThreeClasses() {
+    noClasses()
+        .that()
+        .haveNameNotMatching(".*\\.(Transforms|Spectrum|Fourier)(\\$.*)?")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("org.jtransforms..")
+        .check(CLASSES);
+  }
+
   @Test
   void catalystStaysInThreePackages() {
     noClasses()

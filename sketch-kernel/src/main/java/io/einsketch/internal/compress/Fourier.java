@@ -1,6 +1,7 @@
 package io.einsketch.internal.compress;
 
 import io.einsketch.internal.sketch.Spectrum;
+import io.einsketch.internal.sketch.Transforms;
 import io.einsketch.tensor.Tensor;
 import java.util.Arrays;
 import java.util.List;
@@ -14,8 +15,7 @@ final class Fourier {
 
   Fourier(int[] sizes) {
     this.sizes = sizes;
-    plans =
-        sizes.length == 1 ? List.of() : IntStream.of(sizes).mapToObj(DoubleFFT_1D::new).toList();
+    plans = sizes.length == 1 ? List.of() : IntStream.of(sizes).mapToObj(Transforms::plan).toList();
   }
 
   /** A tensor with fewer modes lies at index 0 of the last ones. */
@@ -52,26 +52,33 @@ final class Fourier {
   }
 
   private void transform(double[] complex, boolean inverse) {
-    int stride = complex.length;
+    int block = complex.length;
     for (int axis = 0; axis < sizes.length; axis++) {
-      int block = stride;
-      stride /= sizes[axis];
-      double[] line = new double[2 * sizes[axis]];
-      for (int start = 0; start < complex.length; start += block) {
-        for (int first = start; first < start + stride; first += 2) {
-          for (int at = 0; at < sizes[axis]; at++) {
-            line[2 * at] = complex[first + at * stride];
-            line[2 * at + 1] = complex[first + at * stride + 1];
-          }
-          if (inverse) {
-            plans.get(axis).complexInverse(line, true);
-          } else {
-            plans.get(axis).complexForward(line);
-          }
-          for (int at = 0; at < sizes[axis]; at++) {
-            complex[first + at * stride] = line[2 * at];
-            complex[first + at * stride + 1] = line[2 * at + 1];
-          }
+      DoubleFFT_1D plan = plans.get(axis);
+      int size = sizes[axis];
+      int stride = block / size;
+      Transforms.run(size, () -> transformLines(complex, plan, size, stride, inverse));
+      block = stride;
+    }
+  }
+
+  private static void transformLines(
+      double[] complex, DoubleFFT_1D plan, int size, int stride, boolean inverse) {
+    double[] line = new double[2 * size];
+    for (int start = 0; start < complex.length; start += size * stride) {
+      for (int first = start; first < start + stride; first += 2) {
+        for (int at = 0; at < size; at++) {
+          line[2 * at] = complex[first + at * stride];
+          line[2 * at + 1] = complex[first + at * stride + 1];
+        }
+        if (inverse) {
+          plan.complexInverse(line, true);
+        } else {
+          plan.complexForward(line);
+        }
+        for (int at = 0; at < size; at++) {
+          complex[first + at * stride] = line[2 * at];
+          complex[first + at * stride + 1] = line[2 * at + 1];
         }
       }
     }

@@ -22,7 +22,8 @@ public final class Spectrum {
   public static Spectrum of(double[] vector) {
     int size = vector.length;
     double[] packed = vector.clone();
-    plan(size).realForward(packed);
+    DoubleFFT_1D fft = plan(size);
+    Transforms.run(size, () -> fft.realForward(packed));
     Spectrum spectrum = new Spectrum(size);
     int last = size / 2;
     spectrum.real[0] = packed[0];
@@ -58,7 +59,8 @@ public final class Spectrum {
       packed[size - 1] = real[last];
       packed[1] = imaginary[last];
     }
-    plan(size).realInverse(packed, true);
+    DoubleFFT_1D fft = plan(size);
+    Transforms.run(size, () -> fft.realInverse(packed, true));
     return packed;
   }
 
@@ -121,7 +123,7 @@ public final class Spectrum {
   private static DoubleFFT_1D plan(int size) {
     Plan plan = lastPlan;
     if (plan.size() != size) {
-      plan = new Plan(size, new DoubleFFT_1D(size));
+      plan = new Plan(size, Transforms.plan(size));
       lastPlan = plan;
     }
     return plan.fft();
