@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.FSDataInputStream;
@@ -30,18 +31,20 @@ public final class TensorFiles {
   /** Takes the tensor's order, if known: a .tns file does not say whether it has values. */
   public static TensorFrame read(TableReader reader, OptionalInt order) {
     List<Location> files = reader.files();
+    requireAlone(reader, files, file -> MatrixMarket.isNamed(file) || Frostt.isNamed(file));
     Location file = files.get(0);
     if (files.size() == 1 && NpyHeader.begins(file.head(8))) {
       return npy(reader.spark(), file);
     }
-    if (files.size() == 1 && CoordinateText.isMatrixMarket(file)) {
-      return CoordinateText.matrixMarket(reader.spark(), file);
+    if (files.size() == 1 && MatrixMarket.isFormatOf(file)) {
+      return MatrixMarket.read(reader.spark(), file).tensor();
     }
-    if (files.size() == 1 && CoordinateText.isFrostt(file)) {
-      return CoordinateText.frostt(reader.spark(), file, order, reader.notices());
+    if (files.size() == 1 && Frostt.isNamed(file)) {
+      return Frostt.read(reader.spark(), file, order, reader.notices());
     }
     if (file.name().matches("(?i).*\\.np[yz](\\.gz)?")) {
-      throw new BadInputException(file + " is not a single, uncompressed .npy array");
+      throw new BadInputException(
+          file + " is not a single, uncompressed .npy array; write one with numpy.save");
     }
     return TensorFrame.of(reader.path(), reader.table(column -> true, false), Optional.empty());
   }
@@ -49,9 +52,21 @@ public final class TensorFiles {
   /** The entries as written, if the file is in Matrix Market format. For graphs. */
   public static Optional<Dataset<Row>> matrixMarketEdges(TableReader reader, boolean directed) {
     List<Location> files = reader.files();
-    return files.size() == 1 && CoordinateText.isMatrixMarket(files.get(0))
-        ? Optional.of(CoordinateText.edges(reader.spark(), files.get(0), directed))
+    requireAlone(reader, files, MatrixMarket::isNamed);
+    return files.size() == 1 && MatrixMarket.isFormatOf(files.get(0))
+        ? Optional.of(MatrixMarket.read(reader.spark(), files.get(0)).edges(directed))
         : Optional.empty();
+  }
+
+  /** Read as parts of a table, a header would be an entry, and indices would count from 0. */
+  private static void requireAlone(
+      TableReader reader, List<Location> files, Predicate<Location> isWhole) {
+    Optional<Location> whole = files.stream().filter(isWhole).findFirst();
+    if (files.size() > 1 && whole.isPresent()) {
+      throw new BadInputException(
+          "%s names %d files, but %s is a whole tensor and no part of a table; give one file"
+              .formatted(reader.path(), files.size(), whole.get()));
+    }
   }
 
   public static NpyHeader npyHeader(Location file) {
