@@ -10,11 +10,13 @@ import java.util.function.BiConsumer;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.analysis.TypeCheckResult;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.aggregate.ImperativeAggregate;
 import org.apache.spark.sql.catalyst.expressions.aggregate.TypedImperativeAggregate;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
+import scala.Option;
 import scala.collection.immutable.Seq;
 
 /** {@code join_sketch_agg} and {@code join_merge_agg}, which differ only in what a row adds. */
@@ -87,6 +89,14 @@ public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketc
     return buffer.result().map(StoredSketch::toBytes).orElse(null);
   }
 
+  /** The result for no rows, which Spark needs where its rewriting leaves no group to evaluate. */
+  @Override
+  public Option<Literal> defaultResult() {
+    return nullable()
+        ? Option.empty()
+        : Option.apply(new Literal(eval(createAggregationBuffer()), dataType()));
+  }
+
   @Override
   public byte[] serialize(GrowingSketch buffer) {
     return buffer.result().map(StoredSketch::toBytes).orElse(new byte[0]);
@@ -143,13 +153,21 @@ public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketc
 
   @SuppressWarnings("MissingOverride") // Overrides under Scala 2.12.
   public Expression withNewChildrenInternal(scala.collection.IndexedSeq<Expression> replacements) {
-    return new SketchAggregate(function, replacements, mutableOffset, inputOffset);
+    return withArguments(Catalyst.list(replacements));
   }
 
   @SuppressWarnings("MissingOverride") // Overrides under Scala 2.13.
   public Expression withNewChildrenInternal(
       scala.collection.immutable.IndexedSeq<Expression> replacements) {
-    return new SketchAggregate(function, replacements, mutableOffset, inputOffset);
+    return withArguments(Catalyst.list(replacements));
+  }
+
+  private Expression withArguments(List<Expression> replacements) {
+    return new SketchAggregate(
+        function,
+        Catalyst.seq(SketchArguments.keepingOptions(Catalyst.list(children), replacements)),
+        mutableOffset,
+        inputOffset);
   }
 
   private List<Object> elements() {

@@ -25,6 +25,7 @@ import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.CreateNamedStruct;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.PrettyAttribute;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.util.MapData;
 import org.apache.spark.sql.types.MapType;
@@ -54,6 +55,30 @@ record SketchArguments(Role role, List<Expression> keys, Optional<Expression> we
         role,
         keys,
         values == 2 ? Optional.of(Weights.toDouble(arguments.get(1))) : Optional.empty());
+  }
+
+  /**
+   * Spark rewrites every argument of an aggregate as if it were data: PIVOT makes it NULL in other
+   * columns' rows, and DISTINCT turns a map into a column. Constant options have to stay constant.
+   */
+  static List<Expression> keepingOptions(List<Expression> arguments, List<Expression> rewritten) {
+    int last = arguments.size() - 1;
+    if (last < 1
+        || !isConstantMap(arguments.get(last))
+        || isForDisplay(rewritten.get(last))
+        || isConstantMap(rewritten.get(last))) {
+      return rewritten;
+    }
+    return Stream.concat(rewritten.stream().limit(last), Stream.of(arguments.get(last))).toList();
+  }
+
+  private static boolean isConstantMap(Expression argument) {
+    return argument.resolved() && argument.foldable() && argument.dataType() instanceof MapType;
+  }
+
+  /** Spark names a result's column after such a copy, and never evaluates it. */
+  private static boolean isForDisplay(Expression argument) {
+    return Catalyst.descendants(argument).anyMatch(PrettyAttribute.class::isInstance);
   }
 
   private static List<Expression> fields(Expression key) {
