@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.files;
 
 import io.einsketch.BadInputException;
 import java.io.BufferedOutputStream;
+import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -47,6 +48,13 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
     } catch (IOException | IllegalArgumentException e) {
       throw new BadInputException("cannot use the path " + name + ": " + e.getMessage(), e);
     }
+  }
+
+  /** What this machine has under that name, or else what the name means to Hadoop. */
+  public static Location preferringLocal(Configuration conf, String name) {
+    return new File(name).exists()
+        ? new Location(conf, of(conf, "file:///").fileSystem, new Path(null, null, name))
+        : of(conf, name);
   }
 
   public Location child(String name) {
@@ -267,10 +275,11 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
   /** Gives a hidden, absent path to a writer, and moves here what it says that it wrote there. */
   public void writeFrom(UnaryOperator<Location> writer) {
     try (Draft draft = new Draft(fileSystem, path)) {
-      Path written = writer.apply(new Location(conf, fileSystem, draft.path())).path;
-      fileSystem.delete(path, false);
-      if (!fileSystem.rename(written, path)) {
-        throw new IOException("the file system refused to rename " + written);
+      Location written = writer.apply(new Location(conf, fileSystem, draft.path()));
+      if (written.isFolder()) {
+        draft.publishFolder(written.path);
+      } else {
+        draft.publishFile(written.path, conf, true);
       }
     } catch (IOException e) {
       throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
@@ -287,7 +296,7 @@ public record Location(Configuration conf, FileSystem fileSystem, Path path) {
           out.hsync();
         }
       }
-      draft.publishFile(conf, replace);
+      draft.publishFile(draft.path(), conf, replace);
     } catch (IOException e) {
       throw new BadInputException("cannot write " + this + ": " + e.getMessage(), e);
     }
