@@ -47,7 +47,7 @@ final class EstimateCommand implements Callable<Integer> {
   public Integer call() {
     gate.requireValid();
     Options options = sketch.toOptions();
-    List<String> statements = queries.statements();
+    List<String> statements = queries.statements(sparkOptions);
     sparkOptions.withSession(
         spark -> {
           Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());

@@ -40,7 +40,8 @@ final class ExplainCommand implements Runnable {
   @Override
   public void run() {
     Options options = sketch.toOptions();
-    List<String> statements = html == null ? queries.statements() : List.of(queries.single());
+    List<String> statements =
+        html == null ? queries.statements(sparkOptions) : List.of(queries.single(sparkOptions));
     sparkOptions.withSession(
         spark -> {
           Optional<Location> page =

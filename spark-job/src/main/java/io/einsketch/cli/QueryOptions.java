@@ -3,16 +3,15 @@ package io.einsketch.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.einsketch.BadInputException;
+import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.plan.SqlScript;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -25,45 +24,59 @@ final class QueryOptions {
       names = "--sql-file",
       paramLabel = "FILE",
       required = true,
-      description = "A file of queries, each ended by ';'.")
-  private @Nullable Path file;
+      description = "A file of queries, each ended by ';', or a folder or glob of such files.")
+  private @Nullable String path;
 
-  List<String> statements() {
+  List<String> statements(SparkOptions sparkOptions) {
     if (text.matches("(?i)\\S+\\.sql")) {
       throw new BadInputException(
           "--sql takes the query itself; for a file, give --sql-file " + text);
     }
-    List<String> statements = SqlScript.statements(file == null ? text : read(file));
+    List<String> statements =
+        path == null
+            ? SqlScript.statements(text)
+            : files(Location.preferringLocal(sparkOptions.hadoopConf(), path))
+                .flatMap(file -> SqlScript.statements(read(file)).stream())
+                .toList();
     if (statements.isEmpty()) {
-      throw new BadInputException((file == null ? "--sql" : file) + " holds no query");
+      throw new BadInputException(
+          path == null
+              ? "--sql holds no query"
+              : path + " holds no query; give a file of SQL, or a folder of .sql files");
     }
     return statements;
   }
 
-  String single() {
-    List<String> statements = statements();
+  String single(SparkOptions sparkOptions) {
+    List<String> statements = statements(sparkOptions);
     if (statements.size() > 1) {
       throw new BadInputException("this command takes one query, not " + statements.size());
     }
     return statements.get(0);
   }
 
-  private static String read(Path file) {
+  /** In the order of their names. A folder of queries often holds notes and answers too. */
+  private static Stream<Location> files(Location given) {
+    return given.matches().stream()
+        .flatMap(
+            match ->
+                match.isFolder()
+                    ? match.walk().filter(file -> file.name().matches("(?i).*\\.sql"))
+                    : Stream.of(match));
+  }
+
+  private static String read(Location file) {
+    byte[] bytes = file.read(Function.identity());
+    boolean utf16 = bytes.length >= 2 && Byte.toUnsignedInt(bytes[0]) >= 0xFE;
+    Charset charset = utf16 ? StandardCharsets.UTF_16 : UTF_8;
     try {
-      byte[] bytes = Files.readAllBytes(file);
-      boolean utf16 = bytes.length >= 2 && Byte.toUnsignedInt(bytes[0]) >= 0xFE;
-      Charset charset = utf16 ? StandardCharsets.UTF_16 : UTF_8;
       return charset
           .newDecoder()
           .decode(ByteBuffer.wrap(bytes))
           .toString()
           .replaceFirst("^\\uFEFF", "");
-    } catch (NoSuchFileException e) {
-      throw new BadInputException("no such file: " + file, e);
     } catch (CharacterCodingException e) {
       throw new BadInputException(file + " is not UTF-8 or UTF-16 text; save it as UTF-8", e);
-    } catch (IOException e) {
-      throw new BadInputException("cannot read " + file + ": " + e.getMessage(), e);
     }
   }
 }

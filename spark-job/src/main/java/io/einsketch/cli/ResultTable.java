@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
+import org.apache.spark.SparkConf;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class ResultTable {
   private static final String PREFIX = "einsketch-";
+  private static final String YARN_APPLICATION = "spark.yarn.app.id";
+  private static final String RUN = "spark.einsketch.internal.run";
   private static final StructType COLUMNS =
       StructType.fromDDL(
           "time TIMESTAMP, question STRING, groupKey STRING, estimate DOUBLE, lower DOUBLE, upper"
@@ -95,10 +98,19 @@ final class ResultTable {
         : cell;
   }
 
-  void append(SparkSession spark) {
+  /**
+   * YARN's cluster mode runs an application again after any status but 0. An application that is
+   * just one command therefore names its file after itself, so that a later attempt replaces it.
+   */
+  static void appendOncePerApplication(SparkConf ownApplication) {
+    if (ownApplication.contains(YARN_APPLICATION)) {
+      ownApplication.set(RUN, ownApplication.get(YARN_APPLICATION));
+    }
+  }
 
+  void append(SparkSession spark) {
     folder
-        .child(PREFIX + UUID.randomUUID() + "." + format)
+        .child(PREFIX + spark.conf().get(RUN, UUID.randomUUID().toString()) + "." + format)
         .writeFrom(
             draft -> {
               spark

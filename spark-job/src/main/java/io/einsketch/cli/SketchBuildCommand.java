@@ -104,7 +104,7 @@ final class SketchBuildCommand implements Runnable {
             Location file = SketchCommand.sketchOutput(conf, destination.file);
             StoredSketch sketch =
                 query != null
-                    ? sketch(analyse(spark, query.single())).get(0)
+                    ? sketch(analyse(spark, query.single(sparkOptions))).get(0)
                     : sketch(spark, definition(spark, conf)).get(0);
             file.write(sketch.toBytes());
           } else {
@@ -143,7 +143,7 @@ final class SketchBuildCommand implements Runnable {
     if (query == null) {
       return Definition.read(Location.of(conf, requireNonNull(definitionFile)));
     }
-    String sql = query.single();
+    String sql = query.single(sparkOptions);
     register(spark, sql, sql);
     return Definition.of(spark, sql, scheme.applyTo(Options.defaults()));
   }

@@ -45,7 +45,7 @@ final class SketchCommand {
       @Mixin SchemeOptions scheme,
       @Option(names = "--output", paramLabel = "FILE", required = true) String output,
       @Mixin SparkOptions sparkOptions) {
-    String sql = query.single();
+    String sql = query.single(sparkOptions);
     sparkOptions.withSession(
         spark -> {
           Location file =

@@ -30,7 +30,10 @@ final class SparkOptions {
       return;
     }
 
-    SparkSession spark = SparkSession.builder().config(configure()).getOrCreate();
+    SparkConf conf = configure();
+    Metastore.useIfPresent(conf);
+    ResultTable.appendOncePerApplication(conf);
+    SparkSession spark = SparkSession.builder().config(conf).getOrCreate();
     try {
       work.accept(spark);
     } finally {
@@ -47,9 +50,17 @@ final class SparkOptions {
         || "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
       withSession(spark -> work.accept(spark.sessionState().newHadoopConf()));
     } else {
-      SparkConf conf = configure();
-      work.accept(SparkHadoopUtil.get().newConfiguration(conf));
+      work.accept(hadoopConf());
     }
+  }
+
+  /** The settings of Hadoop's file systems, without starting Spark. */
+  Configuration hadoopConf() {
+    if (SparkSession.getActiveSession().isDefined()) {
+      return SparkSession.active().sessionState().newHadoopConf();
+    }
+    SparkConf conf = configure();
+    return SparkHadoopUtil.get().newConfiguration(conf);
   }
 
   private SparkConf configure() {

@@ -32,6 +32,7 @@ final class TableOptions {
   private CommandSpec spec = CommandSpec.create();
 
   private List<String> names = List.of();
+  private String catalogAdvice = "";
 
   void register(SparkSession spark, List<String> statements) {
     register(spark, statements, String.join(" ", statements));
@@ -49,6 +50,7 @@ final class TableOptions {
       files.add(table.substring(0, equals), table.substring(equals + 1));
     }
     names = files.names();
+    catalogAdvice = Metastore.advice(spark);
     files.register(
         statements,
         sql,
@@ -58,6 +60,10 @@ final class TableOptions {
 
   /** What to tell a user whose query names a table that is nowhere. */
   String advice() {
+    return adviceOnFiles() + ". " + catalogAdvice;
+  }
+
+  private String adviceOnFiles() {
     if (names.isEmpty()) {
       return "give it with --table NAME=PATH or --tables DIR";
     }

@@ -8,7 +8,10 @@ import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.SparkConf;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
@@ -46,6 +49,24 @@ class ResultTableTest {
                 .as(Encoders.STRING())
                 .collectAsList())
         .containsExactlyInAnyOrder("14.0", "5.0", "3.0 {\"p\":0}", "2.0 {\"p\":1}");
+    assertThat(table.toFile().list()).hasSize(2);
+  }
+
+  @Test
+  void aLaterAttemptOfAYarnApplicationReplacesItsRows() {
+    Path table = directory.resolve("sizes.json");
+    int rows = 0;
+    for (String application : List.of("application_7_01", "application_7_01", "application_7_02")) {
+      SparkConf conf = new SparkConf(false).set("spark.yarn.app.id", application);
+      ResultTable.appendOncePerApplication(conf);
+      Stream.of(conf.getAllWithPrefix("spark.einsketch"))
+          .forEach(setting -> spark.conf().set("spark.einsketch" + setting._1(), setting._2()));
+      Run.of("estimate", "--sql=SELECT * FROM range(" + ++rows + ")", "--output", table)
+          .succeeded();
+    }
+    assertThat(spark.read().json(table.toString()).select("estimate").collectAsList())
+        .extracting(row -> row.getDouble(0))
+        .containsExactlyInAnyOrder(2.0, 3.0);
     assertThat(table.toFile().list()).hasSize(2);
   }
 
