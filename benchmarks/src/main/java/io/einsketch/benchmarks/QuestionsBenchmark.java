@@ -5,8 +5,8 @@ import io.einsketch.Options;
 import io.einsketch.internal.exact.ExactContraction;
 import io.einsketch.internal.explain.Findings;
 import io.einsketch.internal.interval.Interval;
-import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.JoinOrder;
+import io.einsketch.internal.network.RelationSet;
 import io.einsketch.spark.GroupedEstimate;
 import io.einsketch.spark.GroupedJoinSize;
 import io.einsketch.spark.internal.plan.JoinQuery;
@@ -109,7 +109,7 @@ final class QuestionsBenchmark implements Callable<Integer> {
   /** Exact sizes, and the best of all bushy trees, cross joins included. */
   private static final class TrueCosts {
     private final LoadedQuery query;
-    private final Map<IndexSet, Double> sizes = new HashMap<>();
+    private final Map<RelationSet, Double> sizes = new HashMap<>();
 
     TrueCosts(LoadedQuery query) {
       this.query = query;
@@ -120,20 +120,20 @@ final class QuestionsBenchmark implements Callable<Integer> {
           / Math.max(1, below(query.network().ids()));
     }
 
-    private double below(IndexSet ids) {
+    private double below(RelationSet ids) {
       return LongStream.range(1, ids.bits())
-          .mapToObj(IndexSet::new)
+          .mapToObj(RelationSet::new)
           .filter(ids::containsAll)
           .mapToDouble(left -> made(left) + made(ids.minus(left)))
           .min()
           .orElseThrow();
     }
 
-    private double made(IndexSet ids) {
+    private double made(RelationSet ids) {
       return ids.size() == 1 ? 0 : rows(ids) + below(ids);
     }
 
-    private double rows(IndexSet ids) {
+    private double rows(RelationSet ids) {
       return sizes.computeIfAbsent(
           ids, unused -> ExactContraction.of(query.network().restrictedTo(ids), query.operands()));
     }

@@ -6,8 +6,8 @@ import io.einsketch.internal.dense.Matrices;
 import io.einsketch.internal.einsum.Extents;
 import io.einsketch.internal.einsum.Subscripts;
 import io.einsketch.internal.embed.DataNetwork;
-import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.JoinOrder;
+import io.einsketch.internal.network.RelationSet;
 import io.einsketch.tensor.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,9 +36,9 @@ public final class TensorNetwork {
   }
 
   public static TensorNetwork of(String subscripts, Tensor... tensors) {
-    if (tensors.length > IndexSet.MAX_INDICES) {
+    if (tensors.length > RelationSet.MAX_RELATIONS) {
       throw new BadInputException(
-          "a network has at most %d tensors".formatted(IndexSet.MAX_INDICES));
+          "a network has at most %d tensors".formatted(RelationSet.MAX_RELATIONS));
     }
     Subscripts parsed =
         Subscripts.parse(

@@ -90,7 +90,7 @@ class JoinSketchTest {
   void intervalsHoldTheTruthAndValuesAreThoseOfADirectRun(Joins join) {
     Contractible example = join.example();
     double truth = ExactContraction.of(example.network(), example.tensors());
-    int seeds = 100;
+    int seeds = Trials.COVERAGE_SEEDS;
     int covered = 0;
     for (int seed = 0; seed < seeds; seed++) {
       Options options = Options.defaults().withSize(1024).withSeed(seed);
@@ -106,7 +106,7 @@ class JoinSketchTest {
             .isEqualTo(example.network().isAcyclic() ? Method.CORRELATION : Method.CONVOLUTION);
       }
     }
-    assertThat(covered).isGreaterThanOrEqualTo(Trials.fewestSuccesses(seeds, 0.95));
+    Trials.assertRateIsAtLeast(0.95, covered, seeds);
   }
 
   static Stream<Arguments> strangers() {

@@ -12,6 +12,9 @@ import org.apache.commons.math3.stat.StatUtils;
  * estimator exceeds about once in a million seeds.
  */
 public record Trials(double[] values) {
+  /** Enough for {@link #assertRateIsAtLeast} at 95%. */
+  public static final int COVERAGE_SEEDS = 450;
+
   public double mean() {
     return StatUtils.mean(values);
   }
@@ -31,8 +34,15 @@ public record Trials(double[] values) {
     assertThat(tolerance()).as("resolution of the test").isLessThan(Math.abs(expected) / 2);
   }
 
-  /** The fewest successes that a true rate gives, but for one time in a million. */
-  public static int fewestSuccesses(int trials, double rate) {
-    return new BinomialDistribution(null, trials, rate).inverseCumulativeProbability(1e-6);
+  /**
+   * Checks that something holds at a rate, in a way that a true rate passes but for one time in a
+   * million, and that one ten points lower fails at least 99 times in 100.
+   */
+  public static void assertRateIsAtLeast(double rate, long successes, int trials) {
+    int fewest = new BinomialDistribution(null, trials, rate).inverseCumulativeProbability(1e-6);
+    assertThat(new BinomialDistribution(null, trials, rate - 0.1).cumulativeProbability(fewest - 1))
+        .as("power of the test")
+        .isGreaterThan(0.99);
+    assertThat(successes).as("successes in %d trials", trials).isGreaterThanOrEqualTo(fewest);
   }
 }

@@ -1,8 +1,8 @@
 package io.einsketch.internal.compress;
 
 import io.einsketch.internal.dense.Memory;
-import io.einsketch.internal.interval.RepeatedEstimate;
 import io.einsketch.internal.sketch.Counters;
+import io.einsketch.internal.sketch.Medians;
 import io.einsketch.internal.sketch.Vectors;
 import io.einsketch.tensor.Tensor;
 import java.io.Serializable;
@@ -84,7 +84,6 @@ public record HigherOrderSketch(Hashing hashing, Counters counters) implements S
    * normal.
    */
   public double expectedRelativeError() {
-    return Math.sqrt(hashing.collisions())
-        * RepeatedEstimate.medianDeviation(hashing.repetitions());
+    return Math.sqrt(hashing.collisions()) * Medians.deviation(hashing.repetitions());
   }
 }

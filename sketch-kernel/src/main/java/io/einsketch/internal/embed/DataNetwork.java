@@ -1,8 +1,8 @@
 package io.einsketch.internal.embed;
 
 import io.einsketch.internal.dense.Labelled;
-import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.JoinOrder;
+import io.einsketch.internal.network.RelationSet;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -68,11 +68,9 @@ public record DataNetwork(List<Labelled> tensors, List<Integer> outputs, JoinOrd
     return labels.mapToDouble(this::size).reduce(1, (a, b) -> a * b);
   }
 
-  IndexSet holders(int label) {
-    return IndexSet.unionOf(
-        IntStream.range(0, tensors.size())
-            .filter(id -> tensors.get(id).has(label))
-            .mapToObj(IndexSet::of));
+  RelationSet holders(int label) {
+    return RelationSet.of(
+        IntStream.range(0, tensors.size()).filter(id -> tensors.get(id).has(label)));
   }
 
   /** The labels that a subtree's result has: those that the rest or the output needs. */

@@ -5,9 +5,9 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.JoinOrder;
 import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.RelationSet;
 import io.einsketch.internal.pass.Runner;
 import io.einsketch.internal.pass.Scanner;
 import java.util.List;
@@ -19,9 +19,9 @@ public record Findings(
   /** Takes rival orders, whose sub-joins are estimated too. */
   public static Findings of(
       Network network, Runner runner, Options options, List<JoinOrder> rivals) {
-    if (network.relations().size() >= IndexSet.MAX_INDICES) {
+    if (network.relations().size() >= RelationSet.MAX_RELATIONS) {
       throw new BadInputException(
-          "explain takes at most %d relations".formatted(IndexSet.MAX_INDICES - 1));
+          "explain takes at most %d relations".formatted(RelationSet.MAX_RELATIONS - 1));
     }
     // An estimate under way holds about three summaries that it shares with no other.
     long summaryBytes =

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.network.IndexSet;
 import io.einsketch.internal.network.JoinOrder;
 import io.einsketch.internal.network.Network;
+import io.einsketch.internal.network.RelationSet;
 import io.einsketch.internal.pass.Runner;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -29,8 +29,9 @@ public final class SubJoins {
   private final Network network;
   private final Lockstep lockstep;
   private final Options options;
-  private final Map<IndexSet, Estimate> estimates =
-      new TreeMap<>(Comparator.comparingInt(IndexSet::size).thenComparingLong(IndexSet::bits));
+  private final Map<RelationSet, Estimate> estimates =
+      new TreeMap<>(
+          Comparator.comparingInt(RelationSet::size).thenComparingLong(RelationSet::bits));
 
   SubJoins(Network network, Lockstep lockstep, Options options) {
     this.network = network;
@@ -38,7 +39,7 @@ public final class SubJoins {
     this.options = options;
     int count = network.relations().size();
     if (isExhaustive()) {
-      estimate(LongStream.range(1, 1L << count).mapToObj(IndexSet::new));
+      estimate(LongStream.range(1, 1L << count).mapToObj(RelationSet::new));
     } else {
       searchGreedily();
     }
@@ -49,13 +50,13 @@ public final class SubJoins {
   }
 
   /** From the fewest relations to the most. */
-  public Map<IndexSet, Estimate> estimates() {
+  public Map<RelationSet, Estimate> estimates() {
     return Collections.unmodifiableMap(estimates);
   }
 
   /** Makes sure that the connected parts of each set of relations are estimated. */
-  void estimate(Stream<IndexSet> sets) {
-    List<IndexSet> missing =
+  void estimate(Stream<RelationSet> sets) {
+    List<RelationSet> missing =
         sets.flatMap(this::parts).distinct().filter(part -> !estimates.containsKey(part)).toList();
     List<Estimate> results =
         lockstep.run(
@@ -69,12 +70,12 @@ public final class SubJoins {
 
   /** Joins the two neighbouring groups whose join is smallest, until no neighbours are left. */
   private void searchGreedily() {
-    List<IndexSet> groups =
+    List<RelationSet> groups =
         new ArrayList<>(
-            network.relations().stream().map(relation -> IndexSet.of(relation.id())).toList());
+            network.relations().stream().map(relation -> RelationSet.of(relation.id())).toList());
     estimate(groups.stream());
     while (true) {
-      List<IndexSet> joins =
+      List<RelationSet> joins =
           groups.stream()
               .flatMap(
                   left -> groups.stream().filter(right -> !right.equals(left)).map(left::union))
@@ -85,18 +86,18 @@ public final class SubJoins {
         return;
       }
       estimate(joins.stream());
-      IndexSet smallest = Collections.min(joins, Comparator.comparingDouble(this::rows));
+      RelationSet smallest = Collections.min(joins, Comparator.comparingDouble(this::rows));
       groups.removeIf(smallest::containsAll);
       groups.add(smallest);
     }
   }
 
-  private Stream<IndexSet> parts(IndexSet relations) {
+  private Stream<RelationSet> parts(RelationSet relations) {
     return network.restrictedTo(relations).components().stream().map(Network::ids);
   }
 
   /** Where noise hides a size, the middle of its interval is a safer guess than the estimate. */
-  public double rows(IndexSet relations) {
+  public double rows(RelationSet relations) {
     return parts(relations)
         .map(part -> requireNonNull(estimates.get(part)))
         .mapToDouble(
@@ -112,8 +113,8 @@ public final class SubJoins {
   /** The order with the fewest intermediate rows that the estimates show. Cross joins come last. */
   JoinOrder cheapest() {
     record Plan(JoinOrder order, double rowsMade) {}
-    Map<IndexSet, Plan> best = new LinkedHashMap<>();
-    for (IndexSet set : estimates.keySet()) {
+    Map<RelationSet, Plan> best = new LinkedHashMap<>();
+    for (RelationSet set : estimates.keySet()) {
       double own = rows(set);
       Stream<Plan> plans =
           set.size() == 1

@@ -1,5 +1,6 @@
 package io.einsketch.internal.interval;
 
+import io.einsketch.internal.sketch.Medians;
 import org.apache.commons.math3.stat.StatUtils;
 
 /**
@@ -46,7 +47,7 @@ public record RepeatedEstimate(double[] values, double variance, Variance shown)
               ? Double.POSITIVE_INFINITY
               : Math.max(
                   margin,
-                  Quantiles.student(confidence, count - 1) * spread * medianDeviation(count));
+                  Quantiles.student(confidence, count - 1) * spread * Medians.deviation(count));
     }
     double median = StatUtils.percentile(values, 50);
     // In a tiny sketch everything may cancel, which shows neither the value nor the noise.
@@ -61,13 +62,5 @@ public record RepeatedEstimate(double[] values, double variance, Variance shown)
    */
   private static double medianMargin(int count, double confidence) {
     return Math.sqrt(2 / (9 * Quantiles.missRate(count, (1 - confidence) / 2)));
-  }
-
-  /**
-   * The deviation of the median of standard normal values: exact for one, within 1% for any odd
-   * count.
-   */
-  public static double medianDeviation(int count) {
-    return Math.sqrt(Math.PI / (2 * count + Math.PI - 2));
   }
 }

@@ -4,7 +4,7 @@ import java.io.Serializable;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A set of a network's indices, or of its relations' ids, which are numbered from 0 to 63. */
+/** A set of a network's indices, which are numbered from 0 to 63. */
 public record IndexSet(long bits) implements Serializable {
   public static final int MAX_INDICES = Long.SIZE;
   public static final IndexSet EMPTY = new IndexSet(0);

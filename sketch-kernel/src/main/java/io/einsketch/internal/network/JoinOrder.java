@@ -11,9 +11,9 @@ import java.util.stream.Stream;
  * @param relations the ids of its leaves
  * @param sides none for a single relation, and otherwise two
  */
-public record JoinOrder(IndexSet relations, List<JoinOrder> sides) {
+public record JoinOrder(RelationSet relations, List<JoinOrder> sides) {
   public static JoinOrder of(int relation) {
-    return new JoinOrder(IndexSet.of(relation), List.of());
+    return new JoinOrder(RelationSet.of(relation), List.of());
   }
 
   public JoinOrder join(JoinOrder right) {
@@ -26,12 +26,12 @@ public record JoinOrder(IndexSet relations, List<JoinOrder> sides) {
   }
 
   /** The relations of each join but the last, whose result every order has to make. */
-  public Stream<IndexSet> intermediates() {
+  public Stream<RelationSet> intermediates() {
     return sides.stream().flatMap(JoinOrder::joins);
   }
 
   /** The relations of each join, in an order in which they can run. */
-  public Stream<IndexSet> joins() {
+  public Stream<RelationSet> joins() {
     return sides.isEmpty() ? Stream.empty() : Stream.concat(intermediates(), Stream.of(relations));
   }
 

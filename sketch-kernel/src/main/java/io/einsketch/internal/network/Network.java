@@ -115,12 +115,12 @@ public record Network(List<Relation> relations, IndexSet outputs) {
     return components;
   }
 
-  public IndexSet ids() {
-    return IndexSet.unionOf(relations.stream().map(relation -> IndexSet.of(relation.id())));
+  public RelationSet ids() {
+    return RelationSet.of(relations.stream().mapToInt(Relation::id));
   }
 
   /** The sub-join of the relations with these ids. */
-  public Network restrictedTo(IndexSet ids) {
+  public Network restrictedTo(RelationSet ids) {
     return only(relations.stream().filter(relation -> ids.contains(relation.id())).toList());
   }
 

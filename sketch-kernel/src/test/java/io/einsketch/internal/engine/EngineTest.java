@@ -71,7 +71,7 @@ class EngineTest {
     double allowed = 0.5 * Math.sqrt(example.squaredNorms());
     int met = 0;
     int withinWorstCase = 0;
-    for (int seed = 0; seed < 200; seed++) {
+    for (int seed = 0; seed < Trials.COVERAGE_SEEDS; seed++) {
       Estimate estimate =
           estimate(
               example,
@@ -80,8 +80,8 @@ class EngineTest {
       withinWorstCase +=
           Math.abs(estimate.value() - truth) <= estimate.worstCaseError().orElseThrow() ? 1 : 0;
     }
-    assertThat(met).isGreaterThanOrEqualTo(Trials.fewestSuccesses(200, 0.98));
-    assertThat(withinWorstCase).isGreaterThanOrEqualTo(Trials.fewestSuccesses(200, 0.98));
+    Trials.assertRateIsAtLeast(0.98, met, Trials.COVERAGE_SEEDS);
+    Trials.assertRateIsAtLeast(0.98, withinWorstCase, Trials.COVERAGE_SEEDS);
   }
 
   @ParameterizedTest

@@ -127,7 +127,7 @@ class GroupsEngineTest {
     Contractible example = large(subscripts, domain);
     Map<List<Long>, Interval> truth =
         byKey(evaluate(example, outputs, example.runner(), Options.defaults(), 4).groups());
-    int seeds = 60;
+    int seeds = Trials.COVERAGE_SEEDS;
     Map<List<Long>, Integer> covered = new HashMap<>();
     int resolved = 0;
     for (int seed = 0; seed < seeds; seed++) {
@@ -152,9 +152,7 @@ class GroupsEngineTest {
     }
     assertThat(covered)
         .hasSize((int) Math.pow(4, outputs.length()))
-        .allSatisfy(
-            (key, count) ->
-                assertThat(count).isGreaterThanOrEqualTo(Trials.fewestSuccesses(seeds, 0.95)));
+        .allSatisfy((key, count) -> Trials.assertRateIsAtLeast(0.95, count, seeds));
     assertThat(resolved).as("the largest group stands clear of the noise").isGreaterThan(seeds / 2);
   }
 
@@ -173,7 +171,7 @@ class GroupsEngineTest {
     }
     Map<List<Long>, Interval> truth =
         byKey(evaluate(example, "gh", example.runner(), Options.defaults(), 12).groups());
-    int seeds = 40;
+    int seeds = Trials.COVERAGE_SEEDS;
     // Groups share a sample, so each seed is one trial, of one group.
     long covered =
         IntStream.range(0, seeds)
@@ -193,7 +191,7 @@ class GroupsEngineTest {
                       && truth.get(key).value() <= interval.upper();
                 })
             .count();
-    assertThat(covered).isGreaterThanOrEqualTo(Trials.fewestSuccesses(seeds, 0.95));
+    Trials.assertRateIsAtLeast(0.95, covered, seeds);
   }
 
   @ParameterizedTest

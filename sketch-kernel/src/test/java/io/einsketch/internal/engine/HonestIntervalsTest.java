@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class HonestIntervalsTest {
-  private static final int SEEDS = 150;
+  private static final int SEEDS = Trials.COVERAGE_SEEDS;
 
   static Stream<Arguments> cases() {
     return Arrays.stream(Joins.values())
@@ -53,7 +53,7 @@ class HonestIntervalsTest {
           .isPositive()
           .isLessThanOrEqualTo(example.operands().size() * 256L * 5 * 8);
     }
-    assertThat(covered).isGreaterThanOrEqualTo(Trials.fewestSuccesses(SEEDS, 0.95));
+    Trials.assertRateIsAtLeast(0.95, covered, SEEDS);
   }
 
   /** An interval that is merely wide would pass the test above. */

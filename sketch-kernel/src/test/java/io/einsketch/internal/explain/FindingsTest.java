@@ -2,14 +2,13 @@ package io.einsketch.internal.explain;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.engine.Engine;
 import io.einsketch.internal.exact.ExactContraction;
-import io.einsketch.internal.network.IndexSet;
+import io.einsketch.internal.network.RelationSet;
 import io.einsketch.internal.pass.MemoryRunner;
 import io.einsketch.internal.pass.Pass;
 import io.einsketch.internal.pass.Runner;
@@ -17,6 +16,7 @@ import io.einsketch.internal.pass.Scanned;
 import io.einsketch.internal.tensor.Rows;
 import io.einsketch.internal.tensor.Summary;
 import io.einsketch.testing.Contractible;
+import io.einsketch.testing.Trials;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -56,7 +56,7 @@ class FindingsTest {
     return example;
   }
 
-  private static double trueRows(Contractible example, IndexSet ids) {
+  private static double trueRows(Contractible example, RelationSet ids) {
     return new Contractible(
             ids.stream().mapToObj(example.operands()::get).toList(),
             ids.stream().mapToObj(example.tensors()::get).toList())
@@ -64,7 +64,7 @@ class FindingsTest {
   }
 
   /** Tries every tree of connected sub-joins. */
-  private static double fewestRows(Contractible example, IndexSet ids) {
+  private static double fewestRows(Contractible example, RelationSet ids) {
     if (ids.size() == 1) {
       return 0;
     }
@@ -73,7 +73,7 @@ class FindingsTest {
     }
     return trueRows(example, ids)
         + LongStream.range(1, ids.bits())
-            .mapToObj(IndexSet::new)
+            .mapToObj(RelationSet::new)
             .filter(ids::containsAll)
             .mapToDouble(left -> fewestRows(example, left) + fewestRows(example, ids.minus(left)))
             .min()
@@ -84,7 +84,7 @@ class FindingsTest {
   @ValueSource(strings = {"a,ab,bc,c", "a,a,a,a", "ab,bc,ca,cd,d", "abc,ab,bc,a"})
   void everySubJoinAndTheOrderMatchBruteForce(String subscripts) {
     Contractible example = unitRows(subscripts, 2);
-    IndexSet all = example.network().ids();
+    RelationSet all = example.network().ids();
     Findings findings =
         Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
 
@@ -94,7 +94,7 @@ class FindingsTest {
                 LongStream.rangeClosed(1, all.bits())
                     .filter(
                         ids ->
-                            example.network().restrictedTo(new IndexSet(ids)).components().size()
+                            example.network().restrictedTo(new RelationSet(ids)).components().size()
                                 == 1)
                     .count())
         .allSatisfy(
@@ -141,9 +141,9 @@ class FindingsTest {
             "a,ab,b",
             order -> {
               Rows rows = new Rows(order, 0);
-              for (int row = 0; row < 150_000; row++) {
-                long[] keys = random.longs(order, 0, 80_000).toArray();
-                keys[0] = row % 200 == 0 ? -1 : keys[0];
+              for (int row = 0; row < 6000; row++) {
+                long[] keys = random.longs(order, 0, 5000).toArray();
+                keys[0] = row % 5 == 0 ? -1 : keys[0];
                 rows.add(1, keys);
               }
               return rows;
@@ -156,20 +156,38 @@ class FindingsTest {
                 example.tensors().get(0),
                 middle.where(row -> middle.column(0)[row] == -1),
                 example.tensors().get(2)));
-    Findings findings =
-        Findings.of(
-            example.network(),
-            new MemoryRunner(example.tensors(), 3),
-            Options.defaults().withSize(16_384),
-            List.of());
+    int covered = 0;
+    for (int seed = 0; seed < Trials.COVERAGE_SEEDS; seed++) {
+      Findings findings =
+          Findings.of(
+              example.network(),
+              new MemoryRunner(example.tensors(), 3),
+              Options.defaults().withSize(256).withSeed(seed),
+              List.of());
+      HotKeys.Hit hottest = findings.hotKeys().get(0);
+      assertThat(List.of(hottest.index(), hottest.fingerprint())).containsExactly(0, -1L);
+      assertThat(findings.whole().exact()).isFalse();
+      covered += hottest.rows().lower() <= truth && truth <= hottest.rows().upper() ? 1 : 0;
+    }
+    Trials.assertRateIsAtLeast(0.95, covered, Trials.COVERAGE_SEEDS);
+  }
 
-    HotKeys.Hit hottest = findings.hotKeys().get(0);
-    assertThat(List.of(hottest.index(), hottest.fingerprint())).containsExactly(0, -1L);
-    assertThat(findings.whole().exact()).isFalse();
-    assertThat(hottest.rows().value() / findings.whole().value())
-        .isCloseTo(
-            truth / ExactContraction.of(example.network(), example.tensors()),
-            withinPercentage(10));
+  /** More distinct keys than the summary of frequent ones holds, so that it has to drop some. */
+  @Test
+  void aPlantedKeyOutlastsTheRareOnes() {
+    Rows keys = new Rows(1, 0);
+    LongStream.range(0, 100_000).forEach(row -> keys.add(1, row % 200 == 0 ? -1 : row));
+    Contractible example = Contractible.of("a,a", order -> keys);
+    HotKeys.Hit hottest =
+        Findings.of(
+                example.network(),
+                new MemoryRunner(example.tensors(), 2),
+                Options.defaults().withSize(256),
+                List.of())
+            .hotKeys()
+            .get(0);
+    assertThat(hottest.fingerprint()).isEqualTo(-1);
+    assertThat(hottest.rows().value()).isEqualTo(500 * 500);
   }
 
   @Test

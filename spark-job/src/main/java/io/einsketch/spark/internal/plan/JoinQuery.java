@@ -3,26 +3,17 @@ package io.einsketch.spark.internal.plan;
 import io.einsketch.BadInputException;
 import io.einsketch.internal.network.Network;
 import io.einsketch.internal.network.Operand;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.OptionalInt;
-import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.EqualNull;
-import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
-import org.apache.spark.sql.catalyst.expressions.EqualTo;
-import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.parser.ParseException;
 import org.apache.spark.sql.catalyst.parser.ParserInterface;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Command;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -35,7 +26,7 @@ public record JoinQuery(
     List<Operand> operands,
     List<Source> sources,
     List<Grouping> groups,
-    Written written) {
+    QueryText text) {
   /** The join alone, without any groups. */
   public Network network() {
     return Network.of(operands);
@@ -53,7 +44,7 @@ public record JoinQuery(
     if (!groups.isEmpty()) {
       throw Refusal.of(
           "one number for a GROUP BY (see GroupedJoinSize)",
-          Catalyst.descendants(written.plan())
+          Catalyst.descendants(text.plan())
               .filter(Aggregate.class::isInstance)
               .findFirst()
               .orElseThrow());
@@ -66,7 +57,10 @@ public record JoinQuery(
   }
 
   public List<String> warnings() {
-    return sources.stream().flatMap(source -> Doubts.about(source, groups)).distinct().toList();
+    return sources.stream()
+        .flatMap(source -> TypeWarnings.about(source, groups))
+        .distinct()
+        .toList();
   }
 
   /** For callers of the Java API, who have no standard error of ours. */
@@ -95,7 +89,7 @@ public record JoinQuery(
 
   /** The joined rows themselves, without the conditions and weights that the COUNT or SUM adds. */
   public JoinQuery rowsOnly() {
-    return of(spark, written.sql(), written.plan(), false);
+    return of(spark, text.sql(), text.plan(), false);
   }
 
   /** Rewrites the parsed plan before it is analysed. */
@@ -127,76 +121,18 @@ public record JoinQuery(
       SparkSession spark, String sql, LogicalPlan analyzed, boolean measured) {
     LogicalPlan plan = Catalyst.inlineCommonTables(analyzed);
     Measure measure = Measure.of(plan);
-    FlatJoin join = new FlatJoin(measure.rows());
-    List<TableScan> scans = join.tables().stream().map(TableScan::new).toList();
-    JoinKeys keys = new JoinKeys();
-    join.conditions().forEach(condition -> place(condition, join, scans, keys, TableScan::require));
+    QueryTreeReader reader = new QueryTreeReader(measure.rows());
+    NetworkBuilder network = new NetworkBuilder(reader.tree());
     if (measured) {
-      measure
-          .conditions(join)
-          .forEach(condition -> place(condition, join, scans, keys, TableScan::requireAfterJoin));
-      measure.distribute(join, scans);
+      measure.distribute(reader, network);
     }
-    List<Grouping> groups =
-        measure.groups(
-            join,
-            keys,
-            (table, value) ->
-                measured ? scans.get(table).evaluateAfterJoin(value) : AfterJoin.orNull(value));
-    List<Operand> operands = new ArrayList<>();
-    List<Source> sources = new ArrayList<>();
-    for (int table = 0; table < scans.size(); table++) {
-      operands.add(new Operand(name(join.tables().get(table), table), keys.labels(table)));
-      sources.add(scans.get(table).toSource(keys.expressions(table)));
-    }
+    List<Grouping> groups = measure.groups(reader, network, measured);
     return new JoinQuery(
         spark,
-        operands,
-        sources,
+        network.operands(),
+        network.sources(),
         groups,
-        new Written(sql, plan, measure.selected(join), join.definesColumns()));
-  }
-
-  /** Every condition becomes a table's filter or a pair of keys, or else is refused. */
-  private static void place(
-      Expression condition,
-      FlatJoin join,
-      List<TableScan> scans,
-      JoinKeys keys,
-      BiConsumer<TableScan, Expression> filter) {
-    OptionalInt table = join.tableOf(condition);
-    if (table.isPresent()) {
-      filter.accept(scans.get(table.getAsInt()), condition);
-      return;
-    }
-    if (condition instanceof EqualNull call) {
-      place(call.replacement(), join, scans, keys, filter);
-      return;
-    }
-    if (!(condition instanceof EqualTo || condition instanceof EqualNullSafe)) {
-      throw Refusal.of("a condition across tables that is not an equality", condition);
-    }
-    List<JoinKeys.Key> sides = new ArrayList<>();
-    for (Expression side : Catalyst.list(condition.children())) {
-      int owner =
-          join.tableOf(side)
-              .orElseThrow(
-                  () -> Refusal.of("an equality with several tables on one side", condition));
-      Expression key = JoinKeys.comparable(side);
-      if (condition instanceof EqualTo) {
-        scans.get(owner).requireNotNull(key);
-      }
-      sides.add(new JoinKeys.Key(owner, key));
-    }
-    keys.equate(sides.get(0), sides.get(1));
-  }
-
-  private static String name(LogicalPlan table, int position) {
-    return Catalyst.descendants(table)
-        .flatMap(
-            node -> node instanceof SubqueryAlias named ? Stream.of(named.alias()) : Stream.empty())
-        .findFirst()
-        .orElse("table " + (position + 1));
+        new QueryText(sql, plan, measure.selected(reader), reader.definesColumns()));
   }
 
   /** Checked before analysis, during which Spark runs some statements. */

@@ -5,8 +5,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.function.BiFunction;
-import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
@@ -43,8 +41,8 @@ record Measure(
   static Measure of(LogicalPlan plan) {
     LogicalPlan node = plan;
     boolean passesAll = true;
-    while (FlatJoin.keepsRows(node) || renamesOneColumn(node) || keepsFirstRow(node)) {
-      passesAll &= FlatJoin.keepsRows(node);
+    while (QueryTreeReader.keepsRows(node) || renamesOneColumn(node) || keepsFirstRow(node)) {
+      passesAll &= QueryTreeReader.keepsRows(node);
       node = node.children().head();
     }
     if (!(node instanceof Aggregate top && (passesAll || top.groupingExpressions().isEmpty()))) {
@@ -79,15 +77,18 @@ record Measure(
     return new Measure(top.child(), Optional.of(call), columns, grouping);
   }
 
-  /** Makes each grouping expression a key of its table, in the form that its scan evaluates. */
-  List<Grouping> groups(
-      FlatJoin join, JoinKeys keys, BiFunction<Integer, Expression, Expression> evaluation) {
+  /**
+   * Makes each grouping expression a key of its table. One that fails is an error only if the
+   * query's own measure is asked for.
+   */
+  List<Grouping> groups(QueryTreeReader reader, NetworkBuilder network, boolean measured) {
     return grouping.stream()
         .map(
             group -> {
-              Expression value = join.resolve(group);
+              Expression value = reader.resolve(group);
               int table =
-                  join.tableOf(value)
+                  reader
+                      .tableOf(value)
                       .orElseThrow(
                           () ->
                               Refusal.of("a GROUP BY on an expression over several tables", group));
@@ -103,66 +104,66 @@ record Measure(
                   name,
                   value,
                   table,
-                  keys.addGroup(
-                      new JoinKeys.Key(
-                          table, JoinKeys.fingerprintable(evaluation.apply(table, value)))));
+                  network.addGroup(
+                      table,
+                      measured
+                          ? network.scan(table).evaluateAfterJoin(value)
+                          : AfterJoin.orNull(value)));
             })
         .toList();
   }
 
-  List<Map.Entry<String, Expression>> selected(FlatJoin join) {
+  List<Map.Entry<String, Expression>> selected(QueryTreeReader reader) {
     return columns.stream()
-        .map(column -> Map.entry(column.name(), join.define(unaliased(column))))
+        .map(column -> Map.entry(column.name(), reader.define(unaliased(column))))
         .toList();
   }
 
-  /** The conditions that the aggregate's FILTER clause puts on the rows. */
-  Stream<Expression> conditions(FlatJoin join) {
-    return aggregate.stream()
-        .filter(call -> call.filter().isDefined())
-        .flatMap(call -> Catalyst.conjuncts(join.resolve(call.filter().get())));
-  }
-
-  /** Gives each table its part of the aggregate's argument. */
-  void distribute(FlatJoin join, List<TableScan> scans) {
+  /** Gives each table its part of the aggregate's FILTER clause and argument. */
+  void distribute(QueryTreeReader reader, NetworkBuilder network) {
     if (aggregate.isEmpty()) {
       return;
     }
     AggregateExpression call = aggregate.get();
+    if (call.filter().isDefined()) {
+      reader.conditions(call.filter().get()).forEach(network::requireAfterJoin);
+    }
     for (Expression argument : Catalyst.list(call.aggregateFunction().children())) {
-      Expression resolved = join.resolve(argument);
+      Expression resolved = reader.resolve(argument);
       if (call.aggregateFunction() instanceof Count) {
         int table =
-            join.tableOf(resolved)
+            reader
+                .tableOf(resolved)
                 .orElseThrow(
                     () -> Refusal.of("a COUNT of an expression over several tables", call));
-        scans.get(table).requireAfterJoin(new IsNotNull(resolved));
+        network.scan(table).requireAfterJoin(new IsNotNull(resolved));
       } else if (resolved.dataType() instanceof NumericType) {
-        factor(resolved, false, join, scans);
+        factor(resolved, false, reader, network);
       } else {
         throw Refusal.of("a SUM of " + resolved.dataType().sql(), call);
       }
     }
   }
 
-  private void factor(Expression term, boolean divisor, FlatJoin join, List<TableScan> scans) {
-    OptionalInt table = join.tableOf(term);
+  private void factor(
+      Expression term, boolean divisor, QueryTreeReader reader, NetworkBuilder network) {
+    OptionalInt table = reader.tableOf(term);
     if (table.isPresent()) {
       Expression number = Weights.toDouble(term);
-      scans
-          .get(table.getAsInt())
+      network
+          .scan(table.getAsInt())
           .multiplyBy(divisor ? new Divide(Weights.constant(1), number) : number);
     } else if (term instanceof Multiply product) {
-      factor(product.left(), divisor, join, scans);
-      factor(product.right(), divisor, join, scans);
+      factor(product.left(), divisor, reader, network);
+      factor(product.right(), divisor, reader, network);
     } else if (term instanceof Divide quotient && !divisor) {
-      factor(quotient.left(), false, join, scans);
-      factor(quotient.right(), true, join, scans);
+      factor(quotient.left(), false, reader, network);
+      factor(quotient.right(), true, reader, network);
     } else if (term instanceof UnaryMinus negation) {
-      scans.get(0).multiplyBy(Weights.constant(-1));
-      factor(negation.child(), divisor, join, scans);
+      network.scan(0).multiplyBy(Weights.constant(-1));
+      factor(negation.child(), divisor, reader, network);
     } else if (term instanceof Cast cast && keepsValue(cast)) {
-      factor(cast.child(), divisor, join, scans);
+      factor(cast.child(), divisor, reader, network);
     } else {
       throw Refusal.of(
           "a SUM of anything but a product of single-table expressions", aggregate.orElseThrow());

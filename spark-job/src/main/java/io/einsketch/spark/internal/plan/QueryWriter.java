@@ -56,7 +56,7 @@ public final class QueryWriter {
   /** The same query with its joins in an order, unless it cannot be written faithfully. */
   public Optional<String> inOrder(JoinOrder order) {
     boolean sorted =
-        Catalyst.descendants(query.written().plan())
+        Catalyst.descendants(query.text().plan())
             .anyMatch(node -> node instanceof Sort && Refusal.hasJoin(node));
     return Optional.of(write(order) + (sorted ? "\n-- The ORDER BY is left out." : ""))
         .filter(this::isFaithful);
@@ -66,7 +66,7 @@ public final class QueryWriter {
     List<String> conditions =
         IntStream.range(0, names.size()).boxed().flatMap(this::conditions).toList();
     return commonTables()
-        + query.written().selected().stream()
+        + query.text().selected().stream()
             .map(this::text)
             .collect(Collectors.joining(", ", "SELECT ", "\n"))
         + "FROM "
@@ -83,9 +83,9 @@ public final class QueryWriter {
   private boolean isFaithful(String sql) {
     // BETWEEN, nvl and their like print their arguments as written, which may now mean others.
     boolean stale =
-        query.written().renames()
+        query.text().renames()
             && Stream.of(
-                    query.written().selected().stream().map(Map.Entry::getValue),
+                    query.text().selected().stream().map(Map.Entry::getValue),
                     query.sources().stream()
                         .flatMap(
                             source ->
@@ -204,7 +204,7 @@ public final class QueryWriter {
 
   /** The query's WITH clause, which the tables' names may refer to. */
   private String commonTables() {
-    String sql = query.written().sql();
+    String sql = query.text().sql();
     try {
       if (sql.isEmpty()
           || !(query.spark().sessionState().sqlParser().parsePlan(sql)

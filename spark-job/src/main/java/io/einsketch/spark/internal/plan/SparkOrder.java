@@ -24,8 +24,7 @@ public final class SparkOrder {
           .forEach(column -> tableByColumn.putIfAbsent(column, id));
     }
     return orderOf(
-            Catalyst.execution(query.spark(), query.written().plan()).optimizedPlan(),
-            tableByColumn)
+            Catalyst.execution(query.spark(), query.text().plan()).optimizedPlan(), tableByColumn)
         .filter(order -> order.relations().size() == query.sources().size());
   }
 

@@ -108,7 +108,7 @@ public final class TableNames {
             .allMatch(
                 node ->
                     node.children().isEmpty()
-                        || FlatJoin.keepsRows(node)
+                        || QueryTreeReader.keepsRows(node)
                         || node instanceof Project
                         || node instanceof Filter
                         || node instanceof Generate

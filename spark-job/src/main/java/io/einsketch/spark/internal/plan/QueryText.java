@@ -12,5 +12,5 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
  * @param selected over the tables' columns, by name
  * @param renames whether a SELECT list between the joins makes columns of its own
  */
-public record Written(
+public record QueryText(
     String sql, LogicalPlan plan, List<Map.Entry<String, Expression>> selected, boolean renames) {}

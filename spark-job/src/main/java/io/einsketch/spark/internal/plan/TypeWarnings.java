@@ -12,8 +12,8 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 
 /** What Spark will do as asked, but the user may not have meant. */
-final class Doubts {
-  private Doubts() {}
+final class TypeWarnings {
+  private TypeWarnings() {}
 
   static Stream<String> about(Source source, List<Grouping> groups) {
     Stream<String> ofKeys =

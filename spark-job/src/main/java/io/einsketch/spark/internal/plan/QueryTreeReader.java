@@ -2,7 +2,6 @@ package io.einsketch.spark.internal.plan;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,15 +26,17 @@ import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.View;
 
-/** A tree of inner joins as one FROM list and one WHERE clause. */
-final class FlatJoin {
-  private final List<LogicalPlan> tables = new ArrayList<>();
-  private final List<Expression> conditions = new ArrayList<>();
+/** Reads Spark's analysed plan as a query tree, and then other expressions in that tree's terms. */
+final class QueryTreeReader {
+  /** A subtree, and what its output columns stand for. One that is absent stands for itself. */
+  private record Scoped(QueryTree tree, Map<ExprId, Expression> scope) {}
+
+  private int tables;
   private final Map<ExprId, Integer> tableByColumn = new HashMap<>();
-  private final Map<ExprId, Expression> definitions;
+  private final Scoped root;
   private boolean definesColumns;
 
-  FlatJoin(LogicalPlan plan) {
+  QueryTreeReader(LogicalPlan plan) {
     if (!Refusal.hasJoin(plan)) {
       // Below a join these make a derived table; here they would be the whole question.
       for (LogicalPlan node : Catalyst.descendants(plan).toList()) {
@@ -44,31 +45,30 @@ final class FlatJoin {
         }
       }
     }
-    definitions = visit(plan);
+    root = visit(plan);
   }
 
   boolean definesColumns() {
     return definesColumns;
   }
 
-  /** The largest subtrees with no join in them. */
-  List<LogicalPlan> tables() {
-    return tables;
+  QueryTree tree() {
+    return root.tree;
   }
 
-  /** The conjuncts of every ON and WHERE above the tables, innermost first. */
-  List<Expression> conditions() {
-    return conditions;
+  /** The conjuncts of a condition from above the joins. */
+  List<Condition> conditions(Expression condition) {
+    return conditions(condition, root.scope);
   }
 
   /** Rewrites an expression from above the joins in terms of the tables' columns. */
   Expression define(Expression expression) {
-    return Catalyst.substitute(expression, definitions);
+    return Catalyst.substitute(expression, root.scope);
   }
 
   /** The same, for an expression that a scan will evaluate. */
   Expression resolve(Expression expression) {
-    return resolve(expression, definitions);
+    return resolve(expression, root.scope);
   }
 
   private static Expression resolve(Expression expression, Map<ExprId, Expression> scope) {
@@ -104,27 +104,37 @@ final class FlatJoin {
         || node instanceof RebalancePartitions;
   }
 
-  /** Gives what the node's output columns stand for. One that is absent stands for itself. */
-  private Map<ExprId, Expression> visit(LogicalPlan node) {
+  private Scoped visit(LogicalPlan node) {
     if (!Refusal.hasJoin(node)) {
       return addTable(node);
     } else if (node instanceof Join join && join.joinType() instanceof InnerLike) {
-      Map<ExprId, Expression> scope = new HashMap<>(visit(join.left()));
-      scope.putAll(visit(join.right()));
-      return join.condition().isDefined() ? require(join.condition().get(), scope) : scope;
+      Scoped left = visit(join.left());
+      Scoped right = visit(join.right());
+      Map<ExprId, Expression> scope = new HashMap<>(left.scope);
+      scope.putAll(right.scope);
+      List<Condition> conditions =
+          join.condition().isDefined() ? conditions(join.condition().get(), scope) : List.of();
+      return new Scoped(
+          new QueryTree.Join(join.joinType(), left.tree, right.tree, conditions), scope);
     } else if (node instanceof Filter filter) {
-      return require(filter.condition(), visit(filter.child()));
+      Scoped input = visit(filter.child());
+      return new Scoped(
+          new QueryTree.Filter(input.tree, conditions(filter.condition(), input.scope)),
+          input.scope);
     } else if (node instanceof Project project) {
-      Map<ExprId, Expression> below = visit(project.child());
+      Scoped input = visit(project.child());
       Map<ExprId, Expression> aliases = Catalyst.definitions(project.projectList());
       definesColumns |= !aliases.isEmpty();
-      return Catalyst.list(project.output()).stream()
-          .collect(
-              Collectors.toMap(
-                  Attribute::exprId,
-                  column ->
-                      Catalyst.substitute(aliases.getOrDefault(column.exprId(), column), below),
-                  (one, same) -> one));
+      return new Scoped(
+          input.tree,
+          Catalyst.list(project.output()).stream()
+              .collect(
+                  Collectors.toMap(
+                      Attribute::exprId,
+                      column ->
+                          Catalyst.substitute(
+                              aliases.getOrDefault(column.exprId(), column), input.scope),
+                      (one, same) -> one)));
     } else if (keepsRows(node)) {
       return visit(node.children().head());
     }
@@ -132,7 +142,7 @@ final class FlatJoin {
   }
 
   /** Spark 3.5 leaves two uses of a view with the same column ids, unless one join sees both. */
-  private Map<ExprId, Expression> addTable(LogicalPlan written) {
+  private Scoped addTable(LogicalPlan written) {
     Refusal.checkSubqueries(written);
     List<Attribute> columns = Catalyst.list(written.output());
     boolean clashes = columns.stream().map(Attribute::exprId).anyMatch(tableByColumn::containsKey);
@@ -140,18 +150,17 @@ final class FlatJoin {
     List<Attribute> own = Catalyst.list(table.output());
     Map<ExprId, Expression> scope = new HashMap<>();
     for (int position = 0; position < own.size(); position++) {
-      tableByColumn.put(own.get(position).exprId(), tables.size());
+      tableByColumn.put(own.get(position).exprId(), tables);
       if (clashes) {
         scope.put(columns.get(position).exprId(), own.get(position));
       }
     }
-    tables.add(table);
-    return scope;
+    return new Scoped(new QueryTree.Table(tables++, table), scope);
   }
 
   private static LogicalPlan withNewColumnIds(LogicalPlan table) {
     return table instanceof SubqueryAlias
-        ? table.mapChildren(FlatJoin::withNewColumnIds)
+        ? table.mapChildren(QueryTreeReader::withNewColumnIds)
         : new Project(
             Catalyst.seq(
                 Catalyst.list(table.output()).stream()
@@ -160,11 +169,11 @@ final class FlatJoin {
             table);
   }
 
-  private Map<ExprId, Expression> require(Expression condition, Map<ExprId, Expression> scope) {
-    Catalyst.conjuncts(condition)
+  private List<Condition> conditions(Expression condition, Map<ExprId, Expression> scope) {
+    return Catalyst.conjuncts(condition)
         .map(part -> resolve(part, scope))
         .flatMap(Catalyst::conjuncts)
-        .forEach(conditions::add);
-    return scope;
+        .map(part -> Condition.of(part, this::tableOf))
+        .toList();
   }
 }
