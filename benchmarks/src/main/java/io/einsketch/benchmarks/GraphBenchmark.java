@@ -10,6 +10,7 @@ import io.einsketch.internal.interval.Interval;
 import io.einsketch.spark.EdgeList;
 import io.einsketch.spark.GraphCount;
 import io.einsketch.spark.GraphPattern;
+import io.einsketch.spark.internal.input.EdgeColumns;
 import io.einsketch.spark.internal.input.Hints;
 import io.einsketch.spark.internal.input.TableReader;
 import io.einsketch.spark.internal.input.TensorFiles;
@@ -107,7 +108,9 @@ final class GraphBenchmark implements Runnable {
   private void real(SparkSession spark, String file, double triangles, double fourCycles) {
     TableReader reader =
         new TableReader(spark, data.resolve(file).toString(), Hints.NONE, notice -> {});
-    Dataset<Row> rows = TensorFiles.matrixMarketEdges(reader, false).orElseGet(reader::untyped);
+    Dataset<Row> rows =
+        TensorFiles.matrixMarketEdges(reader, false)
+            .orElseGet(() -> reader.untyped(EdgeColumns.USUAL));
     String[] ends = Stream.of(rows.columns()).map(name -> "`" + name + "`").toArray(String[]::new);
     Dataset<Row> edges =
         rows.selectExpr(

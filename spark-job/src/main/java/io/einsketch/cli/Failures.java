@@ -60,8 +60,11 @@ final class Failures {
   private static String withAdvice(String message, CommandLine command) {
     return command.getMixins().values().stream()
         .flatMap(mixin -> mixin instanceof TableOptions tables ? Stream.of(tables) : Stream.empty())
-        .filter(unused -> message.contains("[TABLE_OR_VIEW_NOT_FOUND]"))
-        .map(tables -> message + "; " + tables.advice())
+        .flatMap(
+            tables ->
+                message.contains("[TABLE_OR_VIEW_NOT_FOUND]")
+                    ? Stream.of(message + "; " + tables.advice())
+                    : tables.adviceOnValues(message).stream())
         .findFirst()
         .orElse(message);
   }

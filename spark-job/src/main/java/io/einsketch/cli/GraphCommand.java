@@ -6,6 +6,7 @@ import io.einsketch.Options;
 import io.einsketch.spark.EdgeList;
 import io.einsketch.spark.GraphCount;
 import io.einsketch.spark.GraphPattern;
+import io.einsketch.spark.internal.input.EdgeColumns;
 import io.einsketch.spark.internal.input.TableReader;
 import io.einsketch.spark.internal.input.TensorFiles;
 import java.util.List;
@@ -61,11 +62,14 @@ final class GraphCommand implements Runnable {
   @Option(
       names = "--source",
       paramLabel = "COLUMN",
-      description = "A name, or a position from 1 (default: 1).")
-  private String source = "1";
+      description = "A name, or a position from 1 (default: as the header says, or 1).")
+  private @Nullable String source;
 
-  @Option(names = "--target", paramLabel = "COLUMN", description = "Default: 2.")
-  private String target = "2";
+  @Option(
+      names = "--target",
+      paramLabel = "COLUMN",
+      description = "Default: as the header says, or 2.")
+  private @Nullable String target;
 
   @Option(
       names = "--weight",
@@ -91,38 +95,30 @@ final class GraphCommand implements Runnable {
           Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());
           TableReader reader = text.reader(spark, path, spec);
           Optional<Dataset<Row>> matrix = TensorFiles.matrixMarketEdges(reader, directed);
-          Dataset<Row> rows = matrix.orElseGet(reader::untyped);
-          EdgeList graph = EdgeList.of(rows, column(rows, source), column(rows, target));
-          if (rows.columns().length > 2 && weight == null && matrix.isEmpty()) {
+          EdgeColumns wanted = new EdgeColumns(source, target, weight);
+          Dataset<Row> rows = matrix.orElseGet(() -> reader.untyped(wanted));
+          List<String> columns =
+              wanted.positions(List.of(rows.columns()), path).stream()
+                  .map(position -> "`" + rows.columns()[position].replace("`", "``") + "`")
+                  .toList();
+          EdgeList graph = EdgeList.of(rows, columns.get(0), columns.get(1));
+          if (rows.columns().length > (weight == null ? 2 : 3) && matrix.isEmpty()) {
             Terminal.notice(
                 spec,
-                "the edges are %s to %s, and have no weight; see --source, --target and --weight"
-                    .formatted(column(rows, source), column(rows, target)));
+                "the edges are %s to %s%s; see --source, --target and --weight"
+                    .formatted(
+                        columns.get(0),
+                        columns.get(1),
+                        weight == null ? ", and have no weight" : ""));
           }
           graph = directed ? graph.directed() : graph;
           graph = simple ? graph.assumeSimple() : graph;
-          graph = weight == null ? graph : graph.weightedBy(column(rows, weight));
+          graph = weight == null ? graph : graph.weightedBy(columns.get(2));
           GraphCount count = graph.count(pattern, options);
           spec.commandLine().getOut().println(render(count));
           results.ifPresent(
               table -> table.add(patternName + " in " + path, count.subgraphs()).append(spark));
         });
-  }
-
-  private String column(Dataset<Row> rows, String wanted) {
-    List<String> names = List.of(rows.columns());
-    String name =
-        wanted.matches("[1-9]\\d{0,5}") && Integer.parseInt(wanted) <= names.size()
-            ? names.get(Integer.parseInt(wanted) - 1)
-            : names.stream()
-                .filter(wanted::equalsIgnoreCase)
-                .findFirst()
-                .orElseThrow(
-                    () ->
-                        new BadInputException(
-                            "%s has no column %s; it has %s"
-                                .formatted(path, wanted, String.join(", ", names))));
-    return "`" + name.replace("`", "``") + "`";
   }
 
   private String render(GraphCount count) {

@@ -13,9 +13,11 @@ import io.einsketch.spark.internal.store.QuerySketcher;
 import io.einsketch.spark.internal.store.Store;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Command;
@@ -105,14 +107,14 @@ final class SketchBuildCommand implements Runnable {
             StoredSketch sketch =
                 query != null
                     ? sketch(analyse(spark, query.single())).get(0)
-                    : sketch(spark, definition(spark, conf)).get(0);
+                    : sketch(spark, definition(spark, conf, Map.of())).get(0);
             file.write(sketch.toBytes());
           } else {
             Location folder = Location.of(conf, requireNonNull(destination.store));
             Store store =
                 query == null && definitionFile == null
                     ? Store.open(folder)
-                    : Store.create(folder, definition(spark, conf));
+                    : Store.create(folder, definition(spark, conf, storedTables(folder)));
             sketch(spark, store.definition()).forEach(sketch -> put(store, sketch));
           }
         });
@@ -135,16 +137,22 @@ final class SketchBuildCommand implements Runnable {
   }
 
   private QuerySketcher analyse(SparkSession spark, String sql) {
-    register(spark, sql, sql);
+    register(spark, sql, sql, Map.of());
     return QuerySketcher.of(JoinQuery.parse(spark, sql), scheme.applyTo(Options.defaults()));
   }
 
-  private Definition definition(SparkSession spark, Configuration conf) {
+  /** A day's text is typed as the store has it, whatever that day's cells look like. */
+  private static Map<String, StructType> storedTables(Location folder) {
+    return Store.exists(folder) ? Store.open(folder).definition().tables() : Map.of();
+  }
+
+  private Definition definition(
+      SparkSession spark, Configuration conf, Map<String, StructType> stored) {
     if (query == null) {
       return Definition.read(Location.of(conf, requireNonNull(definitionFile)));
     }
     String sql = query.single();
-    register(spark, sql, sql);
+    register(spark, sql, sql, stored);
     return Definition.of(spark, sql, scheme.applyTo(Options.defaults()));
   }
 
@@ -152,7 +160,11 @@ final class SketchBuildCommand implements Runnable {
     scheme.requireSame(definition.scheme());
     List<String> chosen = chosen(definition.shape());
     if (query == null) {
-      register(spark, String.join(" ", definition.tablesOf(spark, chosen)), definition.sql());
+      register(
+          spark,
+          String.join(" ", definition.tablesOf(spark, chosen)),
+          definition.sql(),
+          definition.tables());
     }
     if (!label.isEmpty() && where == null) {
       chosen.forEach(relation -> definition.requireRowByRow(spark, relation));
@@ -180,7 +192,8 @@ final class SketchBuildCommand implements Runnable {
     return relations.isEmpty() ? shape.names() : relations;
   }
 
-  private void register(SparkSession spark, String namesTables, String sql) {
-    tables.register(spark, List.of(namesTables), sql + " " + where + " " + weight);
+  private void register(
+      SparkSession spark, String namesTables, String sql, Map<String, StructType> defined) {
+    tables.register(spark, List.of(namesTables), sql + " " + where + " " + weight, defined);
   }
 }

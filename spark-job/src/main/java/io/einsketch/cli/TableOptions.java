@@ -4,7 +4,12 @@ import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.input.TableFiles;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -37,8 +42,20 @@ final class TableOptions {
     register(spark, statements, String.join(" ", statements));
   }
 
-  /** Opens the tables that the statements name, given all the SQL that may name their columns. */
   void register(SparkSession spark, List<String> statements, String sql) {
+    register(spark, statements, sql, Map.of());
+  }
+
+  /**
+   * Opens the tables that the statements name.
+   *
+   * @param sql all the text that may name their columns
+   * @param defined the columns that a stored definition has for each table
+   */
+  void register(
+      SparkSession spark, List<String> statements, String sql, Map<String, StructType> defined) {
+    Map<String, StructType> definedByName = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    definedByName.putAll(defined);
     TableFiles files = new TableFiles(spark);
     directories.forEach(files::addAllIn);
     for (String table : tables) {
@@ -52,8 +69,21 @@ final class TableOptions {
     files.register(
         statements,
         sql,
-        name -> text.hintsFor(name, files::has),
+        name -> text.hintsFor(name, files::has, definedByName.getOrDefault(name, new StructType())),
         notice -> Terminal.notice(spec, notice));
+  }
+
+  /**
+   * What to tell a user whose query failed on a value or a type that these files may have given.
+   */
+  Optional<String> adviceOnValues(String failure) {
+    return TextAdvice.on(
+        failure,
+        Stream.concat(
+                tables.stream().map(table -> table.substring(table.indexOf('=') + 1)),
+                directories.stream())
+            .distinct()
+            .toList());
   }
 
   /** What to tell a user whose query names a table that is nowhere. */

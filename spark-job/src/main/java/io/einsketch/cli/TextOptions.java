@@ -56,7 +56,7 @@ final class TextOptions {
   @Option(
       names = "--null",
       paramLabel = "[TABLE=]A,B",
-      description = "More cells that mean NULL; '' for none but empty ones.")
+      description = "More cells that mean NULL; '' for none, so that empty text is ''.")
   private List<String> nulls = new ArrayList<>();
 
   @Option(
@@ -87,11 +87,11 @@ final class TextOptions {
     return new TableReader(
         spark,
         path,
-        hintsFor("", name -> false),
+        hintsFor("", name -> false, new StructType()),
         notice -> Terminal.notice(command, path + ": " + notice));
   }
 
-  Hints hintsFor(String table, Predicate<String> isTable) {
+  Hints hintsFor(String table, Predicate<String> isTable, StructType defined) {
     Choice choice = new Choice(table, isTable);
     return new Hints(
         choice.of("--encoding", encodings, Charset::forName).orElse(null),
@@ -123,7 +123,8 @@ final class TextOptions {
             .toList(),
         choice.of("--types", types, StructType::fromDDL).orElseGet(StructType::new),
         refuseRagged,
-        choice.of("--quotes", quotes, oneOf(YES_OR_NO)).filter(used -> !used).isPresent());
+        choice.of("--quotes", quotes, oneOf(YES_OR_NO)).filter(used -> !used).isPresent(),
+        defined);
   }
 
   private record Choice(String table, Predicate<String> isTable) {

@@ -96,6 +96,9 @@ class SavedFilesTest {
         form("price as decimal point", csv.replace("1200.25", "\"1,200.25\"")),
         form("3 lines of titles", "Sales, by day\n# exported today\n,,,\n" + csv),
         form("titles", "Sales\t\t\t\n\t\t\t\n" + text("\t")),
+        form("1 lines of titles", "Item,,Sale,\n" + csv),
+        form("1 lines of titles", "item,item,sale,sale\n" + csv),
+        form("1 blank, comment", "```csv\n" + csv + "```\n"),
         form("2 blank", csv.replace("\n2", "\n\n,,,\n2") + ",,,\n\n"),
         form("repeated header", csv.replace("\n3", "\nid,name,price,day\n3")),
         form("\\N in price as NULL", csv.replace(",,", ",\\N,")),
@@ -172,7 +175,7 @@ class SavedFilesTest {
     run(
             "t.csv",
             new byte[] {'k', '\n', (byte) 0xE9, '\n', (byte) 0xC3, (byte) 0xA9},
-            "SELECT * FROM t")
+            "SELECT * FROM t a JOIN t b USING (k)")
         .wasRefusedWith("--encoding");
   }
 

@@ -13,14 +13,25 @@ public final class BadRow {
 
   /** A value that is never produced: evaluating it throws, with the message and then the cells. */
   public static Column refuse(String message, Column... cells) {
-    UDF1<String, Boolean> thrower =
-        row -> {
-          throw new BadInputException(message + ": " + row);
-        };
     Column[] shown =
         Stream.of(cells)
             .map(cell -> functions.coalesce(cell.cast(DataTypes.StringType), functions.lit("")))
             .toArray(Column[]::new);
-    return functions.udf(thrower, DataTypes.BooleanType).apply(functions.concat_ws(" | ", shown));
+    return thrower(row -> message + ": " + row, functions.concat_ws(" | ", shown));
+  }
+
+  /** A value that is refused where a condition holds, with a message made from some text. */
+  static Column refusedIf(Column bad, Column value, UDF1<String, String> message, Column text) {
+    return functions.when(
+        functions.not(functions.coalesce(bad, functions.lit(false))).or(thrower(message, text)),
+        value);
+  }
+
+  private static Column thrower(UDF1<String, String> message, Column text) {
+    UDF1<String, Boolean> thrower =
+        shown -> {
+          throw new BadInputException(message.call(shown));
+        };
+    return functions.udf(thrower, DataTypes.BooleanType).apply(text);
   }
 }

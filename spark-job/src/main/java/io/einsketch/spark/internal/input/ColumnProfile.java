@@ -1,16 +1,16 @@
 package io.einsketch.spark.internal.input;
 
 import java.io.Serializable;
-import java.math.BigInteger;
+import java.time.ZoneId;
+import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.DecimalType;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What all the cells of a column have in common. */
@@ -19,17 +19,24 @@ final class ColumnProfile implements Serializable {
   static final Set<String> DOUBTFUL_NULLS =
       Set.of("null", "Null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "-");
 
-  private static final int DOUBLE_DIGITS = 15;
+  /** All that programs and spreadsheets write where a number is missing. */
+  static final Set<String> NO_NUMBER =
+      Stream.concat(
+              DOUBTFUL_NULLS.stream(),
+              Stream.of("NULL", "\\N", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"))
+          .collect(Collectors.toUnmodifiableSet());
+
   private static final int FEW = 8;
 
+  private final ZoneId sessionZone;
   private final EnumSet<Spelling> possible = EnumSet.allOf(Spelling.class);
   private final EnumSet<Spelling> rewriting = EnumSet.noneOf(Spelling.class);
-  private final EnumSet<Spelling> fractional = EnumSet.noneOf(Spelling.class);
+  private final EnumMap<Spelling, NumberProfile> numbers = new EnumMap<>(Spelling.class);
+  private final EnumMap<Spelling, TimeProfile> times = new EnumMap<>(Spelling.class);
   private final TreeSet<String> markers = new TreeSet<>();
   private boolean hasValues;
-  private boolean hasTime;
-  private boolean exceedsLong;
-  private int integerDigits;
+  private boolean hasUndecodedBytes;
+  private @Nullable String hiddenDifference;
 
   /** A cell that two spellings read differently; the least, so that partitions do not matter. */
   private @Nullable String twoWay;
@@ -42,17 +49,29 @@ final class ColumnProfile implements Serializable {
   private boolean beginsWithValues;
   private long cells;
 
+  ColumnProfile(ZoneId sessionZone) {
+    this.sessionZone = sessionZone;
+  }
+
   /** Takes a cell that is not empty, and the cells that mean NULL or may. */
   void add(String cell, Set<String> nullMarkers) {
     String trimmed = cell.strip();
-    if (trimmed.isEmpty()) {
-      return;
-    }
-    if (nullMarkers.contains(trimmed)) {
-      markers.add(trimmed);
+    if (trimmed.isEmpty() || nullMarkers.contains(trimmed)) {
+      if (!trimmed.isEmpty()) {
+        markers.add(trimmed);
+      }
+      // Spark trims fewer kinds of space than Java, and could not cast what it left.
+      if (trimmed.length() < cell.length()
+          && !cell.replaceAll("^[ \t]+|[ \t]+$", "").equals(trimmed)) {
+        rewriting.addAll(EnumSet.allOf(Spelling.class));
+      }
       return;
     }
     hasValues = true;
+    hasUndecodedBytes |= cell.indexOf('\uFFFD') >= 0;
+    if (hiddenDifference == null) {
+      hiddenDifference = HiddenDifference.in(cell).orElse(null);
+    }
     beginsWithValues |= cells++ < FEW && Spelling.reads(trimmed);
     String earlier = null;
     for (Iterator<Spelling> spellings = possible.iterator(); spellings.hasNext(); ) {
@@ -73,16 +92,10 @@ final class ColumnProfile implements Serializable {
     if (!canonical.equals(cell)) {
       rewriting.add(spelling);
     }
-    if (!spelling.isNumber()) {
-      hasTime |= canonical.contains(":");
-    } else if (Spelling.isPlainInteger(canonical)) {
-      int digits = canonical.length() - (canonical.startsWith("-") ? 1 : 0);
-      integerDigits = Math.max(integerDigits, digits);
-      exceedsLong |= digits > 18 && new BigInteger(canonical).bitLength() >= Long.SIZE;
-    } else {
-      fractional.add(spelling);
-      integerDigits =
-          Math.max(integerDigits, canonical.endsWith(".0") ? canonical.length() - 2 : 0);
+    if (spelling.isNumber()) {
+      numbers(spelling).add(canonical);
+    } else if (spelling.isDate()) {
+      times(spelling).add(canonical, sessionZone);
     }
   }
 
@@ -93,14 +106,14 @@ final class ColumnProfile implements Serializable {
   ColumnProfile merge(ColumnProfile other) {
     possible.retainAll(other.possible);
     rewriting.addAll(other.rewriting);
-    fractional.addAll(other.fractional);
+    other.numbers.forEach((spelling, theirs) -> numbers(spelling).merge(theirs));
+    other.times.forEach((spelling, theirs) -> times(spelling).merge(theirs));
     markers.addAll(other.markers);
     hasValues |= other.hasValues;
-    hasTime |= other.hasTime;
+    hasUndecodedBytes |= other.hasUndecodedBytes;
+    hiddenDifference = hiddenDifference == null ? other.hiddenDifference : hiddenDifference;
     beginsWithValues |= other.beginsWithValues;
     firstText = firstText == null ? other.firstText : firstText;
-    exceedsLong |= other.exceedsLong;
-    integerDigits = Math.max(integerDigits, other.integerDigits);
     twoWay = least(twoWay, other.twoWay);
     return this;
   }
@@ -132,21 +145,19 @@ final class ColumnProfile implements Serializable {
     return rewriting.contains(spelling);
   }
 
-  /** The narrowest type that changes no value, which for a very long number is text. */
-  DataType type(Spelling spelling) {
-    if (!spelling.isNumber()) {
-      return spelling == Spelling.BOOLEAN
-          ? DataTypes.BooleanType
-          : hasTime ? DataTypes.TimestampType : DataTypes.DateType;
-    }
-    if (fractional.contains(spelling)) {
-      return integerDigits <= DOUBLE_DIGITS ? DataTypes.DoubleType : DataTypes.StringType;
-    }
-    if (exceedsLong) {
-      return integerDigits <= DecimalType.MAX_PRECISION()
-          ? DataTypes.createDecimalType(integerDigits, 0)
-          : DataTypes.StringType;
-    }
-    return integerDigits <= 9 ? DataTypes.IntegerType : DataTypes.LongType;
+  boolean hasUndecodedBytes() {
+    return hasUndecodedBytes;
+  }
+
+  Optional<String> hiddenDifference() {
+    return Optional.ofNullable(hiddenDifference);
+  }
+
+  NumberProfile numbers(Spelling spelling) {
+    return numbers.computeIfAbsent(spelling, unused -> new NumberProfile());
+  }
+
+  TimeProfile times(Spelling spelling) {
+    return times.computeIfAbsent(spelling, unused -> new TimeProfile());
   }
 }

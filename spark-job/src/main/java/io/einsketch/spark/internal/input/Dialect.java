@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * How a file's text falls into cells.
@@ -29,9 +30,10 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
   private static final List<Character> CANDIDATES = List.of('\t', ';', '|', ',', ' ');
 
   static Dialect guess(String text, Hints hints, boolean edgeList) {
+    Comments comments = Comments.guess(text, edgeList);
     String data =
         text.lines()
-            .filter(line -> !line.startsWith("#") && !(edgeList && line.startsWith("%")))
+            .filter(line -> !comments.begins(line))
             .limit(200)
             .collect(Collectors.joining("\n"));
     char delimiter = hints.delimiter() != null ? hints.delimiter() : bestDelimiter(data, edgeList);
@@ -55,9 +57,9 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
         padded);
   }
 
-  /** Tabs between names that hold spaces are not mere blanks. */
+  /** Tabs between names or tuples that hold spaces are not mere blanks. */
   private static boolean mixesBlanks(String data, char delimiter) {
-    return delimiter == ' ' || !Pattern.compile("\\p{L}").matcher(data).find();
+    return delimiter == ' ' || !Pattern.compile("[\\p{L}(\\[]").matcher(data).find();
   }
 
   private static char bestDelimiter(String data, boolean edgeList) {
@@ -87,6 +89,7 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
               || edgeList
               || (bestShare == 0.5
                   && rows.stream()
+                      .skip(hasRowNames(data) ? 1 : 0)
                       .dropWhile(row -> row.size() > width)
                       .allMatch(row -> row.size() == width));
       if (width > 1 && plausible && share > bestShare) {
@@ -95,6 +98,13 @@ record Dialect(char delimiter, char escape, boolean padded) implements Serializa
       }
     }
     return best;
+  }
+
+  /** As R writes them, under a header that is one name short: quoted, or 1, 2, 3... */
+  private static boolean hasRowNames(String data) {
+    List<String> lines = data.lines().skip(1).toList();
+    return IntStream.range(0, lines.size())
+        .allMatch(at -> lines.get(at).matches("(\"[^\"]*\"|" + (at + 1) + ") .+"));
   }
 
   /** The commonest number of cells; of two, the larger. */

@@ -8,7 +8,11 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** What the user has said about a text file. Whatever is null or empty is guessed. */
+/**
+ * What the user has said about a text file. Whatever is null or empty is guessed.
+ *
+ * @param defined the columns that a stored definition has for this table
+ */
 public record Hints(
     @Nullable Charset encoding,
     @Nullable Character delimiter,
@@ -19,10 +23,21 @@ public record Hints(
     List<Spelling> spellings,
     StructType types,
     boolean refuseRagged,
-    boolean noQuotes) {
+    boolean noQuotes,
+    StructType defined) {
   public static final Hints NONE =
       new Hints(
-          null, null, null, null, List.of(), List.of(), List.of(), new StructType(), false, false);
+          null,
+          null,
+          null,
+          null,
+          List.of(),
+          List.of(),
+          List.of(),
+          new StructType(),
+          false,
+          false,
+          new StructType());
 
   Hints withHeader(boolean present) {
     return new Hints(
@@ -35,12 +50,18 @@ public record Hints(
         spellings,
         types,
         refuseRagged,
-        noQuotes);
+        noQuotes,
+        defined);
   }
 
-  /** Whether the only marker given is the empty one, which turns off the guessed ones. */
+  /** Whether the only marker given is the empty one, which turns off all the usual ones. */
   boolean hasNoNullMarkers() {
     return nulls.equals(List.of(""));
+  }
+
+  /** The cells that mean NULL among numbers or dates. */
+  Set<String> doubtfulNulls() {
+    return hasNoNullMarkers() ? Set.of() : ColumnProfile.DOUBTFUL_NULLS;
   }
 
   /** The cells that mean NULL even among text. */

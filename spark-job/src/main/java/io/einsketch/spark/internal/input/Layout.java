@@ -1,11 +1,15 @@
 package io.einsketch.spark.internal.input;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -14,14 +18,17 @@ import java.util.stream.IntStream;
  * What the start of a file shows of its table.
  *
  * @param preamble the rows above the header or the data: titles and comments
- * @param oddEnd a cell of the first two columns that is not an integer, where some are
+ * @param rowNames whether the header leaves out the first column, as R's does
+ * @param sample the first rows of data
  */
 record Layout(
     List<List<String>> preamble,
     Optional<List<String>> header,
     int width,
-    Optional<String> oddEnd) {
+    boolean rowNames,
+    List<List<String>> sample) {
   private static final int MAX_PREAMBLE = 1000;
+  private static final int ROWS_BELOW = 100;
   private static final Pattern END_NAMES =
       Pattern.compile(
           "(?i)(src|dst|source|target|from|to|u|v|start|end|head|tail|node|id)[_"
@@ -29,8 +36,8 @@ record Layout(
 
   static Layout guess(String text, Dialect dialect, Hints hints, boolean edgeList) {
     List<List<String>> rows = dialect.parse(text);
-    Predicate<List<String>> comment =
-        row -> row.get(0).startsWith("#") || (edgeList && row.get(0).startsWith("%"));
+    Comments comments = Comments.guess(text, edgeList);
+    Predicate<List<String>> comment = row -> comments.begins(row.get(0));
     List<List<String>> plain = rows.stream().filter(comment.negate()).toList();
     int width = Dialect.usualWidth(plain.isEmpty() ? rows : plain);
     int first = 0;
@@ -41,7 +48,8 @@ record Layout(
               .size();
     } else {
       while (first < Math.min(rows.size() - 1, MAX_PREAMBLE)
-          && isPreamble(rows.subList(first, rows.size()), width, comment)) {
+          && isPreamble(rows.subList(first, rows.size()), width, comment)
+          && (edgeList || !namesOneColumn(rows.subList(first, rows.size()), width))) {
         first++;
       }
     }
@@ -49,20 +57,53 @@ record Layout(
     boolean hasHeader =
         !table.isEmpty()
             && (hints.header() != null ? hints.header() : hasHeader(table, hints, edgeList));
-    List<String> ends =
-        table.stream()
-            .skip(hasHeader ? 1 : 0)
-            .flatMap(row -> row.stream().limit(2))
-            .map(String::strip)
-            .filter(cell -> !cell.isEmpty())
-            .toList();
+    List<List<String>> data = table.subList(hasHeader ? 1 : 0, table.size());
     return new Layout(
         rows.subList(0, rows.size() - table.size()),
         hasHeader ? Optional.of(table.get(0)) : Optional.empty(),
         Math.max(hasHeader ? table.get(0).size() : 0, Math.max(width, hints.columns().size())),
-        ends.stream().anyMatch(Spelling::isPlainInteger)
-            ? ends.stream().filter(cell -> !Spelling.isPlainInteger(cell)).findFirst()
-            : Optional.empty());
+        hasHeader && hasRowNames(table.get(0), data),
+        data);
+  }
+
+  /** Row names are distinct. A delimiter at the end of each row makes no column. */
+  private static boolean hasRowNames(List<String> header, List<List<String>> data) {
+    return Dialect.usualWidth(data) == header.size() + 1
+        && data.stream()
+            .anyMatch(row -> row.size() > header.size() && !row.get(header.size()).isBlank())
+        && data.stream().map(row -> row.get(0)).distinct().count() == data.size();
+  }
+
+  /** Whether what looks like a title is the one name above rows that R has numbered. */
+  private static boolean namesOneColumn(List<List<String>> rows, int width) {
+    return width == 2
+        && rows.get(0).size() == 1
+        && rows.get(0).get(0).matches("\\p{L}[\\p{L}\\d._]*")
+        && countsFrom(1, rows.subList(1, rows.size()));
+  }
+
+  /** Whether the first column numbers the rows. */
+  static boolean countsFrom(int start, List<List<String>> rows) {
+    return IntStream.range(0, rows.size())
+        .allMatch(at -> rows.get(at).get(0).equals(Integer.toString(start + at)));
+  }
+
+  /** Whether the first row names groups of the columns that the second names in full. */
+  private static boolean namesGroups(List<List<String>> rows) {
+    List<String> groups = rows.get(0);
+    List<String> names = rows.get(1);
+    return groups.size() == names.size()
+        && !holdsValues(groups)
+        && !holdsValues(names)
+        && IntStream.range(1, groups.size())
+            .anyMatch(
+                at ->
+                    !names.get(at).isBlank()
+                        && (groups.get(at).isBlank() || groups.get(at).equals(groups.get(at - 1))))
+        && IntStream.range(0, names.size())
+            .allMatch(at -> !names.get(at).isBlank() || groups.get(at).isBlank())
+        && names.stream().distinct().count() == names.size()
+        && standsAboveValues(names, rows.subList(2, rows.size()), names.size());
   }
 
   private static boolean isPreamble(
@@ -86,6 +127,7 @@ record Layout(
     }
     return row.stream().allMatch(String::isBlank)
         || (isLoneCell(row) && !holdsValues(row))
+        || namesGroups(rows)
         || (row.size() != width
             && !rest.subList(0, Math.min(rest.size(), 8)).stream()
                 .filter(later -> later.size() == width && !isLoneCell(later))
@@ -104,32 +146,52 @@ record Layout(
   private static boolean hasHeader(List<List<String>> table, Hints hints, boolean edgeList) {
     List<String> first = table.get(0);
     if (holdsValues(first)) {
-      return false;
+      return isNumberedByPandas(first) || (edgeList && EdgeColumns.namedEnds(first).isPresent());
     }
     if (first.stream()
         .anyMatch(cell -> hints.columns().stream().anyMatch(cell.strip()::equalsIgnoreCase))) {
       return true;
     }
-    List<List<String>> rest = table.subList(1, Math.min(table.size(), 100));
-    boolean aboveValues =
-        !rest.isEmpty()
-            && IntStream.range(0, edgeList ? Math.min(2, first.size()) : first.size())
-                .anyMatch(
-                    column ->
-                        !ColumnProfile.DOUBTFUL_NULLS.contains(first.get(column))
-                            && !first.get(column).isBlank()
-                            && rest.stream()
-                                .allMatch(
-                                    row ->
-                                        column < row.size()
-                                            && holdsValues(List.of(row.get(column)))));
-    return aboveValues
-        || (edgeList
-            ? first.stream().limit(2).allMatch(cell -> END_NAMES.matcher(cell.strip()).matches())
-            : hints.columns().isEmpty());
+    List<List<String>> rest = table.subList(1, table.size());
+    return standsAboveValues(first, rest, edgeList ? Math.min(2, first.size()) : first.size())
+        || (edgeList ? namesEnds(first, rest) : hints.columns().isEmpty());
   }
 
-  private static boolean holdsValues(List<String> row) {
+  private static boolean namesEnds(List<String> first, List<List<String>> rest) {
+    List<String> names = first.stream().map(Layout::name).toList();
+    return names.stream().limit(2).allMatch(END_NAMES.asMatchPredicate())
+        || EdgeColumns.namedEnds(names).isPresent()
+        || (names.size() > 2
+            && EdgeColumns.isIndex(names.get(0))
+            && !rest.isEmpty()
+            && rest.stream().allMatch(row -> Spelling.isPlainInteger(row.get(0))));
+  }
+
+  /** An unnamed index, and then columns 0, 1, 2... */
+  private static boolean isNumberedByPandas(List<String> first) {
+    return first.size() > 2
+        && first.get(0).isEmpty()
+        && IntStream.range(1, first.size())
+            .allMatch(at -> first.get(at).equals(Integer.toString(at - 1)));
+  }
+
+  /** Whether, in one of its first columns, a row has text and those below have numbers or dates. */
+  static boolean standsAboveValues(List<String> row, List<List<String>> below, int columns) {
+    return !below.isEmpty()
+        && IntStream.range(0, columns)
+            .anyMatch(
+                column ->
+                    !ColumnProfile.NO_NUMBER.contains(row.get(column))
+                        && !row.get(column).isBlank()
+                        && below.stream()
+                            .limit(ROWS_BELOW)
+                            .allMatch(
+                                later ->
+                                    column < later.size()
+                                        && holdsValues(List.of(later.get(column)))));
+  }
+
+  static boolean holdsValues(List<String> row) {
     return row.stream()
         .anyMatch(
             cell ->
@@ -140,14 +202,14 @@ record Layout(
 
   /** Trimmed, and made distinct. A column without a name has Spark's: _c0, _c1... */
   List<String> names(List<String> given) {
-    List<String> written = given.isEmpty() ? header.orElse(List.of()) : given;
+    List<String> written = new ArrayList<>(given.isEmpty() ? header.orElse(List.of()) : given);
+    if (rowNames && given.isEmpty()) {
+      written.add(0, "");
+    }
     Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     List<String> names = new ArrayList<>();
     for (int column = 0; column < width; column++) {
-      String name =
-          column < written.size()
-              ? written.get(column).replaceAll("^(#(?=.))?[\\h\\uFEFF\\u200B]*|[\\h\\u200B]+$", "")
-              : "";
+      String name = column < written.size() ? name(written.get(column)) : "";
       name = name.isEmpty() ? "_c" + column : name;
       while (!taken.add(name)) {
         name += "_" + column;
@@ -155,5 +217,29 @@ record Layout(
       names.add(name);
     }
     return names;
+  }
+
+  private static String name(String cell) {
+    return cell.replaceAll("^(#(?=.))?[\\h\\uFEFF\\u200B]*|[\\h\\u200B]+$", "");
+  }
+
+  /** Whether another file's header, read as this one's is, gives the same names. */
+  boolean hasNamesOf(Layout other) {
+    return String.valueOf(names(List.of()))
+        .equalsIgnoreCase(
+            String.valueOf(
+                new Layout(List.of(), other.header, width, rowNames, List.of()).names(List.of())));
+  }
+
+  Layout withoutSample() {
+    return new Layout(List.copyOf(preamble), header, width, rowNames, List.of());
+  }
+
+  /** The rows above the data as UTF-8 reads them, where they were read in another encoding. */
+  Layout asUtf8(Charset read) {
+    UnaryOperator<List<String>> decoded =
+        row -> row.stream().map(cell -> new String(cell.getBytes(read), UTF_8)).toList();
+    return new Layout(
+        preamble.stream().map(decoded).toList(), header.map(decoded), width, rowNames, sample);
   }
 }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.esotericsoftware.kryo.DefaultSerializer;
 import com.esotericsoftware.kryo.serializers.JavaSerializer;
-import io.einsketch.BadInputException;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.Arrays;
@@ -18,10 +17,15 @@ record LineSurvey(
     implements Serializable {
   private static final LineSurvey NONE = new LineSurvey(false, false, false, false, false);
 
+  /**
+   * @param damaged whether the files are UTF-8 but for some bytes, which are read as U+FFFD
+   */
+  record Outcome(TextFiles files, boolean damaged) {}
+
   /** Corrects what the start of the files suggested. */
-  static TextFiles refine(TextFiles files, Hints hints) {
+  static Outcome refine(TextFiles files, Hints hints) {
     if (TextSample.isWide(files.charset())) {
-      return files;
+      return new Outcome(files, false);
     }
     Dialect dialect = files.dialect();
     LineSurvey survey =
@@ -34,24 +38,27 @@ record LineSurvey(
             .javaRDD()
             .map(line -> of(line.<byte[]>getAs(0), dialect))
             .fold(NONE, LineSurvey::or);
-    if (survey.badUtf8
-        && (hints.encoding() == null ? survey.goodUtf8 : hints.encoding().equals(UTF_8))) {
-      throw new BadInputException(
-          "%s is partly UTF-8 and partly not; repair it, or name its code page with --encoding"
-              .formatted(files.path()));
-    }
+    boolean damaged =
+        survey.badUtf8
+            && (hints.encoding() == null ? survey.goodUtf8 : hints.encoding().equals(UTF_8));
     Charset charset =
-        hints.encoding() == null && survey.badUtf8 ? TextSample.WINDOWS : files.charset();
+        damaged
+            ? UTF_8
+            : hints.encoding() == null && survey.badUtf8 ? TextSample.WINDOWS : files.charset();
     boolean multiLine =
         dialect.delimiter() != Dialect.BLANKS
             && (survey.backslashes ? survey.openEscaped : survey.openPlain);
-    return new TextFiles(
-        files.readers(),
-        files.path(),
-        charset,
-        dialect.withEscape(survey.backslashes ? '\\' : '"'),
-        files.layouts(),
-        multiLine);
+    return new Outcome(
+        new TextFiles(
+            files.readers(),
+            files.path(),
+            charset,
+            dialect.withEscape(survey.backslashes ? '\\' : '"'),
+            damaged
+                ? files.layouts().stream().map(layout -> layout.asUtf8(files.charset())).toList()
+                : files.layouts(),
+            multiLine),
+        damaged);
   }
 
   private static LineSurvey of(byte[] bytes, Dialect dialect) {

@@ -47,6 +47,10 @@ public enum Spelling {
     return this == DECIMAL_POINT || this == DECIMAL_COMMA;
   }
 
+  boolean isDate() {
+    return this == DAY_FIRST || this == MONTH_FIRST;
+  }
+
   /** Null if the trimmed cell is not written this way. */
   @Nullable String canonical(String cell) {
     return switch (this) {
@@ -108,8 +112,11 @@ public enum Spelling {
   private static String time(Matcher parts) {
     int hour = Integer.parseInt(parts.group("hour"));
     String half = parts.group("half");
+    if (hour > 12 && "a".equalsIgnoreCase(half)) {
+      throw new DateTimeException("not an hour of the morning");
+    }
     return LocalTime.of(
-            half == null ? hour : hour % 12 + (half.equalsIgnoreCase("p") ? 12 : 0),
+            half == null || hour > 12 ? hour : hour % 12 + (half.equalsIgnoreCase("p") ? 12 : 0),
             Integer.parseInt(parts.group("minute")))
         + Objects.requireNonNullElse(parts.group("second"), ":00")
         + Objects.requireNonNullElse(parts.group("zone"), "").toUpperCase(Locale.ROOT);

@@ -8,7 +8,10 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /** Tables that are files or folders of files, offered to SQL as temporary views. */
@@ -64,6 +67,9 @@ public final class TableFiles {
       String sql,
       Function<String, Hints> hints,
       Consumer<String> notices) {
+    boolean natural = mentions(sql, "natural");
+    Predicate<String> isUsed = column -> natural || mentions(sql, column);
+    Map<String, Dataset<Row>> opened = new TreeMap<>();
     pathsByName.forEach(
         (name, paths) -> {
           long users = statements.stream().filter(statement -> mentions(statement, name)).count();
@@ -72,16 +78,18 @@ public final class TableFiles {
                 "table " + name + " is both " + String.join(" and ", paths));
           }
           if (users > 0) {
-            boolean natural = mentions(sql, "natural");
-            new TableReader(
-                    spark,
-                    paths.get(0),
-                    hints.apply(name),
-                    notice -> notices.accept(name + ": " + notice))
-                .table(column -> natural || mentions(sql, column), users > 1)
-                .createOrReplaceTempView("`" + name.replace("`", "``") + "`");
+            opened.put(
+                name,
+                new TableReader(
+                        spark,
+                        paths.get(0),
+                        hints.apply(name),
+                        notice -> notices.accept(name + ": " + notice))
+                    .table(isUsed, users > 1));
           }
         });
+    ZonelessTimes.ofOneType(opened, isUsed)
+        .forEach((name, rows) -> rows.createOrReplaceTempView("`" + name.replace("`", "``") + "`"));
   }
 
   private static boolean mentions(String sql, String name) {

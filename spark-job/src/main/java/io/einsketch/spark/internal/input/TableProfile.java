@@ -3,17 +3,28 @@ package io.einsketch.spark.internal.input;
 import com.esotericsoftware.kryo.DefaultSerializer;
 import com.esotericsoftware.kryo.serializers.JavaSerializer;
 import java.io.Serializable;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
+import org.jspecify.annotations.Nullable;
 
 /** What a scan of all the cells shows: the columns' profiles, and the rows that are not data. */
 @DefaultSerializer(JavaSerializer.class)
 final class TableProfile implements Serializable {
+  /** Ends a table that was copied from Markdown. */
+  private static final String FENCE = "```";
+
+  private static final Pattern TOTALS =
+      Pattern.compile("(?i) *((grand |sub-?)?totals?|sum|summe|gesamt):? *");
+
   final List<ColumnProfile> columns;
   long leftovers;
   long blank;
@@ -22,9 +33,10 @@ final class TableProfile implements Serializable {
   String firstRagged = "";
   long mostLineBreaks;
   boolean swallowsRows;
+  @Nullable String totals;
 
-  private TableProfile(int width) {
-    columns = Stream.generate(ColumnProfile::new).limit(width).toList();
+  private TableProfile(int width, ZoneId sessionZone) {
+    columns = Stream.generate(() -> new ColumnProfile(sessionZone)).limit(width).toList();
   }
 
   static TableProfile of(TextFiles files, Set<String> nullMarkers) {
@@ -35,19 +47,20 @@ final class TableProfile implements Serializable {
                 IntStream.range(0, width).mapToObj(TextFiles::cell).map(functions::col),
                 Stream.of(functions.col(TextFiles.RAGGED), files.isLeftover()))
             .toArray(Column[]::new);
+    Dataset<Row> cells = files.cells();
+    ZoneId zone = ZonelessTimes.sessionZone(cells.sparkSession());
     List<TableProfile> parts =
-        files
-            .cells()
+        cells
             .select(wanted)
             .javaRDD()
             .mapPartitions(
                 rows -> {
-                  TableProfile profile = new TableProfile(width);
+                  TableProfile profile = new TableProfile(width, zone);
                   rows.forEachRemaining(row -> profile.add(row, nullMarkers, delimiter));
                   return List.of(profile).iterator();
                 })
             .collect();
-    return parts.stream().reduce(new TableProfile(width), TableProfile::merge);
+    return parts.stream().reduce(new TableProfile(width, zone), TableProfile::merge);
   }
 
   /** Whether a row has nothing after its first cell, and in that at most a comment. */
@@ -55,7 +68,7 @@ final class TableProfile implements Serializable {
     Column first = functions.col(TextFiles.cell(0));
     return IntStream.range(1, width)
         .mapToObj(column -> isBlank(functions.col(TextFiles.cell(column))))
-        .reduce(isBlank(first).or(first.startsWith("# ")), Column::and);
+        .reduce(isBlank(first).or(first.startsWith("# ")).or(first.equalTo(FENCE)), Column::and);
   }
 
   private static Column isBlank(Column cell) {
@@ -69,11 +82,14 @@ final class TableProfile implements Serializable {
       leftovers++;
     } else if (lone && isBlank(row, 0)) {
       blank++;
-    } else if (lone && row.getString(0).startsWith("# ")) {
+    } else if (lone && (row.getString(0).startsWith("# ") || row.getString(0).equals(FENCE))) {
       comments++;
     } else {
       if (!row.isNullAt(width) && ragged++ == 0) {
         firstRagged = row.getString(width);
+      }
+      if (width > 1 && !row.isNullAt(0) && TOTALS.matcher(row.getString(0)).matches()) {
+        totals = row.getString(0);
       }
       for (int column = 0; column < width; column++) {
         if (!row.isNullAt(column)) {
@@ -81,15 +97,22 @@ final class TableProfile implements Serializable {
           columns.get(column).add(cell, nullMarkers);
           if (cell.indexOf('\n') >= 0) {
             mostLineBreaks = Math.max(mostLineBreaks, cell.lines().count() - 1);
-            long lines = cell.chars().filter(character -> character == '\n').count();
-            swallowsRows |=
-                width > 1
-                    && cell.chars().filter(character -> character == delimiter).count()
-                        == lines * (width - 1);
+            swallowsRows |= width > 1 && looksLikeRows(cell, delimiter, width);
           }
         }
       }
     }
+  }
+
+  /** A stray quote runs on to the next in its column, or else to the end of the file. */
+  private static boolean looksLikeRows(String cell, char delimiter, int width) {
+    long[] delimiters =
+        Stream.of(cell.split("\n", -1))
+            .mapToLong(line -> line.chars().filter(character -> character == delimiter).count())
+            .toArray();
+    int breaks = delimiters.length - 1;
+    return LongStream.of(delimiters).sum() == (long) breaks * (width - 1)
+        || (breaks > 1 && IntStream.range(1, breaks).allMatch(at -> delimiters[at] == width - 1));
   }
 
   private static boolean isBlank(Row row, int column) {
@@ -101,6 +124,7 @@ final class TableProfile implements Serializable {
     IntStream.range(0, columns.size())
         .forEach(column -> columns.get(column).merge(other.columns.get(column)));
     firstRagged = ragged > 0 ? firstRagged : other.firstRagged;
+    totals = other.totals == null ? totals : other.totals;
     leftovers += other.leftovers;
     swallowsRows |= other.swallowsRows;
     blank += other.blank;

@@ -11,16 +11,12 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.Path;
-import org.apache.spark.sql.Column;
 import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.functions;
 
 /**
  * Opens a file, folder or glob in whatever format it has.
@@ -124,64 +120,13 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
   }
 
   /** The columns as they are written, with no scan to find types. For edge lists. */
-  public Dataset<Row> untyped() {
+  public Dataset<Row> untyped(EdgeColumns wanted) {
     List<Location> files = files();
     TableFormat format = TableFormat.of(files);
     if (format != TableFormat.DELIMITED) {
       return selfDescribing(format, files);
     }
     TextFiles text = TextFiles.sniff(() -> reader(files), glob(), files, hints, true);
-    notices.accept(
-        "read as "
-            + Stream.concat(
-                    text.oddities().stream(),
-                    text.layout().header().stream().map(header -> "header " + header))
-                .collect(Collectors.joining("; ")));
-    text.layout()
-        .oddEnd()
-        .ifPresent(
-            cell ->
-                notices.accept(
-                    "warning: nodes are matched as written, and '%s' stands among integers"
-                        .formatted(cell)));
-    List<String> names = text.layout().names(hints.columns());
-    Column first = functions.col(TextFiles.cell(0));
-    Column skipped =
-        first
-            .isin("#", "%")
-            .or(first.rlike("^[#%] "))
-            .or(TableProfile.isBlankOrComment(names.size()))
-            .or(text.isLeftover());
-    Dataset<Row> rows =
-        text.cells().where(functions.not(functions.coalesce(skipped, functions.lit(false))));
-    // With blanks between them, further cells cannot shift the ends.
-    if (hints.refuseRagged() || text.dialect().delimiter() != Dialect.BLANKS) {
-      Column ragged = functions.col(TextFiles.RAGGED);
-      // Spark counts a row's cells only when it is asked for all of them.
-      Column[] all =
-          IntStream.range(0, names.size())
-              .mapToObj(TextFiles::cell)
-              .map(functions::col)
-              .toArray(Column[]::new);
-      rows =
-          rows.where(
-              functions
-                  .when(ragged.isNull(), true)
-                  .otherwise(
-                      BadRow.refuse(
-                          "a row of %s does not have %d cells; it begins"
-                              .formatted(path, names.size()),
-                          all)));
-    }
-    return rows.select(
-        IntStream.range(0, names.size())
-            .mapToObj(
-                column -> {
-                  Column cell = functions.trim(functions.col(TextFiles.cell(column)));
-                  return functions
-                      .when(functions.not(cell.isin(hints.sureNulls().toArray())), cell)
-                      .as(names.get(column));
-                })
-            .toArray(Column[]::new));
+    return new DelimitedEdges(text, hints, wanted).open(notices);
   }
 }

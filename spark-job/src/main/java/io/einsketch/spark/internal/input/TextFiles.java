@@ -14,7 +14,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -57,7 +56,7 @@ record TextFiles(
             .filter(start -> !start.sample.text().isBlank())
             .toList();
     if (starts.isEmpty()) {
-      throw new BadInputException(path + " is empty");
+      throw new BadInputException(path + " is empty; a table with no rows still needs its header");
     }
     Start fullest =
         Collections.max(starts, Comparator.comparingInt(start -> start.sample.text().length()));
@@ -72,20 +71,15 @@ record TextFiles(
                 dialect,
                 hints.withHeader(model.header().isPresent()),
                 edgeList);
-        boolean sameNames =
-            model.header().isEmpty()
-                || String.valueOf(
-                        new Layout(List.of(), layout.header(), model.width(), Optional.empty())
-                            .names(List.of()))
-                    .equalsIgnoreCase(String.valueOf(model.names(List.of())));
+        boolean sameNames = model.header().isEmpty() || model.hasNamesOf(layout);
         if (!sameNames
             || TextSample.isWide(start.sample.charset())
                 != TextSample.isWide(fullest.sample.charset())) {
           throw new BadInputException(
-              "%s and %s differ in their %s"
+              "%s and %s differ in their %s; save them alike, or give them as two tables"
                   .formatted(fullest.file, start.file, sameNames ? "encoding" : "header"));
         }
-        layouts.add(layout);
+        layouts.add(layout.withoutSample());
       }
     }
     Charset charset =

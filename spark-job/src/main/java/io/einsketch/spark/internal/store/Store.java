@@ -36,8 +36,12 @@ public record Store(Location folder, Definition definition) {
     }
   }
 
+  public static boolean exists(Location folder) {
+    return folder.child(DEFINITION).exists();
+  }
+
   public static Store open(Location folder) {
-    if (!folder.child(DEFINITION).exists()) {
+    if (!exists(folder)) {
       throw new BadInputException(
           "%s is not a sketch store: it has no %s".formatted(folder, DEFINITION));
     }

@@ -1,0 +1,171 @@
+package io.einsketch.spark.internal.input;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.IntegralType;
+import org.apache.spark.sql.types.Metadata;
+import org.apache.spark.sql.types.MetadataBuilder;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.apache.spark.sql.types.TimestampType;
+
+/**
+ * The type of a column of text: as the user declares it, or else as a stored definition has it if
+ * the cells allow, or else as they suggest.
+ *
+ * @param spelling how the cells are written; none for text that stays as it is
+ * @param ambiguous whether another spelling is as likely, and gives other values
+ */
+record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boolean ambiguous) {
+  enum Origin {
+    DECLARED,
+    DEFINED,
+    GUESSED
+  }
+
+  /** Marks times that are kept as text, so that a later day's are written the same way. */
+  private static final String TIMES_AS_TEXT = "einsketch.timesAsText";
+
+  static ColumnType of(
+      String name, ColumnProfile cells, Dialect dialect, List<ColumnProfile> table, Hints hints) {
+    Optional<Spelling> settled = settledSpelling(cells, dialect, table, hints);
+    Optional<Spelling> spelling = settled.or(() -> cells.spellings().stream().findFirst());
+    boolean ambiguous = settled.isEmpty() && spelling.isPresent();
+    Optional<StructField> declared = field(hints.types(), name);
+    if (declared.isPresent()) {
+      DataType type = declared.get().dataType();
+      return type instanceof StringType
+          ? text(Origin.DECLARED)
+          : new ColumnType(type, spelling, Origin.DECLARED, ambiguous);
+    }
+    Optional<StructField> defined =
+        field(hints.defined(), name).filter(field -> !(field.dataType() instanceof NullType));
+    if (defined.isPresent()) {
+      DataType type = defined.get().dataType();
+      if (type instanceof StringType) {
+        return defined.get().metadata().contains(TIMES_AS_TEXT)
+                && spelling.filter(Spelling::isDate).isPresent()
+            ? new ColumnType(type, spelling, Origin.DEFINED, ambiguous)
+            : text(Origin.DEFINED);
+      }
+      Optional<DataType> akin =
+          cells.hasValues() ? spelling.flatMap(way -> akin(type, cells, way)) : Optional.of(type);
+      if (akin.isPresent()) {
+        return new ColumnType(akin.get(), spelling, Origin.DEFINED, ambiguous);
+      }
+    }
+    if (spelling.isEmpty()) {
+      return cells.hasValues()
+              || hints.hasNoNullMarkers()
+              || !hints.sureNulls().containsAll(cells.markers())
+          ? text(Origin.GUESSED)
+          : new ColumnType(DataTypes.NullType, spelling, Origin.GUESSED, false);
+    }
+    DataType type = guess(cells, spelling.get());
+    return type instanceof StringType && spelling.get().isNumber()
+        ? text(Origin.GUESSED)
+        : new ColumnType(type, spelling, Origin.GUESSED, ambiguous);
+  }
+
+  static ColumnType text(Origin origin) {
+    return new ColumnType(DataTypes.StringType, Optional.empty(), origin, false);
+  }
+
+  static Optional<StructField> field(StructType columns, String name) {
+    return Stream.of(columns.fields())
+        .filter(field -> field.name().equalsIgnoreCase(name))
+        .findFirst();
+  }
+
+  private static DataType guess(ColumnProfile cells, Spelling spelling) {
+    if (spelling.isNumber()) {
+      return cells.numbers(spelling).type();
+    }
+    return spelling.isDate() ? cells.times(spelling).type() : DataTypes.BooleanType;
+  }
+
+  /** A type that holds the cells, and whose keys are sketched as the defined type's are. */
+  private static Optional<DataType> akin(DataType defined, ColumnProfile cells, Spelling spelling) {
+    if (spelling.isDate()) {
+      return defined instanceof TimestampType
+              || (defined instanceof TimestampNTZType && cells.times(spelling).isZoneless())
+          ? Optional.of(defined)
+          : Optional.empty();
+    }
+    if (!spelling.isNumber()) {
+      return Optional.empty();
+    }
+    NumberProfile numbers = cells.numbers(spelling);
+    if (defined instanceof DoubleType || defined instanceof FloatType) {
+      return Optional.of(defined).filter(unused -> numbers.fitsDouble());
+    }
+    if (defined instanceof DecimalType) {
+      return numbers.decimal();
+    }
+    return defined instanceof IntegralType && numbers.hasPoint() && numbers.isWhole()
+        ? numbers.wholeType()
+        : Optional.empty();
+  }
+
+  /** Where a column can be read two ways, the user decides, or else the table's other columns. */
+  static Optional<Spelling> settledSpelling(
+      ColumnProfile cells, Dialect dialect, List<ColumnProfile> table, Hints hints) {
+    List<Spelling> possible = cells.spellings();
+    if (cells.ambiguousCell().isEmpty()) {
+      return possible.stream().findFirst();
+    }
+    List<Spelling> shown =
+        possible.stream()
+            .filter(
+                spelling ->
+                    table.stream().anyMatch(other -> other.spellings().equals(List.of(spelling))))
+            .toList();
+    boolean usual =
+        possible.contains(Spelling.DECIMAL_POINT)
+            && !cells.ambiguousCell().get().contains(",")
+            && dialect.delimiter() != ';';
+    return possible.stream()
+        .filter(hints.spellings()::contains)
+        .findFirst()
+        .or(
+            () ->
+                shown.size() == 1
+                    ? Optional.of(shown.get(0))
+                    : usual ? Optional.of(Spelling.DECIMAL_POINT) : Optional.empty());
+  }
+
+  boolean isText() {
+    return type instanceof StringType && spelling.isEmpty();
+  }
+
+  boolean isTimesAsText() {
+    return type instanceof StringType && spelling.isPresent();
+  }
+
+  boolean isTemporal() {
+    return type instanceof DateType
+        || type instanceof TimestampType
+        || type instanceof TimestampNTZType;
+  }
+
+  Metadata metadata(ColumnProfile cells) {
+    if (isTimesAsText()) {
+      return new MetadataBuilder().putBoolean(TIMES_AS_TEXT, true).build();
+    }
+    return origin == Origin.GUESSED
+            && type instanceof TimestampType
+            && cells.times(spelling.orElseThrow()).isZoneless()
+        ? ZonelessTimes.MARK
+        : Metadata.empty();
+  }
+}

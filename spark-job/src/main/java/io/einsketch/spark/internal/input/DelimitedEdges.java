@@ -1,0 +1,181 @@
+package io.einsketch.spark.internal.input;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.lit;
+
+import io.einsketch.BadInputException;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
+
+/** An edge list in delimited text. Only its start is read to open it, and nodes stay as written. */
+final class DelimitedEdges {
+  private static final Pattern PLAIN_NUMBER =
+      Pattern.compile("[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?");
+
+  private final TextFiles files;
+  private final Hints hints;
+  private final EdgeColumns wanted;
+  private final List<String> names;
+  private final List<Integer> positions;
+  private final EdgeSample sample;
+
+  DelimitedEdges(TextFiles files, Hints hints, EdgeColumns wanted) {
+    this.files = files;
+    this.hints = hints;
+    this.wanted = wanted;
+    names = files.layout().names(hints.columns());
+    positions = wanted.positions(names, files.path());
+    sample = new EdgeSample(files, positions.get(0), positions.get(1));
+  }
+
+  /** Every column as text, but for the weight. Tells what was guessed, and what may be wrong. */
+  Dataset<Row> open(Consumer<String> notices) {
+    Remarks remarks = new Remarks();
+    files.oddities().forEach(remarks::guess);
+    files.layout().header().ifPresent(header -> remarks.guess("header " + header));
+    sample.check(wanted.namesAnEnd(), hints, remarks);
+    LayoutDoubts.about(files.layout(), hints).forEach(remarks::warn);
+    remarks.tell(notices);
+    return dataRows()
+        .select(
+            IntStream.range(0, names.size())
+                .mapToObj(position -> column(position).as(names.get(position)))
+                .toArray(Column[]::new));
+  }
+
+  private Dataset<Row> dataRows() {
+    Column first = col(TextFiles.cell(0));
+    Column comment = first.isin("#", "%").or(first.startsWith("# ")).or(first.startsWith("% "));
+    if (sample.hasNumberedNodes() && positions.subList(0, 2).contains(0)) {
+      Column signed = first.startsWith("#").or(first.startsWith("%"));
+      comment = signed.and(functions.not(first.isin(ColumnProfile.NO_NUMBER.toArray())));
+    }
+    Column skipped = comment.or(TableProfile.isBlankOrComment(names.size())).or(files.isLeftover());
+    Dataset<Row> rows = files.cells().where(functions.not(functions.coalesce(skipped, lit(false))));
+    // With blanks between them, further cells cannot shift the ends.
+    if (!hints.refuseRagged() && files.dialect().delimiter() == Dialect.BLANKS) {
+      return rows;
+    }
+    // Spark counts a row's cells only when it is asked for all of them.
+    Column[] all =
+        IntStream.range(0, names.size())
+            .mapToObj(TextFiles::cell)
+            .map(functions::col)
+            .toArray(Column[]::new);
+    return rows.where(
+        functions
+            .when(col(TextFiles.RAGGED).isNull(), true)
+            .otherwise(
+                BadRow.refuse(
+                    "a row of %s does not have %d cells; repair it, or see --delimiter and --quotes. It begins"
+                        .formatted(files.path(), names.size()),
+                    all)));
+  }
+
+  private static Column cell(int position) {
+    return functions.trim(col(TextFiles.cell(position)));
+  }
+
+  private Column column(int position) {
+    return switch (positions.indexOf(position)) {
+      case 0, 1 -> end(cell(position));
+      case 2 -> weight(position);
+      default -> cell(position);
+    };
+  }
+
+  private Column end(Column cell) {
+    String path = files.path();
+    Column edge =
+        functions.concat_ws(
+            " | ",
+            functions.coalesce(cell(positions.get(0)), lit("")),
+            functions.coalesce(cell(positions.get(1)), lit("")));
+    Column end =
+        BadRow.refusedIf(
+            cell.isNull().or(cell.equalTo("")),
+            cell,
+            shown ->
+                "an edge of %s lacks an end; remove such rows, or choose other columns. One is: %s"
+                    .formatted(path, shown),
+            edge);
+    if (!hints.hasNoNullMarkers()) {
+      Stream<String> markers =
+          Stream.concat(
+              hints.sureNulls().stream(),
+              sample.hasNumberedNodes() ? ColumnProfile.NO_NUMBER.stream() : Stream.empty());
+      end =
+          BadRow.refusedIf(
+              cell.isin(markers.distinct().toArray()),
+              end,
+              marker ->
+                  "an edge of %s lacks an end, since '%s' means NULL; remove such rows, or give --null '' if it names a node"
+                      .formatted(path, marker),
+              cell);
+    }
+    // Bytes that are not UTF-8 all become one character.
+    return hints.encoding() != null || sample.hasNumberedNodes()
+        ? end
+        : BadRow.refusedIf(
+            cell.contains("\uFFFD"),
+            end,
+            node ->
+                "%s: the node '%s' has bytes that are not UTF-8; name the file's encoding with --encoding"
+                    .formatted(path, node),
+            cell);
+  }
+
+  private Column weight(int position) {
+    String path = files.path();
+    Spelling spelling = weightSpelling(position).orElse(null);
+    UDF1<@Nullable String, Double> parse =
+        written -> {
+          String cell = written == null ? "" : written;
+          String number = spelling == null ? null : spelling.canonical(cell);
+          if (number == null && !PLAIN_NUMBER.matcher(cell).matches()) {
+            throw new BadInputException(
+                "%s: an edge has '%s' for a weight; correct or remove such rows, or see --weight and --decimal"
+                    .formatted(path, cell));
+          }
+          return Double.valueOf(number == null ? cell : number);
+        };
+    return functions.udf(parse, DataTypes.DoubleType).apply(cell(position));
+  }
+
+  /** None where the first rows show neither, so that only plain numbers are taken. */
+  private Optional<Spelling> weightSpelling(int position) {
+    Optional<Spelling> given = hints.spellings().stream().filter(Spelling::isNumber).findFirst();
+    if (given.isPresent()) {
+      return given;
+    }
+    ColumnProfile cells = new ColumnProfile(ZoneOffset.UTC);
+    sample.cells(position).stream()
+        .map(String::strip)
+        .filter(Spelling::reads)
+        .forEach(cell -> cells.add(cell, Set.of()));
+    if (cells.ambiguousCell().isEmpty() && cells.spellings().size() > 1) {
+      return Optional.empty();
+    }
+    Optional<Spelling> settled =
+        ColumnType.settledSpelling(cells, files.dialect(), List.of(), hints);
+    if (settled.isEmpty() && cells.ambiguousCell().isPresent()) {
+      throw new BadInputException(
+          "%s: the weight '%s' can be read in two ways; give --decimal point or --decimal comma"
+              .formatted(files.path(), cells.ambiguousCell().get()));
+    }
+    return settled.filter(Spelling::isNumber);
+  }
+}

@@ -1,0 +1,252 @@
+package io.einsketch.spark.internal.input;
+
+import static org.apache.spark.sql.functions.col;
+import static org.apache.spark.sql.functions.lit;
+
+import io.einsketch.spark.internal.input.ColumnType.Origin;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.IntegralType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.TimestampNTZType;
+import org.apache.spark.sql.types.TimestampType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns one column's cells into values. A cell is refused only when a query evaluates it, since
+ * another table's column may be what the query means by this name.
+ *
+ * @param undecoded whether some cells have bytes that are not UTF-8, in a file that mostly is
+ * @param used whether a query may name the column; a cached table evaluates the others too
+ */
+record TextColumn(
+    String path,
+    int position,
+    String name,
+    ColumnProfile cells,
+    ColumnType reading,
+    Hints hints,
+    boolean undecoded,
+    boolean used) {
+  private static final int SERIAL_DIGITS = 5;
+  private static final int YYYYMMDD_DIGITS = 8;
+  private static final Pattern DATE_NAME = Pattern.compile("(?i)date|datum|day(?!s)");
+
+  TextColumn {
+    if (reading.ambiguous() && !used) {
+      reading = ColumnType.text(Origin.GUESSED);
+    }
+  }
+
+  /** The cells with NULL for each marker, in the form that Spark casts. */
+  Column canonical() {
+    Column cell = col(TextFiles.cell(position));
+    List<String> nulls =
+        Stream.concat(nulls().stream(), reading.isText() ? Stream.empty() : Stream.of("")).toList();
+    Column value =
+        nulls.isEmpty()
+            ? cell
+            : functions.when(
+                functions.not(functions.btrim(cell, lit(" \t")).isin(nulls.toArray())), cell);
+    if (reading.isText() && hints.hasNoNullMarkers()) {
+      value = functions.coalesce(value, lit(""));
+    }
+    return reading.spelling().isPresent()
+        ? rewritten(value, reading.spelling().get()).as(TextFiles.cell(position))
+        : value.as(TextFiles.cell(position));
+  }
+
+  private Column rewritten(Column value, Spelling spelling) {
+    Optional<UDF1<String, String>> conversion = conversion(spelling);
+    if (conversion.isEmpty() && !cells.needsRewriting(spelling)) {
+      return value;
+    }
+    UDF1<String, String> convert = conversion.orElse(canonical -> canonical);
+    UDF1<@Nullable String, @Nullable String> rewrite =
+        written -> {
+          String canonical = written == null ? null : spelling.canonical(written.strip());
+          return canonical == null ? null : convert.call(canonical);
+        };
+    return functions.udf(rewrite, DataTypes.StringType).apply(value);
+  }
+
+  /** What a canonical cell still needs before Spark can cast it to the type. */
+  private Optional<UDF1<String, String>> conversion(Spelling spelling) {
+    if (reading.isTimesAsText()) {
+      return Optional.of(Times::withNanoseconds);
+    }
+    if (!spelling.isNumber()) {
+      return Optional.empty();
+    }
+    NumberProfile numbers = cells.numbers(spelling);
+    if (reading.isTemporal() && numbers.allHaveDigits(SERIAL_DIGITS)) {
+      return Optional.of(Times::ofSerial);
+    }
+    if (reading.isTemporal() && numbers.allHaveDigits(YYYYMMDD_DIGITS)) {
+      return Optional.of(Times::ofDigits);
+    }
+    return reading.type() instanceof IntegralType && numbers.hasPoint()
+        ? Optional.of(number -> new BigDecimal(number).stripTrailingZeros().toPlainString())
+        : Optional.empty();
+  }
+
+  /** The values, from a table that has the {@link #canonical} column. */
+  Column typed() {
+    Column text = col(TextFiles.cell(position));
+    Column value;
+    if (reading.type() instanceof NullType || (!cells.hasValues() && !reading.isText())) {
+      value = lit(null).cast(reading.type());
+    } else if (reading.origin() == Origin.DECLARED && !reading.isText()) {
+      value = declared(text);
+    } else {
+      value = text.cast(reading.type());
+    }
+    if (used && reading.ambiguous()) {
+      String message =
+          "%s: '%s' in column %s can be read in two ways; give %s"
+              .formatted(
+                  path,
+                  cells.ambiguousCell().orElseThrow(),
+                  name,
+                  reading.spelling().orElseThrow().isNumber()
+                      ? "--decimal point or --decimal comma"
+                      : "--dates day-first or --dates month-first");
+      value = BadRow.refusedIf(text.isNotNull(), value, unused -> message, text);
+    }
+    if (used && undecoded) {
+      String message =
+          "%s is partly UTF-8 and partly not; repair it, or name its code page with --encoding. Column %s has "
+              .formatted(path, name);
+      value = BadRow.refusedIf(text.rlike("\uFFFD"), value, cell -> message + cell, text);
+    }
+    return value.as(name, reading.metadata(cells));
+  }
+
+  /** A plain cast would fail in ANSI mode, and otherwise give NULL in silence. */
+  private Column declared(Column text) {
+    String type = reading.type().sql();
+    Column value = functions.expr("try_cast(%s AS %s)".formatted(TextFiles.cell(position), type));
+    String file = path;
+    String column = name;
+    return used
+        ? BadRow.refusedIf(
+            text.isNotNull().and(value.isNull()),
+            value,
+            cell ->
+                "%s: '%s' in column %s is not %s, as --types says; correct it, or give --null '%2$s'"
+                    .formatted(file, cell, column, type),
+            text)
+        : value;
+  }
+
+  private List<String> nulls() {
+    return cells.markers().stream()
+        .filter(marker -> !reading.isText() || hints.sureNulls().contains(marker))
+        .toList();
+  }
+
+  /** Says what was guessed, and what may be wrong. */
+  void remark(Remarks remarks) {
+    if (!used) {
+      if (undecoded) {
+        remarks.guess("UTF-8, but for some bytes in " + name);
+      }
+      return;
+    }
+    if (reading.ambiguous() || reading.type() instanceof NullType) {
+      return;
+    }
+    cells
+        .spoiler()
+        .filter(unused -> reading.origin() == Origin.GUESSED)
+        .ifPresent(
+            cell ->
+                remarks.guess(
+                    "%s as text, because of '%s'".formatted(name, Remarks.shortened(cell))));
+    if (reading.isText() && reading.origin() == Origin.GUESSED) {
+      ColumnType.field(hints.defined(), name)
+          .filter(field -> !(field.dataType() instanceof NullType))
+          .ifPresent(
+              field ->
+                  remarks.warn(
+                      "%s is %s in the definition, but text in %s; if it holds codes, define the join again with --types '%1$s STRING'"
+                          .formatted(name, field.dataType().sql(), path)));
+    }
+    List<String> nulls = nulls();
+    for (String marker : cells.markers()) {
+      if (nulls.contains(marker)) {
+        remarks.guess("%s in %s as NULL".formatted(marker, name));
+      } else {
+        remarks.warn(
+            "'%s' in %s is read as text; if it means NULL, give --null '%s'"
+                .formatted(marker, name, marker));
+      }
+    }
+    cells
+        .hiddenDifference()
+        .filter(unused -> reading.isText())
+        .ifPresent(
+            difference ->
+                remarks.warn(
+                    "in %s, %s, and text is matched as written; clean it in the file or the query"
+                        .formatted(name, difference)));
+    reading.spelling().ifPresent(spelling -> remarkOnSpelling(spelling, remarks));
+  }
+
+  private void remarkOnSpelling(Spelling spelling, Remarks remarks) {
+    if (cells.needsRewriting(spelling) && spelling != Spelling.BOOLEAN) {
+      boolean matters =
+          spelling.isNumber() || cells.spellings().size() == 1 || cells.ambiguousCell().isPresent();
+      remarks.guess(
+          name
+              + " as "
+              + (matters
+                  ? spelling.name().toLowerCase(Locale.ROOT).replace('_', ' ')
+                  : reading.type().typeName()));
+    }
+    if (spelling.isDate()) {
+      remarkOnTimes(cells.times(spelling), remarks);
+    } else if (spelling.isNumber() && cells.numbers(spelling).allHaveDigits(SERIAL_DIGITS)) {
+      if (reading.isTemporal()) {
+        remarks.guess(name + " as days since 1899-12-30");
+      } else if (reading.origin() != Origin.DECLARED && DATE_NAME.matcher(name).find()) {
+        remarks.warn(
+            "%s is read as numbers; if they are a spreadsheet's serial dates, give --types '%s DATE'"
+                .formatted(name, name));
+      }
+    }
+  }
+
+  private void remarkOnTimes(TimeProfile times, Remarks remarks) {
+    if (reading.origin() == Origin.DECLARED) {
+      return;
+    }
+    if (times.mixesZonedAndZoneless() && !reading.isTimesAsText()) {
+      remarks.warn(
+          "only some times in %s name a zone; the others are read in Spark's".formatted(name));
+    }
+    times.loss().ifPresent(loss -> remarkOnLoss(loss, remarks));
+  }
+
+  private void remarkOnLoss(String loss, Remarks remarks) {
+    if (reading.type() instanceof TimestampType) {
+      remarks.warn(
+          "%s is TIMESTAMP in the definition, but %s, so it equals another time; define the join again with --types '%s STRING'"
+              .formatted(name, loss, name));
+    } else if (reading.isTimesAsText()) {
+      remarks.warn(
+          "%s is read as text, since %s; Spark changes such a time where it meets a TIMESTAMP"
+              .formatted(name, loss));
+    } else if (reading.type() instanceof TimestampNTZType) {
+      remarks.guess("%s as TIMESTAMP_NTZ, since %s".formatted(name, loss));
+    }
+  }
+}
