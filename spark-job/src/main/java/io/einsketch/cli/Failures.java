@@ -63,8 +63,11 @@ final class Failures {
     }
     return command.getMixins().values().stream()
         .flatMap(mixin -> mixin instanceof TableOptions tables ? Stream.of(tables) : Stream.empty())
-        .filter(unused -> message.contains("[TABLE_OR_VIEW_NOT_FOUND]"))
-        .map(tables -> message + "; " + tables.advice())
+        .flatMap(
+            tables ->
+                message.contains("[TABLE_OR_VIEW_NOT_FOUND]")
+                    ? Stream.of(message + "; " + tables.advice())
+                    : tables.adviceOnValues(message).stream())
         .findFirst()
         .orElse(message);
   }
