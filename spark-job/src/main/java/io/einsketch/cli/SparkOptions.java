@@ -1,5 +1,6 @@
 package io.einsketch.cli;
 
+import io.einsketch.spark.internal.input.Connector;
 import java.util.function.Consumer;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.logging.log4j.Level;
@@ -58,6 +59,7 @@ final class SparkOptions {
             .setIfMissing("spark.master", "local[*]")
             .setIfMissing("spark.app.name", "einsketch")
             .setIfMissing("spark.ui.showConsoleProgress", String.valueOf(onTerminal()));
+    Connector.configure(conf);
     // Spark may install its own log settings on first use, so ours have to come after that.
     conf.log();
     Configurator.setRootLevel(verbose ? Level.INFO : Level.OFF);

@@ -17,7 +17,9 @@ final class TableOptions {
   @Option(
       names = "--table",
       paramLabel = "NAME=PATH",
-      description = "A table: a Parquet, ORC, CSV or JSON file, folder or glob. Repeatable.")
+      description =
+          "A table: a Parquet, ORC, CSV or JSON file, folder or glob, or the folder of a Delta,"
+              + " Iceberg or Hudi table. Repeatable.")
   private List<String> tables = new ArrayList<>();
 
   @Option(

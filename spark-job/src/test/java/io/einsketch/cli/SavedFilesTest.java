@@ -262,7 +262,7 @@ class SavedFilesTest {
             run("t.parquet", "PAR1 but not really".getBytes(UTF_8), "SELECT * FROM t"),
             run("t.csv.gz", new byte[0], "SELECT * FROM t"),
             run("t.xlsx", new byte[] {'P', 'K', 3, 4}, "SELECT * FROM t"),
-            run("t.json", "{\n \"k\": 1\n}\n{\n \"k\": 2\n}".getBytes(UTF_8), "SELECT * FROM t"),
+            run("t.json", "{\n \"k\": 1\n}\n{\n \"k\": 2\n".getBytes(UTF_8), "SELECT * FROM t"),
             run("k\n1\n", "SELECT * FROM t WHERE absent = 1"),
             run("k\n1\n", "SELECT * FROM t", "--size=60000000"),
             run("k\n1\n", "DROP VIEW t"),

@@ -1,22 +1,15 @@
 package io.einsketch.spark.internal.input;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.files.Location;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.Column;
-import org.apache.spark.sql.DataFrameReader;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -28,39 +21,27 @@ import org.apache.spark.sql.functions;
  * @param notices is told what was guessed
  */
 public record TableReader(SparkSession spark, String path, Hints hints, Consumer<String> notices) {
-  private static final Pattern CODE_FOLDER = Pattern.compile(".+=[0+]\\d+");
-  private static final String TYPE_FOLDERS =
-      "spark.sql.sources.partitionColumnTypeInference.enabled";
-
-  /** The data files, without the hidden ones, which Spark skips too. */
+  /** The data files, without those that are hidden or being copied, which Spark skips too. */
   List<Location> files() {
+    NamedPath named = named();
     List<Location> files =
-        Location.of(spark, path).matches().stream().flatMap(Location::walk).toList();
+        named.location().matches().stream()
+            .flatMap(Location::walk)
+            .filter(file -> !file.name().endsWith("._COPYING_"))
+            .toList();
     if (files.isEmpty()) {
       throw new BadInputException("there is no file in " + path);
     }
+    VersionedTable.requireNoneBelow(named, files);
     return files;
   }
 
-  /** Spark goes into subfolders by itself only where their names are those of partitions. */
-  private DataFrameReader reader(List<Location> files) {
-    boolean partitioned =
-        files.stream()
-            .anyMatch(
-                file ->
-                    !file.toString().equals(path)
-                        && file.path().getParent().getName().contains("="));
-    return spark.read().option("recursiveFileLookup", !partitioned);
+  private NamedPath named() {
+    return NamedPath.of(Location.of(spark, path));
   }
 
-  /** A glob that Spark matches with what this path names. */
-  private String glob() {
-    Location location = Location.of(spark, path);
-    if (location.isHidden()) {
-      throw new BadInputException(
-          "Spark skips files whose names begin with . or _, so rename " + path);
-    }
-    return location.exists() ? location.glob() : path;
+  private TableSource source() {
+    return TableSource.of(spark, named(), files());
   }
 
   /**
@@ -68,69 +49,60 @@ public record TableReader(SparkSession spark, String path, Hints hints, Consumer
    * @param shared whether to cache text, so that it is parsed once
    */
   Dataset<Row> table(Predicate<String> isUsed, boolean shared) {
-    List<Location> files = files();
-    TableFormat format = TableFormat.of(files);
-    Dataset<Row> table =
-        keepingCodes(
-            files,
-            () ->
-                format == TableFormat.DELIMITED
-                    ? new DelimitedTable(
-                            TextFiles.sniff(() -> reader(files), glob(), files, hints, false),
-                            hints,
-                            isUsed)
-                        .open(notices)
-                    : selfDescribing(format, files));
-    return shared && format.isText() ? table.cache() : table;
+    return VersionedTable.around(named(), notices)
+        .map(table -> table.open(spark))
+        .orElseGet(() -> plain(source(), isUsed, shared));
   }
 
-  /** Spark would read the folder zip=007 as 7, and has no option for one reader that stops it. */
-  private Dataset<Row> keepingCodes(List<Location> files, Supplier<Dataset<Row>> opener) {
-    Optional<String> code =
-        files.stream()
-            .flatMap(
-                file ->
-                    Stream.iterate(
-                        file.path().getParent(),
-                        folder -> folder != null && folder.getName().contains("="),
-                        Path::getParent))
-            .map(Path::getName)
-            .filter(CODE_FOLDER.asMatchPredicate())
-            .findFirst();
-    if (code.isEmpty()) {
-      return opener.get();
+  /** A table whose last column is a value. The folders that a glob matches give it no column. */
+  Dataset<Row> tensor() {
+    Optional<VersionedTable> versioned = VersionedTable.around(named(), notices);
+    if (versioned.isPresent()) {
+      return versioned.get().openOwnColumns(spark);
     }
-    notices.accept("values in folder names are read as text, because of " + code.get());
-    String before = spark.conf().get(TYPE_FOLDERS);
-    spark.conf().set(TYPE_FOLDERS, false);
-    try {
-      return opener.get();
-    } finally {
-      spark.conf().set(TYPE_FOLDERS, before);
+    TableSource found = source();
+    TableSource source = found.named().isGlob() ? found.withoutFolderColumns() : found;
+    Dataset<Row> rows = plain(source, column -> true, false);
+    // Here the columns are not in the order in which they were written.
+    if (!source.folders().isEmpty() || TableFormat.of(source.files()) == TableFormat.JSON) {
+      notices.accept(
+          "the indices and then the value are read from " + String.join(", ", rows.columns()));
     }
+    return rows;
   }
 
-  private Dataset<Row> selfDescribing(TableFormat format, List<Location> files) {
-    if (format != TableFormat.JSON) {
-      return reader(files).format(format.name().toLowerCase(Locale.ROOT)).load(glob());
-    }
-    TextSample start = TextSample.of(files.get(0), hints.encoding());
-    boolean whole = start.text().strip().startsWith("[");
-    if (!whole
-        && (!start.charset().equals(UTF_8) || start.text().strip().matches("(?s)\\{\\h*\\R.*"))) {
-      throw new BadInputException(path + " must be a JSON array, or UTF-8 with one object a line");
-    }
-    return reader(files).option("mode", "FAILFAST").option("multiLine", whole).json(glob());
+  private Dataset<Row> plain(TableSource source, Predicate<String> isUsed, boolean shared) {
+    TableFormat format = TableFormat.of(source.files());
+    source.folders().reportUnevenness(notices);
+    OpenedTable table =
+        source.folders().keepingCodes(spark, notices, () -> open(source, format, isUsed));
+    return (shared && format.isText() ? table.cached() : table).refusingOnUse(isUsed, notices);
+  }
+
+  private OpenedTable open(TableSource source, TableFormat format, Predicate<String> isUsed) {
+    return switch (format) {
+      case PARQUET, ORC -> ColumnarTable.open(source, format);
+      case JSON -> new JsonTable(source, hints, isUsed, notices).open();
+      case DELIMITED -> {
+        TextFiles text =
+            TextFiles.sniff(source::reader, source.glob(), source.files(), hints, false);
+        yield OpenedTable.whole(
+            source.folders().complete(new DelimitedTable(text, hints, isUsed).open(notices)));
+      }
+    };
   }
 
   /** The columns as they are written, with no scan to find types. For edge lists. */
   public Dataset<Row> untyped() {
-    List<Location> files = files();
-    TableFormat format = TableFormat.of(files);
-    if (format != TableFormat.DELIMITED) {
-      return selfDescribing(format, files);
+    Optional<VersionedTable> versioned = VersionedTable.around(named(), notices);
+    if (versioned.isPresent()) {
+      return versioned.get().openOwnColumns(spark);
     }
-    TextFiles text = TextFiles.sniff(() -> reader(files), glob(), files, hints, true);
+    TableSource source = source();
+    if (TableFormat.of(source.files()) != TableFormat.DELIMITED) {
+      return plain(source, column -> false, false);
+    }
+    TextFiles text = TextFiles.sniff(source::reader, source.glob(), source.files(), hints, true);
     notices.accept(
         "read as "
             + Stream.concat(

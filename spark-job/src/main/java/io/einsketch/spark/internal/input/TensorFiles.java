@@ -43,7 +43,7 @@ public final class TensorFiles {
     if (file.name().matches("(?i).*\\.np[yz](\\.gz)?")) {
       throw new BadInputException(file + " is not a single, uncompressed .npy array");
     }
-    return TensorFrame.of(reader.path(), reader.table(column -> true, false), Optional.empty());
+    return TensorFrame.of(reader.path(), reader.tensor(), Optional.empty());
   }
 
   /** The entries as written, if the file is in Matrix Market format. For graphs. */

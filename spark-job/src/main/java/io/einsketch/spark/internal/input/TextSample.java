@@ -12,8 +12,6 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.stream.IntStream;
-import org.apache.hadoop.io.compress.CompressionCodec;
-import org.apache.hadoop.io.compress.CompressionCodecFactory;
 import org.jspecify.annotations.Nullable;
 
 /** The whole lines at the start of a text file. */
@@ -35,13 +33,25 @@ record TextSample(Charset charset, String text) {
     return charset.name().startsWith("UTF-16") || charset.name().startsWith("UTF-32");
   }
 
+  /** The first ASCII characters in any encoding, for telling formats apart. */
+  static String start(Location file) {
+    return new String(head(file), StandardCharsets.ISO_8859_1).replaceAll("[^\\x01-\\x7F]+", "");
+  }
+
+  static BadInputException unreadable(Location file, IOException cause) {
+    return Compression.isCompressed(file)
+        ? new BadInputException(
+            "cannot decompress %s (%s); check that it is whole, and compressed as its name says"
+                .formatted(file, cause.getMessage()),
+            cause)
+        : file.unreadable(cause);
+  }
+
   private static byte[] head(Location file) {
-    CompressionCodec codec = new CompressionCodecFactory(file.conf()).getCodec(file.path());
-    try (InputStream raw = file.open();
-        InputStream in = codec == null ? raw : codec.createInputStream(raw)) {
+    try (InputStream in = Compression.open(file)) {
       return in.readNBytes(BYTES);
     } catch (IOException e) {
-      throw file.unreadable(e);
+      throw unreadable(file, e);
     }
   }
 
@@ -59,9 +69,7 @@ record TextSample(Charset charset, String text) {
     if (start.matches("00(?!00)..00(?!00)..")) {
       return StandardCharsets.UTF_16BE;
     }
-    if (start.startsWith("1f8b")) {
-      throw new BadInputException(file + " is compressed with gzip, so its name must end in .gz");
-    }
+    Compression.requireNone(file, bytes);
     if (start.matches("504b0304|d0cf11e0")) {
       throw new BadInputException(file + " is a workbook or a zip archive; save it as CSV");
     }

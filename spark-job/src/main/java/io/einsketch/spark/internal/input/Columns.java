@@ -1,0 +1,37 @@
+package io.einsketch.spark.internal.input;
+
+import java.util.Map;
+import java.util.Optional;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.DecimalType;
+
+/** Columns whose names and types come from files. */
+final class Columns {
+  private Columns() {}
+
+  /** The name may hold any character. */
+  static Column named(String name) {
+    return functions.col("`" + name.replace("`", "``") + "`");
+  }
+
+  /** Replaces or appends columns in the map's order, which Spark's withColumns may not keep. */
+  static Dataset<Row> with(Dataset<Row> rows, Map<String, Column> columns) {
+    Dataset<Row> result = rows;
+    for (Map.Entry<String, Column> column : columns.entrySet()) {
+      result = result.withColumn(column.getKey(), column.getValue());
+    }
+    return result;
+  }
+
+  /** A decimal with so many digits before and after the point, if Spark has one. */
+  static Optional<DataType> decimal(long before, long after) {
+    return before + after > DecimalType.MAX_PRECISION()
+        ? Optional.empty()
+        : Optional.of(DataTypes.createDecimalType((int) (before + after), (int) after));
+  }
+}

@@ -1,0 +1,86 @@
+package io.einsketch.cli;
+
+import static io.einsketch.cli.SavedTable.PAIRS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.einsketch.testing.Connectors;
+import io.einsketch.testing.LocalSpark;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIf;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** A table with a log is never read as plain files. */
+class MissingConnectorTest {
+  private final SparkSession spark = LocalSpark.session();
+  private SavedTable warehouse;
+  private SavedTable table;
+
+  @BeforeEach
+  void saveDataFiles(@TempDir Path directory) {
+    warehouse = new SavedTable(directory);
+    table = warehouse.at("t");
+    spark.sql("SELECT 1 k, 2 v").write().parquet(table.at("data/day=1").toString());
+  }
+
+  @ParameterizedTest
+  @DisabledIf(Connectors.EXPECTED)
+  @CsvSource({
+    "_delta_log/00000000000000000000.json, a Delta table, io.delta:delta-spark_2.12:3.3.2",
+    "metadata/v1.metadata.json, an Iceberg table,"
+        + " org.apache.iceberg:iceberg-spark-runtime-3.5_2.12:1.12.0",
+    ".hoodie/hoodie.properties, a Hudi table, org.apache.hudi:hudi-spark3.5-bundle_2.12:1.2.0"
+  })
+  void everyWayInIsRefusedWithTheConnector(String log, String kind, String connector)
+      throws IOException {
+    table.at(log).write("{}");
+    for (Run run :
+        List.of(
+            table.run(PAIRS),
+            table.at("data").run(PAIRS),
+            table.at("data/day=1").run(PAIRS),
+            table.at("*/*/*.parquet").run(PAIRS),
+            Run.of("estimate", "--tables", warehouse, "--sql", PAIRS),
+            Run.of("graph", table, "--pattern=triangle"),
+            Run.of("einsum", "i->", table))) {
+      run.wasRefusedWith("--packages " + connector);
+      assertThat(run.err()).contains(table.toString(), kind, "no connector for Spark 4.3");
+    }
+  }
+
+  @Test
+  void hudiIsRefusedOnEitherSpark() throws IOException {
+    table.at(".hoodie/hoodie.properties").write("");
+    String lead = Connectors.areExpected() ? "add its connector" : "set EINSKETCH_SPARK=3.5)";
+    table
+        .run(PAIRS)
+        .wasRefusedWith(lead + " with --packages org.apache.hudi:hudi-spark3.5-bundle_2.12");
+  }
+
+  @Test
+  void aTableFurtherDownIsRefused() throws IOException {
+    table.at("_delta_log/00000000000000000000.json").write("{}");
+    warehouse.run(PAIRS).wasRefusedWith(table + ", a Delta table");
+    warehouse.at("*/data/*/*.parquet").run(PAIRS).wasRefusedWith("as a table of its own");
+  }
+
+  @Test
+  void oneFileStandsForItselfWithAWarning() throws IOException {
+    table.at(".hoodie/hoodie.properties").write("");
+    Run run = table.at("notes.csv").write("k\n1\n").run(PAIRS);
+    assertThat(run.object().get("estimate").asInt()).isEqualTo(1);
+    assertThat(run.err()).contains("warning: this file lies in", "a Hudi table");
+  }
+
+  @Test
+  void aFolderNamedMetadataIsNoLog() throws IOException {
+    table.at("metadata/sales.metadata.json").write("{}");
+    assertThat(table.at("data").answer(PAIRS)).isEqualTo(1);
+  }
+}
