@@ -165,6 +165,14 @@ class JsonTablesTest {
   }
 
   @Test
+  void datesThatSparkCannotCastGetAWarning() throws IOException {
+    file.write("{\"k\": \"2026-01-31\", \"day\": \"31.01.2026\"}");
+    assertThat(file.run(PAIRS).succeeded().err()).isEmpty();
+    assertThat(file.run("SELECT * FROM t WHERE day > '2026-02-01'").succeeded().err())
+        .contains("warning: day holds dates such as '31.01.2026' as text");
+  }
+
+  @Test
   void rowsInsideOneObjectGetAWarning() throws IOException {
     file.write("{\n\"data\": [%s, %s]\n}".formatted(A, C));
     assertThat(file.run("SELECT * FROM t").succeeded().err()).contains("one row", "as in data");

@@ -101,7 +101,9 @@ final class JsonFile implements AutoCloseable {
   private BadInputException malformed(JsonProcessingException cause, int rowLine) {
     int line = parser.currentLocation().getLineNr();
     String reason =
-        cause.getOriginalMessage().replaceFirst("(?s)(: (was )?expect| \\(start).*", "");
+        cause
+            .getOriginalMessage()
+            .replaceFirst("(?s)(: (was expect|expect|maybe)| \\(start).*", "");
     String problem =
         text.ended || reason.contains("CTRL-CHAR, code 10") || reason.contains("CTRL-CHAR, code 13")
             ? "the JSON is cut off"

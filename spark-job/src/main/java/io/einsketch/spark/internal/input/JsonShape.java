@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -31,6 +32,12 @@ final class JsonShape implements Serializable {
 
   private static final BigDecimal MAX_EXACT_DOUBLE = BigDecimal.valueOf(1L << 53);
 
+  /** Dates such as 31/1/26, 31.01.2026, 2026/01/31, 31 Jan 2026 and Jan 31, 2026. */
+  private static final Pattern LOCAL_DATE =
+      Pattern.compile(
+          "(\\d{1,4}/\\d\\d?/\\d{1,4}|\\d\\d?[-. ](\\d\\d?|\\p{L}{3,9})[-. ]\\d{4}"
+              + "|\\p{L}{3,9} \\d\\d?, \\d{4})( .*)?");
+
   private enum Kind {
     BOOLEAN,
     INTEGER,
@@ -46,6 +53,7 @@ final class JsonShape implements Serializable {
   private long objects;
   private long lastParent;
   private boolean repeated;
+  private @Nullable String localDate;
 
   private long digitsBefore;
   private long digitsAfter;
@@ -65,7 +73,11 @@ final class JsonShape implements Serializable {
           elements.add(parser);
         }
       }
-      case VALUE_STRING -> kinds.add(Kind.TEXT);
+      case VALUE_STRING -> {
+        if (kinds.add(Kind.TEXT) && LOCAL_DATE.matcher(parser.getText()).matches()) {
+          localDate = parser.getText();
+        }
+      }
       case VALUE_TRUE, VALUE_FALSE -> kinds.add(Kind.BOOLEAN);
       case VALUE_NUMBER_INT -> addInteger(parser);
       case VALUE_NUMBER_FLOAT -> addFraction(parser);
@@ -138,6 +150,7 @@ final class JsonShape implements Serializable {
     }
     objects += other.objects;
     repeated |= other.repeated;
+    localDate = localDate == null ? other.localDate : localDate;
     digitsBefore = Math.max(digitsBefore, other.digitsBefore);
     digitsAfter = Math.max(digitsAfter, other.digitsAfter);
     beyondLong |= other.beyondLong;
@@ -194,6 +207,11 @@ final class JsonShape implements Serializable {
 
   private boolean isNumeric() {
     return !kinds.isEmpty() && EnumSet.of(Kind.INTEGER, Kind.FRACTION).containsAll(kinds);
+  }
+
+  /** A date that Spark can neither cast nor order, if the first string of some task was one. */
+  Optional<String> localDate() {
+    return Optional.ofNullable(localDate);
   }
 
   /** Why values that are not all strings are read as text. */

@@ -94,6 +94,13 @@ final class JsonTable {
     hasFractionAsText |= shape.hasFractionAsText(type);
     if (declared.isEmpty() && isUsed.test(name)) {
       shape
+          .localDate()
+          .ifPresent(
+              date ->
+                  notices.accept(
+                      "warning: %s holds dates such as '%s' as text; to compare them, use to_date(%1$s, FORMAT)"
+                          .formatted(name, date)));
+      shape
           .reasonForText()
           .ifPresent(
               reason -> notices.accept("read %s as text, because %s".formatted(name, reason)));
