@@ -57,7 +57,7 @@ public final class Connectors {
   private static Function1<SparkSessionExtensions, BoxedUnit> extension(String name) {
     try {
       return (Function1<SparkSessionExtensions, BoxedUnit>)
-          Class.forName(name).getConstructor().newInstance();
+          Class.forName(name).asSubclass(Function1.class).getConstructor().newInstance();
     } catch (ReflectiveOperationException e) {
       throw new LinkageError(name + " is not on the tests' class path", e);
     }

@@ -35,8 +35,10 @@ import org.jspecify.annotations.Nullable;
 final class FolderColumns {
   private static final Pattern PARTITION = Pattern.compile("[^=]+=.+");
 
-  /** Spark would read 007 as 7, and 1f or 1e5 as floating point. */
-  private static final Pattern CODE = Pattern.compile("(?i)[0+]\\d+|\\d+([df]|e\\d+)");
+  private static final Pattern CODE = Pattern.compile("[0+]\\d+");
+
+  /** Spark reads 1f and 1e5 as floating point, unless other values are plainly text. */
+  private static final Pattern FALSE_NUMBER = Pattern.compile("(?i)\\d+([df]|e\\d+)");
 
   private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+(E-?\\d+)?)?");
   private static final String NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__";
@@ -63,8 +65,10 @@ final class FolderColumns {
     valuesByName.values().forEach(values -> values.remove(NULL_FOLDER));
     even = onlyPartitions && layouts.size() == 1 && !valuesByName.isEmpty();
     code =
-        valuesByName.keySet().stream()
-            .flatMap(name -> code(valuesByName.get(name)).map(value -> name + "=" + value).stream())
+        valuesByName.entrySet().stream()
+            .flatMap(
+                column ->
+                    code(column.getValue()).map(value -> column.getKey() + "=" + value).stream())
             .findFirst();
   }
 
@@ -180,11 +184,12 @@ final class FolderColumns {
   /** A value that would be changed as a number, or become equal to another, as 1.10 to 1.1. */
   private static Optional<String> code(Set<String> values) {
     boolean numeric =
-        values.stream().allMatch(NUMBER.asMatchPredicate().or(CODE.asMatchPredicate()));
+        values.stream().allMatch(NUMBER.asMatchPredicate().or(FALSE_NUMBER.asMatchPredicate()));
     boolean floating = numeric && values.stream().anyMatch(value -> value.contains("."));
     Map<Double, String> seen = new HashMap<>();
     for (String value : values) {
       if (CODE.matcher(value).matches()
+          || (numeric && FALSE_NUMBER.matcher(value).matches())
           || (floating && seen.put(Double.valueOf(value), value) != null)) {
         return Optional.of(value);
       }
