@@ -46,7 +46,7 @@ public final class TensorFiles {
       throw new BadInputException(
           file + " is not a single, uncompressed .npy array; write one with numpy.save");
     }
-    return TensorFrame.of(reader.path(), reader.table(column -> true, false), Optional.empty());
+    return TensorFrame.of(reader.path(), reader.tensor(), Optional.empty());
   }
 
   /** The entries as written, if the file is in Matrix Market format. For graphs. */
