@@ -196,8 +196,9 @@
             <artifactId>maven-javadoc-plugin</artifactId>
             <version>3.12.0</version>
             <configuration>
-              <excludePackageNames>*.internal:*.internal.*:io.einsketch.cli</excludePackageNames>
-              <doclint>all,-missing</doclint>
+              <excludePackageNames>*.internal:*.internal.*:io.einsketch.cli:io.einsketch.cli.*</excludePackageNames>
+              <doclint>all</doclint>
+              <failOnWarnings>true</failOnWarnings>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
             </configuration>

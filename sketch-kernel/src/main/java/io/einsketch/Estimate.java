@@ -3,64 +3,83 @@ package io.einsketch;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
 
-/** The size of a join, or a sum over it, with an interval. Only einsketch implements this. */
+/**
+ * The size of a join, or a sum over it, with an interval. Only einsketch implements this.
+ *
+ * <pre>{@code
+ * Estimate rows = JoinSize.of(orders.join(clicks, "user_id")).estimate();
+ * System.out.printf("%.0f, between %.0f and %.0f%n", rows.value(), rows.lower(), rows.upper());
+ * }</pre>
+ */
 public interface Estimate {
-  /** The best guess. Never negative, unless negative values were summed. */
+  /** {@return the best guess} It is never negative, unless negative values were summed. */
   double value();
 
-  /** The lower end of the interval. */
+  /** {@return the lower end of the interval} */
   double lower();
 
-  /** The upper end of the interval. */
+  /** {@return the upper end of the interval} */
   double upper();
 
-  /** The share of seeds for which the interval is meant to hold the true value. */
+  /** {@return the share of seeds for which the interval is meant to hold the true value} */
   double confidence();
 
   /**
-   * Whether nothing was sketched or sampled, no table was seen to change, and no number beyond 2^53
-   * was rounded.
+   * {@return whether the value is the true one} It is if nothing was sketched or sampled, no table
+   * was seen to change, and no number beyond 2^53 was rounded.
    */
   boolean exact();
 
   /**
-   * False when noise or a changing table hides the answer, so that only the interval's ends say
-   * anything.
+   * {@return whether the value stands out from the noise} When noise or a changing table hides the
+   * answer, only the interval's ends say anything.
    */
   boolean resolved();
 
-  /** A size to try next, if the estimate is not resolved or missed the relative error asked for. */
+  /**
+   * {@return a size to try next, if the estimate is not resolved or missed the relative error asked
+   * for}
+   */
   OptionalLong suggestedSize();
 
   /**
-   * For the paper's methods, its worst-case bound on the error at the same confidence, with the
-   * tables' norms estimated from sketches.
+   * {@return the paper's worst-case bound on the error, if one of its methods gave the value} The
+   * bound has the same confidence, with the tables' norms estimated from sketches.
    */
   OptionalDouble worstCaseError();
 
-  /** The method that gave the value; never {@link Method#AUTO}. */
+  /** {@return the method that gave the value} It is never {@link Method#AUTO}. */
   Method method();
 
-  /** Why that method was used and what it met, in words for people. */
+  /** {@return why that method was used and what it met, in words for people} */
   String reason();
 
-  /** The counters per repetition of each sketch. */
+  /** {@return the counters per repetition of each sketch} */
   int size();
 
+  /** {@return the number of independent repetitions of each sketch} */
   int repetitions();
 
+  /** {@return the seed from which the hash functions came} */
   long seed();
 
-  /** The rows that passed their table's filters, counted once per scan of each relation. */
+  /**
+   * {@return the rows that passed their table's filters, counted once per scan of each relation}
+   */
   long rowsRead();
 
-  /** The sum, over the relations, of the bytes of the largest summary made of each. */
+  /** {@return the sum, over the relations, of the bytes of the largest summary made of each} */
   long sketchBytes();
 
-  /** The time that the estimate took. */
+  /** {@return the time that the estimate took, in seconds} */
   double seconds();
 
-  /** Whether the value is above a limit or, if noise hides it, may be. */
+  /**
+   * Compares the estimate with a limit, erring on the side of caution.
+   *
+   * @param limit the largest value that is acceptable
+   * @return whether the value is above the limit or, if noise hides it, may be
+   */
   default boolean exceeds(double limit) {
     return value() > limit || (!resolved() && upper() > limit);
   }

@@ -2,11 +2,29 @@ package io.einsketch;
 
 import java.util.Locale;
 
-/** A join is larger than the limit that was set for it, or may be. */
+/**
+ * A join is larger than the limit that was set for it, or may be.
+ *
+ * <pre>{@code
+ * try {
+ *   JoinSize.of(joined).failAbove(1e9);
+ * } catch (JoinTooLargeException e) {
+ *   System.err.println("The join may have " + e.estimate().upper() + " rows");
+ * }
+ * }</pre>
+ */
 public final class JoinTooLargeException extends RuntimeException {
   private final transient Estimate estimate;
+
+  /** The limit that was set. */
   private final double limit;
 
+  /**
+   * Creates the exception, with a message that gives both numbers.
+   *
+   * @param estimate one that {@linkplain Estimate#exceeds exceeds} the limit
+   * @param limit the largest value that was acceptable
+   */
   public JoinTooLargeException(Estimate estimate, double limit) {
     super(
         estimate.value() > limit
@@ -27,11 +45,14 @@ public final class JoinTooLargeException extends RuntimeException {
     this.limit = limit;
   }
 
+  /** {@return the largest value that was acceptable} */
   public double limit() {
     return limit;
   }
 
-  /** Not kept when the exception is serialised. */
+  /**
+   * {@return the estimate that exceeded the limit} It is not kept when the exception is serialised.
+   */
   public Estimate estimate() {
     return estimate;
   }

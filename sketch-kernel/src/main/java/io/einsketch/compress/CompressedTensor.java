@@ -33,7 +33,12 @@ public final class CompressedTensor {
   /** In {@link #slice}, a mode that is not fixed. */
   public static final long ALL = -1;
 
-  /** An entry's index and its estimate. */
+  /**
+   * An entry that was recovered.
+   *
+   * @param index its position in each mode, from 0
+   * @param value its estimate
+   */
   public record Entry(List<Long> index, double value) {}
 
   private final HigherOrderSketch sketch;
@@ -42,17 +47,41 @@ public final class CompressedTensor {
     this.sketch = sketch;
   }
 
+  /**
+   * Compresses a dense tensor.
+   *
+   * @param tensor of order 1 to 32
+   * @param compression the sizes and seeds to hash it with
+   * @return the tensor's sketch
+   * @throws BadInputException if a value is not finite, or the compression does not suit the shape
+   */
   public static CompressedTensor of(Tensor tensor, Compression compression) {
     return new CompressedTensor(
         HigherOrderSketch.of(tensor, compression.hashing(longs(IntStream.of(tensor.shape())))));
   }
 
-  /** For a sparse tensor, which is given entry by entry. */
+  /**
+   * Starts the sketch of a sparse tensor, which is given entry by entry.
+   *
+   * @param compression the sizes and seeds to hash it with
+   * @param shape the size of each mode
+   * @return a builder that holds no entry yet
+   * @throws BadInputException if the compression does not suit the shape
+   */
   public static Builder builder(Compression compression, long... shape) {
     return new Builder(compression.hashing(LongStream.of(shape).boxed().toList()));
   }
 
-  /** Collects entries. Those with equal indices add up. */
+  /**
+   * Collects entries. Those with equal indices add up.
+   *
+   * <pre>{@code
+   * CompressedTensor sketch =
+   *     CompressedTensor.builder(Compression.byMode(64, 64), 1_000_000, 1_000_000)
+   *         .add(2.5, 17, 999_999)
+   *         .build();
+   * }</pre>
+   */
   public static final class Builder {
     private final HigherOrderSketch sketch;
     private final Placer placer;
@@ -64,6 +93,14 @@ public final class CompressedTensor {
       waiting = Rows.batch(hashing.shape().size());
     }
 
+    /**
+     * Adds to one entry.
+     *
+     * @param value the amount to add
+     * @param index a position in each mode, from 0
+     * @return this builder
+     * @throws BadInputException if the value is not finite, or the index is outside the shape
+     */
     public Builder add(double value, long... index) {
       requireIndex(sketch.hashing(), index, 0);
       if (!Double.isFinite(value)) {
@@ -81,26 +118,54 @@ public final class CompressedTensor {
       waiting.setSize(0);
     }
 
+    /** {@return the sketch of the entries so far} Entries that are added later do not change it. */
     public CompressedTensor build() {
       flush();
       return new CompressedTensor(sketch.combine(1, sketch, 0));
     }
   }
 
-  /** The sum of the outer products of the factors' columns, which is never formed. */
+  /**
+   * Compresses a tensor in CP form, without forming it.
+   *
+   * @param factors a matrix for each mode, with a row for each index and a column for each term
+   * @param compression that of the whole tensor, with no reshape
+   * @return the sketch of the sum of the outer products of the factors' columns
+   * @throws BadInputException if the factors are not finite matrices with equally many columns, or
+   *     the compression does not suit them
+   */
   public static CompressedTensor cp(List<Tensor> factors, Compression compression) {
     Forms.rankOf(factors);
     return new CompressedTensor(forms(factors, compression).cp());
   }
 
-  /** The core times a factor along each mode, which is never formed. */
+  /**
+   * Compresses a tensor in Tucker form, without forming it.
+   *
+   * @param core with a mode for each factor
+   * @param factors a matrix for each mode, with as many columns as the core's size there
+   * @param compression that of the whole tensor, with no reshape
+   * @return the sketch of the core times a factor along each mode
+   * @throws BadInputException if a value is not finite, or the core, factors and compression do not
+   *     suit each other
+   */
   public static CompressedTensor tucker(
       Tensor core, List<Tensor> factors, Compression compression) {
     Forms.requireTucker(core, factors);
     return new CompressedTensor(forms(factors, compression).tucker(core));
   }
 
-  /** The same, with the core sketched to a size too. The compression must be flat. */
+  /**
+   * Compresses a tensor in Tucker form and sketches its core too, which adds noise.
+   *
+   * @param core with a mode for each factor
+   * @param factors a matrix for each mode, with as many columns as the core's size there
+   * @param compression that of the whole tensor, which must be flat
+   * @param coreSize the counters to hash the core to
+   * @return the sketch of the core times a factor along each mode
+   * @throws BadInputException if a value is not finite, the factors do not suit the core, or the
+   *     compression is not flat
+   */
   public static CompressedTensor tucker(
       Tensor core, List<Tensor> factors, Compression compression, int coreSize) {
     Forms.requireTucker(core, factors);
@@ -120,8 +185,15 @@ public final class CompressedTensor {
   }
 
   /**
-   * NumPy's {@code tensordot}: the last so many modes of one tensor against the first of another.
-   * The compression is the result's. If it is flat, this is Pagh's compressed product.
+   * Compresses NumPy's {@code tensordot} of two tensors, without forming it.
+   *
+   * @param left the tensor whose last modes are summed over
+   * @param right the tensor whose first modes are summed over
+   * @param modes how many modes are summed over
+   * @param compression that of the result. If it is flat, this is Pagh's compressed product
+   * @return the sketch of the product, with the left tensor's other modes and then the right's
+   * @throws BadInputException if those modes differ in size or leave a tensor no other, a value is
+   *     not finite, or the compression does not suit the result
    */
   public static CompressedTensor product(
       Tensor left, Tensor right, int modes, Compression compression) {
@@ -149,25 +221,53 @@ public final class CompressedTensor {
             : FormSketches.productByMode(compression.hashing(shape), free, factors));
   }
 
-  /** A matrix times its transpose, as for the covariances of its rows. */
+  /**
+   * Compresses a matrix times its transpose, as for the covariances of its rows.
+   *
+   * @param matrix a tensor of order 2
+   * @param compression that of the result
+   * @return the sketch of the inner products of all pairs of rows
+   * @throws BadInputException if the tensor is not a finite matrix, or the compression does not
+   *     suit the result
+   */
   public static CompressedTensor gram(Tensor matrix, Compression compression) {
     return product(matrix, matrix.transpose(1, 0), 1, compression);
   }
 
-  /** Reads what {@link #toBytes} or {@code tensor compress} wrote. */
+  /**
+   * Reads a sketch.
+   *
+   * @param bytes what {@link #toBytes} or {@code tensor compress} wrote
+   * @return the sketch that was written
+   * @throws BadInputException if the bytes are damaged, truncated or from a newer release
+   */
   public static CompressedTensor fromBytes(byte[] bytes) {
     return new CompressedTensor(TensorSketchFile.read(bytes));
   }
 
+  /** {@return the sketch in the format of the files that {@code tensor compress} writes} */
   public byte[] toBytes() {
     return TensorSketchFile.write(sketch);
   }
 
-  /** The sketch of the sum. Both must have the same shape and compression. */
+  /**
+   * Adds two tensors.
+   *
+   * @param other a sketch with the same shape and compression
+   * @return the sketch of the sum
+   * @throws BadInputException if the shapes or compressions differ, be it only in their seeds
+   */
   public CompressedTensor plus(CompressedTensor other) {
     return new CompressedTensor(sketch.combine(1, other.sketch, 1));
   }
 
+  /**
+   * Scales the tensor.
+   *
+   * @param factor what to multiply each entry by
+   * @return the sketch of the scaled tensor
+   * @throws BadInputException if the factor is not finite, or a counter overflows
+   */
   public CompressedTensor times(double factor) {
     if (!Double.isFinite(factor)) {
       throw new BadInputException("cannot multiply by " + factor);
@@ -176,31 +276,63 @@ public final class CompressedTensor {
   }
 
   /**
-   * The tensor product. Both need the same sizes, as far as both have modes, and different seeds.
+   * Takes the tensor product.
+   *
+   * @param other a sketch with another seed, and the same sizes as far as both have modes
+   * @return the sketch of the product, with this tensor's modes and then the other's
+   * @throws BadInputException if the sizes or repetitions differ, the seeds do not, or a mode that
+   *     both have is unhashed
    */
   public CompressedTensor outer(CompressedTensor other) {
     return new CompressedTensor(Products.outer(sketch, other.sketch));
   }
 
-  /** As {@link #outer}, for tensors of one order. */
+  /**
+   * Takes the Kronecker product.
+   *
+   * @param other a sketch of the same order and sizes, with another seed
+   * @return the sketch of the product, in each mode of which the other's index runs fastest
+   * @throws BadInputException if the orders differ, the other was reshaped with room to spare, or
+   *     {@link #outer} would refuse the two
+   */
   public CompressedTensor kronecker(CompressedTensor other) {
     return new CompressedTensor(Products.kronecker(sketch, other.sketch));
   }
 
   /**
-   * Sums over pairs of modes, and leaves this tensor's others and then the other's. The pairs must
-   * be {@link Compression#UNHASHED} or hashed alike, and the other modes need different seeds.
+   * Sums the product of two tensors over pairs of modes. Each pair must be {@link
+   * Compression#UNHASHED} or hashed alike, and the other modes need different seeds.
+   *
+   * @param other a sketch with as many repetitions
+   * @param modes this tensor's mode in each pair
+   * @param otherModes the other's mode in each pair
+   * @return the sketch of the result, with this tensor's other modes and then the other's
+   * @throws BadInputException if the sketches or the pairs do not meet those conditions
    */
   public CompressedTensor contract(CompressedTensor other, int[] modes, int[] otherModes) {
     return new CompressedTensor(Products.contract(sketch, modes, other.sketch, otherModes));
   }
 
+  /**
+   * Estimates one entry.
+   *
+   * @param index a position in each mode, from 0
+   * @return the median of the repetitions' estimates
+   * @throws BadInputException if the index is outside the shape
+   */
   public double get(long... index) {
     requireIndex(sketch.hashing(), index, 0);
     return slice(index).values()[0];
   }
 
-  /** The entries with some indices fixed, and {@link #ALL} for the others. */
+  /**
+   * Estimates the entries that have some indices fixed.
+   *
+   * @param index for each mode a position, or {@link #ALL}
+   * @return a dense tensor of the modes that are not fixed
+   * @throws BadInputException if the index is outside the shape, or the slice would take more than
+   *     half of the heap
+   */
   public Tensor slice(long... index) {
     requireIndex(sketch.hashing(), index, ALL);
     List<Long> shape = sketch.hashing().shape();
@@ -220,28 +352,49 @@ public final class CompressedTensor {
             .toList());
   }
 
-  /** Every entry. Refused if that would take more than half of the heap. */
+  /**
+   * Estimates every entry.
+   *
+   * @return a dense tensor of the original shape
+   * @throws BadInputException if that would take more than half of the heap
+   */
   public Tensor recover() {
     return sketch.recover(Grid.of(sketch.hashing().shape()), sketch.hashing().shape());
   }
 
-  /** The entries whose estimates are largest in magnitude, largest first. */
+  /**
+   * Finds the entries whose estimates are largest in magnitude.
+   *
+   * @param count the most entries to list
+   * @return those entries, largest first
+   * @throws BadInputException if the count is below 1, or the search would have to scan a vast
+   *     tensor
+   */
   public List<Entry> largest(int count) {
     return largest(count, index -> true);
   }
 
-  /** The same among some indices, such as those above a diagonal. */
+  /**
+   * Finds the entries whose estimates are largest in magnitude among some indices.
+   *
+   * @param count the most entries to list
+   * @param among accepts the indices to consider, such as those above a diagonal
+   * @return those entries, largest first
+   * @throws BadInputException if the count is below 1, or the search would have to scan a vast
+   *     tensor
+   */
   public List<Entry> largest(int count, Predicate<long[]> among) {
     return LargestEntries.of(sketch, count, among).stream()
         .map(found -> new Entry(found.index(), found.value()))
         .toList();
   }
 
+  /** {@return the size of each mode of the tensor that was compressed} */
   public long[] shape() {
     return sketch.hashing().shape().stream().mapToLong(Long::longValue).toArray();
   }
 
-  /** The tensor's entries over the counters of all repetitions. */
+  /** {@return the tensor's entries over the counters of all repetitions} */
   public double compressionRatio() {
     return sketch.hashing().entries()
         / sketch.hashing().counters()
@@ -249,16 +402,18 @@ public final class CompressedTensor {
   }
 
   /**
-   * The root mean square error of an entry, if the noise is normal. Where a few entries make most
-   * of the norm, the median does far better. Leaves out the noise of hashing a contracted mode or a
-   * core.
+   * {@return the root mean square error of an entry, if the noise is normal} Where a few entries
+   * make most of the norm, the median does far better. It leaves out the noise of hashing a
+   * contracted mode or a core.
    */
   public double expectedError() {
     return sketch.expectedRelativeError()
         * Math.sqrt(sketch.counters().squaredNorm() / sketch.hashing().entries());
   }
 
-  /** The same, as the norm of all the errors over the norm of the tensor. */
+  /**
+   * {@return the {@link #expectedError}, as the norm of all the errors over the norm of the tensor}
+   */
   public double expectedRelativeError() {
     return sketch.expectedRelativeError();
   }

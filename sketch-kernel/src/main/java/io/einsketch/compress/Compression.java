@@ -15,7 +15,15 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
-/** How to compress a tensor. Immutable: each {@code with} method returns a changed copy. */
+/**
+ * How to compress a tensor. Immutable: each {@code with} method returns a changed copy.
+ *
+ * <pre>{@code
+ * Compression compression = Compression.byMode(100, 100).withRepetitions(15).withEvenBuckets();
+ * }</pre>
+ *
+ * <p>Sizes and shapes are checked when a tensor is compressed.
+ */
 public final class Compression {
   /** The size of a mode that is kept as it is, as one that will be contracted should be. */
   public static final int UNHASHED = 0;
@@ -33,17 +41,33 @@ public final class Compression {
     this.flat = flat;
   }
 
-  /** A higher-order count sketch, which hashes each mode to a size of its own. */
+  /**
+   * Chooses a higher-order count sketch, which hashes each mode to a size of its own.
+   *
+   * @param sizes for each mode its number of buckets, or {@link #UNHASHED}
+   * @return a compression with the default repetitions and seed
+   */
   public static Compression byMode(int... sizes) {
     return new Compression(IntStream.of(sizes).boxed().toList(), false);
   }
 
-  /** A plain count sketch, which hashes whole indices into one vector. */
+  /**
+   * Chooses a plain count sketch, which hashes whole indices into one vector.
+   *
+   * @param size the counters per repetition
+   * @return a compression with the default repetitions and seed
+   */
   public static Compression flat(int size) {
     return new Compression(List.of(size), true);
   }
 
-  /** Entries are recovered as the median over these; 5 by default. */
+  /**
+   * Sets the number of independent sketches, over which an entry is recovered as the median.
+   *
+   * @param count 5 by default
+   * @return a copy with that many repetitions
+   * @throws BadInputException if the count is not from 1 to 10,000
+   */
   public Compression withRepetitions(int count) {
     if (count < 1 || count > Hashing.MAX_REPETITIONS) {
       throw new BadInputException(
@@ -52,24 +76,46 @@ public final class Compression {
     return changed(copy -> copy.repetitions = count);
   }
 
-  /** Sketches add up if they have the same seed, and multiply if they have different ones. */
+  /**
+   * Sets the source of the hash functions. Sketches add up if they have the same seed, and multiply
+   * if they have different ones.
+   *
+   * @param newSeed any number; 42 by default
+   * @return a copy with that seed
+   */
   public Compression withSeed(long newSeed) {
     return changed(copy -> copy.seed = newSeed);
   }
 
-  /** A seed for one mode alone. Two tensors that hash a mode alike can be contracted over it. */
+  /**
+   * Gives one mode a seed of its own. Two tensors that hash a mode alike can be contracted over it.
+   *
+   * @param mode its position, from 0
+   * @param modeSeed the source of that mode's hash functions
+   * @return a copy in which that mode does not depend on {@link #withSeed}
+   */
   public Compression withModeSeed(int mode, long modeSeed) {
     Map<Integer, Long> seeds = new HashMap<>(modeSeeds);
     seeds.put(mode, modeSeed);
     return changed(copy -> copy.modeSeeds = seeds);
   }
 
-  /** Fills the buckets of each mode of up to 65,536 evenly, which lowers the error. */
+  /**
+   * Fills the buckets of each mode of up to 65,536 evenly, which lowers the error. It has no effect
+   * on a flat compression.
+   *
+   * @return a copy with even buckets
+   */
   public Compression withEvenBuckets() {
     return changed(copy -> copy.even = true);
   }
 
-  /** For a vector: compresses it as a tensor of this shape, which may have room to spare. */
+  /**
+   * Compresses a vector as if it were a tensor.
+   *
+   * @param shape that tensor's, which may have room to spare
+   * @return a copy whose sizes apply to the modes of that shape
+   */
   public Compression withReshape(long... shape) {
     return changed(copy -> copy.reshaped = LongStream.of(shape).boxed().toList());
   }

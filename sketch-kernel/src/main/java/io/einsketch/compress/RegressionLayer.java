@@ -18,6 +18,13 @@ import java.util.stream.Stream;
  * A tensor regression layer whose weight, in Tucker form, is held as its sketch. An output is the
  * inner product of the input's sketch with that of the weight, plus a bias, so the factors have a
  * row for each bucket and not for each index. Inputs come in batches, along a first mode.
+ *
+ * <pre>{@code
+ * RegressionLayer layer =
+ *     new RegressionLayer(new int[] {28, 28}, new int[] {4, 4}, 10, Compression.byMode(14, 14));
+ * layer.train(images, digits, 20, 0.01, 42);
+ * Tensor scores = layer.forward(images);
+ * }</pre>
  */
 public final class RegressionLayer {
   private static final int EXAMPLE = -1;
@@ -30,10 +37,15 @@ public final class RegressionLayer {
   private final List<Labelled> parameters = new ArrayList<>();
 
   /**
-   * @param shape of one input
-   * @param ranks of the weight along each mode of the input
+   * Creates a layer with random weights and no bias.
+   *
+   * @param shape that of one input
+   * @param ranks those of the weight along each mode of the input
+   * @param outputs the number of outputs for each input
    * @param compression by mode; only its first repetition is used, and its seed also draws the
    *     weights
+   * @throws BadInputException if the compression is flat, or there is not a size and a rank for
+   *     each mode
    */
   public RegressionLayer(int[] shape, int[] ranks, int outputs, Compression compression) {
     if (compression.isFlat() || ranks.length != shape.length) {
@@ -66,12 +78,18 @@ public final class RegressionLayer {
     parameters.add(Labelled.of(Tensor.zeros(outputs), OUTPUT));
   }
 
-  /** The factors, the core and the bias themselves, for a trainer to change. */
+  /** {@return the factors, the core and the bias themselves, for a trainer to change} */
   public List<Tensor> parameters() {
     return parameters.stream().map(parameter -> parameter.in(parameter.labels())).toList();
   }
 
-  /** A row of outputs for each input. */
+  /**
+   * Applies the layer.
+   *
+   * @param inputs a batch, with the examples along its first mode
+   * @return a matrix with a row of outputs for each input
+   * @throws BadInputException if the inputs do not have the layer's shape
+   */
   public Tensor forward(Tensor inputs) {
     Tensor outputs = timesAllBut(sketch(inputs), -1).in(EXAMPLE, OUTPUT);
     double[] bias = parameters().get(order + 1).values();
@@ -80,7 +98,12 @@ public final class RegressionLayer {
   }
 
   /**
-   * The gradient of a loss by each of the {@link #parameters}, given its gradient by the outputs.
+   * Propagates the gradient of a loss back to the parameters.
+   *
+   * @param inputs the batch that was given to {@link #forward}
+   * @param byOutputs the gradient of the loss by that call's outputs
+   * @return the gradient by each of the {@link #parameters}, in their order and shapes
+   * @throws BadInputException if either tensor has the wrong shape
    */
   public List<Tensor> gradients(Tensor inputs, Tensor byOutputs) {
     Labelled sketched = sketch(inputs);
@@ -131,8 +154,14 @@ public final class RegressionLayer {
   /**
    * Trains the layer to classify, by Adam on the cross-entropy of the softmax of its outputs.
    *
-   * @param classes of the inputs, from 0
+   * @param inputs all the examples, along the first mode
+   * @param classes the right output for each example, from 0
+   * @param epochs how many times to go through the examples
+   * @param learningRate that of the first epoch, from which it falls linearly
+   * @param seed the source of the examples' order in each epoch
    * @return the mean loss in the last epoch
+   * @throws BadInputException if the inputs have the wrong shape, an example has no valid class, or
+   *     the epochs or the rate are not above 0
    */
   public double train(Tensor inputs, int[] classes, int epochs, double learningRate, long seed) {
     return new Trainer(this, learningRate).train(inputs, classes, epochs, seed);

@@ -11,6 +11,12 @@ import java.util.stream.IntStream;
  * A rearrangement that spreads a tensor's large entries over its fibres. Entries in one fibre
  * collide far more often than others, so a sketch of clustered ones is poor. It takes 4 bytes an
  * entry, so it pays only when one reshuffle serves many tensors.
+ *
+ * <pre>{@code
+ * Reshuffle reshuffle = Reshuffle.of(typical);
+ * CompressedTensor sketch = CompressedTensor.of(reshuffle.apply(tensor), compression);
+ * Tensor recovered = reshuffle.undo(sketch.recover());
+ * }</pre>
  */
 public final class Reshuffle {
   private final int[] shape;
@@ -23,7 +29,13 @@ public final class Reshuffle {
     this.destinations = destinations;
   }
 
-  /** Lays the entries, largest first, along one wrapped diagonal after another. */
+  /**
+   * Lays a tensor's entries, largest first, along one wrapped diagonal after another.
+   *
+   * @param model a tensor whose large entries are where those of later ones will be
+   * @return a reshuffle for tensors of that shape
+   * @throws BadInputException if a value is not finite
+   */
   public static Reshuffle of(Tensor model) {
     double[] values = Matrices.requireFinite(model, "the tensor").values();
     int[] shape = model.shape();
@@ -47,6 +59,13 @@ public final class Reshuffle {
     return new Reshuffle(shape, destinations);
   }
 
+  /**
+   * Moves each entry to its new place.
+   *
+   * @param tensor of the model's shape
+   * @return a rearranged copy
+   * @throws BadInputException if the shape is not the model's
+   */
   public Tensor apply(Tensor tensor) {
     Tensor moved = zerosLike(tensor);
     IntStream.range(0, destinations.length)
@@ -54,6 +73,13 @@ public final class Reshuffle {
     return moved;
   }
 
+  /**
+   * Moves each entry back.
+   *
+   * @param tensor a result of {@link #apply}, or an estimate of one
+   * @return a copy in the original arrangement
+   * @throws BadInputException if the shape is not the model's
+   */
   public Tensor undo(Tensor tensor) {
     Tensor moved = zerosLike(tensor);
     Arrays.setAll(moved.values(), at -> tensor.values()[destinations[at]]);

@@ -15,12 +15,29 @@ import io.einsketch.tensor.Tensor;
 public final class Cp {
   private Cp() {}
 
-  /** Sketches the tensor once, and then sweeps without it. */
+  /**
+   * Sketches the tensor once, and then sweeps without it.
+   *
+   * @param tensor of order 2 to 32
+   * @param options the rank, the size of the sketches and when to stop
+   * @return the best fit over the starts, with its error measured on the tensor
+   * @throws io.einsketch.BadInputException if the order is out of range, a value is not finite, the
+   *     rank is more than the shape can need or the heap can hold, or the size is below twice the
+   *     rank
+   */
   public static CpResult sketched(Tensor tensor, CpOptions options) {
     return new Als(options).sketched(tensor);
   }
 
-  /** Reads the tensor twice in every sweep. */
+  /**
+   * Reads the tensor twice in every sweep, and sketches nothing.
+   *
+   * @param tensor of order 2 to 32
+   * @param options the rank and when to stop; the size does not apply
+   * @return the best fit over the starts
+   * @throws io.einsketch.BadInputException if the order is out of range, a value is not finite, or
+   *     the rank is more than the shape can need or the heap can hold
+   */
   public static CpResult exact(Tensor tensor, CpOptions options) {
     return new Als(options).exact(tensor);
   }

@@ -19,6 +19,12 @@ import java.util.stream.Stream;
 
 /**
  * A tensor as a chain of cores, each of shape (rank, size, next rank), as in TensorLy. Immutable.
+ *
+ * <pre>{@code
+ * TensorTrain train = TensorTrain.of(cores);
+ * TensorTrain rounded = train.round(10, 42);
+ * double relativeError = rounded.distance(train) / train.norm();
+ * }</pre>
  */
 public final class TensorTrain {
   private static final int BOND = -1;
@@ -30,7 +36,13 @@ public final class TensorTrain {
     this.cores = List.copyOf(cores);
   }
 
-  /** The first rank and the last are 1. */
+  /**
+   * Chains some cores, without copying their values.
+   *
+   * @param cores one for each mode; the first rank and the last are 1
+   * @return the train of those cores
+   * @throws BadInputException if there is no core, the ranks do not match, or a value is not finite
+   */
   public static TensorTrain of(List<Tensor> cores) {
     int rank = 1;
     for (int mode = 0; mode < cores.size(); mode++) {
@@ -54,18 +66,34 @@ public final class TensorTrain {
     return new TensorTrain(cores);
   }
 
+  /** {@return the cores, in a list that cannot be changed} */
   public List<Tensor> cores() {
     return cores;
   }
 
-  /** Lowers every rank to at most one, by a Gaussian sketch with half as many columns again. */
+  /**
+   * Lowers the ranks by a Gaussian sketch with half as many columns again, and at least 5 more.
+   *
+   * @param rank the largest that the result may have
+   * @param seed the source of the Gaussians
+   * @return a train of the same shape that approximates this one
+   * @throws BadInputException if the rank is below 1, or the Gaussians would not fit in the heap
+   */
   public TensorTrain round(int rank, long seed) {
     return round(rank, (int) Math.min(Integer.MAX_VALUE, rank + Math.max(5, rank / 2L)), seed);
   }
 
   /**
-   * Appendix G: a train embedding sketches all that lies to the right of each bond, which gives a
-   * basis for what lies to its left. The train of those bases is then rounded exactly.
+   * Lowers the ranks as in Appendix G of Ma and Solomonik: a train embedding sketches all that lies
+   * to the right of each bond, which gives a basis for what lies to its left. The train of those
+   * bases is then rounded exactly.
+   *
+   * @param rank the largest that the result may have
+   * @param size the columns of the sketch. If no rank is above it, nothing is sketched
+   * @param seed the source of the Gaussians
+   * @return a train of the same shape that approximates this one
+   * @throws BadInputException if the rank is below 1 or above the size, or the Gaussians would not
+   *     fit in the heap
    */
   public TensorTrain round(int rank, int size, long seed) {
     if (size < requireRank(rank)) {
@@ -114,16 +142,30 @@ public final class TensorTrain {
     return sketch;
   }
 
-  /** Oseledets's rounding, whose error is within the root of the order of the best. */
+  /**
+   * Lowers the ranks by Oseledets's rounding, whose error is within the root of the order of the
+   * best.
+   *
+   * @param rank the largest that the result may have
+   * @return a train of the same shape that approximates this one
+   * @throws BadInputException if the rank is below 1
+   */
   public TensorTrain roundBySvd(int rank) {
     return orthogonalised().truncated(requireRank(rank));
   }
 
+  /** {@return the Frobenius norm of the tensor, which is never formed} */
   public double norm() {
     return orthogonalised().cores.get(cores.size() - 1).norm();
   }
 
-  /** The norm of the difference, without cancellation. */
+  /**
+   * Measures how far apart two trains are, without cancellation.
+   *
+   * @param other a train of the same shape, with any ranks
+   * @return the Frobenius norm of the difference
+   * @throws BadInputException if the shapes differ
+   */
   public double distance(TensorTrain other) {
     if (!sizes().equals(other.sizes())) {
       throw new BadInputException(

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
  * }</pre>
  */
 public final class Embedding {
-  /** The manual compares them. */
+  /** The shape of an embedding's own network. The manual compares them. */
   public enum Kind {
     /** A matrix per index, and two small tensors wherever two sketched parts meet. The cheapest. */
     TWO_TENSOR,
@@ -51,7 +51,14 @@ public final class Embedding {
   /**
    * Designs an embedding that is cheap to apply to a network. It draws nothing yet.
    *
+   * @param kind the shape of the embedding's own network
+   * @param network the one to design for; others with the same indices can be sketched too
    * @param indices the outputs to sketch, such as "ijk"
+   * @param size the length of the short index
+   * @param seed the source of the Gaussians
+   * @return a map from those indices to the short one
+   * @throws BadInputException if the size is below 1, or the indices are not distinct outputs of
+   *     the network
    */
   public static Embedding of(
       Kind kind, TensorNetwork network, String indices, int size, long seed) {
@@ -73,20 +80,31 @@ public final class Embedding {
         });
   }
 
-  /** The size asked for, or less if the indices together have fewer values. */
+  /** {@return the size asked for, or less if the indices together have fewer values} */
   public int size() {
     return stages.size();
   }
 
-  /** The multiplications that {@link #apply} would take. */
+  /**
+   * Counts the cost of sketching a network, without doing so.
+   *
+   * @param network one that has the sketched indices as outputs
+   * @return the multiplications that {@link #apply} would take
+   * @throws BadInputException if the network lacks an index, or has it at another size
+   */
   public double operations(TensorNetwork network) {
     DataNetwork data = data(network);
     return Schedule.cheapest(stages, data).run(data.standIn()).operations();
   }
 
   /**
-   * Sketches any network that has the indices. The result's first mode is the short index, and its
-   * others are the network's other outputs.
+   * Sketches a network.
+   *
+   * @param network one that has the sketched indices as outputs
+   * @return a tensor whose first mode is the short index, and whose others are the network's other
+   *     outputs
+   * @throws BadInputException if the network lacks an index or has it at another size, or the work
+   *     would not fit in the heap
    */
   public Tensor apply(TensorNetwork network) {
     DataNetwork data = data(network);
@@ -105,10 +123,14 @@ public final class Embedding {
   }
 
   /**
-   * Sketched least squares: the x that brings A x nearest to b after both are embedded. The
-   * sketched indices are the rows of both. If A lacks full rank, it is the x of least norm.
+   * Solves least squares after embedding both sides, whose rows are the sketched indices.
    *
-   * @return with A's other outputs as modes, and then b's
+   * @param a the matrix A, whose other outputs are its columns
+   * @param b the right-hand side, or several along its other outputs
+   * @return the x that brings the embedded A x nearest to the embedded b, with A's other outputs as
+   *     modes and then b's. If A lacks full rank, it is the x of least norm
+   * @throws BadInputException if {@link #apply} refuses a side, or the rows are reduced to fewer
+   *     than twice the unknowns
    */
   public Tensor solve(TensorNetwork a, TensorNetwork b) {
     Tensor left = apply(a);

@@ -35,6 +35,15 @@ public final class TensorNetwork {
     this.tree = tree;
   }
 
+  /**
+   * Describes a network, and contracts nothing.
+   *
+   * @param subscripts an einsum expression with a term for each tensor
+   * @param tensors at most 64, which are not copied
+   * @return the network, to be contracted in a greedy order
+   * @throws BadInputException if the subscripts do not suit the tensors, a tensor has an index
+   *     twice, an index has two sizes, or a value is not finite
+   */
   public static TensorNetwork of(String subscripts, Tensor... tensors) {
     if (tensors.length > IndexSet.MAX_INDICES) {
       throw new BadInputException(
@@ -83,8 +92,12 @@ public final class TensorNetwork {
   }
 
   /**
-   * Fixes the order of contraction, as NumPy's {@code einsum_path} writes it: each pair gives
-   * positions in the list of tensors, which are replaced by their product at its end.
+   * Fixes the order of contraction, as NumPy's {@code einsum_path} writes it.
+   *
+   * @param pairs each gives two positions in the list of tensors, which are replaced by their
+   *     product at its end
+   * @return a copy that is contracted in that order
+   * @throws BadInputException if the pairs do not reduce the tensors to one
    */
   public TensorNetwork withPath(int[]... pairs) {
     List<JoinOrder> parts =

@@ -11,7 +11,14 @@ import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The sketch of one relation of a join. Immutable. */
+/**
+ * The sketch of one relation of a join. Immutable.
+ *
+ * <pre>{@code
+ * JoinSketch orders = JoinSketch.fromBytes(monday).merge(JoinSketch.fromBytes(tuesday));
+ * Estimate rows = JoinSketch.estimate(orders, clicks);
+ * }</pre>
+ */
 public final class JoinSketch {
   private final byte[] bytes;
   private final StoredSketch sketch;
@@ -22,46 +29,78 @@ public final class JoinSketch {
   }
 
   /**
-   * Reads a sketch file's contents, or a value of the SQL functions.
+   * Reads a sketch.
    *
+   * @param bytes a sketch file's contents, or a value of the SQL functions
+   * @return the sketch, which keeps its own copy of the bytes
    * @throws BadInputException if the bytes are damaged, truncated or from a newer release
    */
   public static JoinSketch fromBytes(byte[] bytes) {
     return new JoinSketch(bytes.clone());
   }
 
+  /** {@return a copy of the sketch's bytes, in the format of sketch files} */
   public byte[] toBytes() {
     return bytes.clone();
   }
 
-  /** The sketch of the rows of both. */
+  /**
+   * Adds two sketches of one relation.
+   *
+   * @param other the sketch of further rows
+   * @return the sketch of the rows of both
+   * @throws BadInputException if they differ in network, relation, key types or settings
+   */
   public JoinSketch merge(JoinSketch other) {
     return new JoinSketch(new SketchSum().add(sketch).add(other.sketch).pack().toBytes());
   }
 
-  /** The sketch without rows that were added to it earlier. */
+  /**
+   * Takes rows out of the sketch.
+   *
+   * @param other the sketch of rows that were added earlier
+   * @return the sketch of the remaining rows
+   * @throws BadInputException if they differ in network, relation, key types or settings
+   */
   public JoinSketch subtract(JoinSketch other) {
     return new JoinSketch(new SketchSum().add(sketch).subtract(other.sketch).pack().toBytes());
   }
 
-  /** Estimates a join from at least one sketch of each of its relations, in any order. */
+  /**
+   * Estimates a join with the default options.
+   *
+   * @param sketches at least one of each relation, in any order; those of one relation are summed
+   * @return the join's size, or its sum if the rows were weighted
+   * @throws BadInputException if a relation has no sketch, or the sketches do not belong together
+   */
   public static Estimate estimate(JoinSketch... sketches) {
     return estimate(List.of(sketches), Options.defaults());
   }
 
-  /** Of the options, only the confidence and max memory apply. */
+  /**
+   * Estimates a join.
+   *
+   * @param sketches at least one of each relation, in any order; those of one relation are summed
+   * @param options of which only the confidence and max memory apply
+   * @return the join's size, or its sum if the rows were weighted
+   * @throws BadInputException if a relation has no sketch, or the sketches do not belong together
+   *     or do not fit in max memory
+   */
   public static Estimate estimate(Collection<JoinSketch> sketches, Options options) {
     StoredJoin join = new StoredJoin(options);
     sketches.forEach(part -> join.add(part.sketch));
     return join.estimate("from stored sketches");
   }
 
-  /** The relation's alias in lower case; empty if the sketch was made without a network. */
+  /**
+   * {@return the relation's alias in lower case} It is empty if the sketch was made without a
+   * network.
+   */
   public String relation() {
     return sketch.role().relation();
   }
 
-  /** The rows that were sketched, less those of subtracted sketches. */
+  /** {@return the rows that were sketched, less those of subtracted sketches} */
   public long rows() {
     return sketch.rows();
   }
@@ -76,7 +115,7 @@ public final class JoinSketch {
     return Arrays.hashCode(bytes);
   }
 
-  /** The header, a field to a line. */
+  /** {@return the header, a field to a line} */
   @Override
   public String toString() {
     return sketch.toString();

@@ -6,7 +6,13 @@ import java.util.OptionalInt;
 import java.util.function.Consumer;
 import java.util.function.DoubleConsumer;
 
-/** How to find a CP decomposition. Immutable: each {@code with} method returns a changed copy. */
+/**
+ * How to find a CP decomposition. Immutable: each {@code with} method returns a changed copy.
+ *
+ * <pre>{@code
+ * CpOptions options = CpOptions.ofRank(3).withStarts(10).withSeed(7);
+ * }</pre>
+ */
 public final class CpOptions {
   private final int rank;
   private OptionalInt size = OptionalInt.empty();
@@ -20,6 +26,13 @@ public final class CpOptions {
     this.rank = rank;
   }
 
+  /**
+   * Starts from the defaults.
+   *
+   * @param rank the number of outer products to fit
+   * @return the default options for that rank
+   * @throws BadInputException if the rank is below 1
+   */
   public static CpOptions ofRank(int rank) {
     if (rank < 1) {
       throw new BadInputException("rank must be at least 1, not " + rank);
@@ -27,64 +40,110 @@ public final class CpOptions {
     return new CpOptions(rank);
   }
 
-  /** Of each least-squares problem's sketch; by default 8 x order x rank, and at least 200. */
+  /**
+   * Sets the size of each least-squares problem's sketch. A sketched decomposition needs at least
+   * twice the rank.
+   *
+   * @param newSize by default 8 x order x rank, and at least 200
+   * @return a copy with that size
+   * @throws BadInputException if the size is below 1
+   */
   public CpOptions withSize(int newSize) {
     return changed(
         newSize > 0, "size must be above 0", copy -> copy.size = OptionalInt.of(newSize));
   }
 
-  /** The source of the Gaussians and the starts. */
+  /**
+   * Sets the source of the Gaussians and the starts.
+   *
+   * @param newSeed any number; 42 by default
+   * @return a copy with that seed
+   */
   public CpOptions withSeed(long newSeed) {
     return changed(true, "", copy -> copy.seed = newSeed);
   }
 
-  /** Random starts, of which the best is kept; 3 by default. */
+  /**
+   * Sets the number of random starts, of which the best is kept.
+   *
+   * @param count 3 by default
+   * @return a copy with that many starts
+   * @throws BadInputException if the count is below 1
+   */
   public CpOptions withStarts(int count) {
     return changed(count > 0, "starts must be above 0", copy -> copy.starts = count);
   }
 
-  /** From each start; 500 by default. */
+  /**
+   * Limits the sweeps from each start.
+   *
+   * @param count 500 by default
+   * @return a copy with that limit
+   * @throws BadInputException if the count is below 1
+   */
   public CpOptions withMaxSweeps(int count) {
     return changed(count > 0, "max sweeps must be above 0", copy -> copy.maxSweeps = count);
   }
 
-  /** A start ends when a sweep changes the relative error by no more than this; 1e-7 by default. */
+  /**
+   * Says when a start has converged.
+   *
+   * @param change a start ends when a sweep changes the relative error by no more than this; 1e-7
+   *     by default
+   * @return a copy with that tolerance
+   * @throws BadInputException if the change is negative or NaN
+   */
   public CpOptions withTolerance(double change) {
     return changed(change >= 0, "tolerance must not be below 0", copy -> copy.tolerance = change);
   }
 
-  /** Is told the relative error after each sweep, as far as the sketch shows it. */
+  /**
+   * Reports progress.
+   *
+   * @param listener is told the relative error after each sweep, as far as the sketch shows it
+   * @return a copy with that listener in place of any other
+   */
   public CpOptions withProgress(DoubleConsumer listener) {
     return changed(true, "", copy -> copy.progress = listener);
   }
 
+  /** {@return the number of outer products to fit} */
   public int rank() {
     return rank;
   }
 
   /**
-   * For a tensor of an order. Each mode's sketch raises the squared error by rank / size or more.
+   * Gives the size of the sketches. Each mode's sketch raises the squared error by rank / size or
+   * more.
+   *
+   * @param order the tensor's number of modes
+   * @return the size that was set, or else the default for that order
    */
   public int size(int order) {
     return size.orElse((int) Math.min(Integer.MAX_VALUE, Math.max(200, 8L * order * rank)));
   }
 
+  /** {@return the source of the Gaussians and the starts} */
   public long seed() {
     return seed;
   }
 
+  /** {@return the number of random starts} */
   public int starts() {
     return starts;
   }
 
+  /** {@return the most sweeps from each start} */
   public int maxSweeps() {
     return maxSweeps;
   }
 
+  /** {@return the change of the relative error at or below which a start ends} */
   public double tolerance() {
     return tolerance;
   }
 
+  /** {@return the listener to each sweep's relative error, which by default does nothing} */
   public DoubleConsumer progress() {
     return progress;
   }

@@ -4,20 +4,25 @@ import java.util.List;
 
 /**
  * A tensor as a weighted sum of outer products, in TensorLy's form. Only einsketch implements this.
+ *
+ * <pre>{@code
+ * CpResult model = Cp.sketched(tensor, CpOptions.ofRank(3));
+ * Tensor firstMode = model.factors().get(0);
+ * }</pre>
  */
 public interface CpResult {
-  /** Largest first. */
+  /** {@return the weight of each outer product, largest first} */
   double[] weights();
 
-  /** For each mode, a matrix with a column of norm 1 for each weight. */
+  /** {@return a matrix for each mode, with a column of norm 1 for each weight} */
   List<Tensor> factors();
 
-  /** The norm of the residual over that of the tensor, measured on the tensor itself. */
+  /** {@return the norm of the residual over that of the tensor, measured on the tensor itself} */
   double relativeError();
 
-  /** From the start that was kept. */
+  /** {@return the number of sweeps from the start that was kept} */
   int sweeps();
 
-  /** False if that start ran out of sweeps. */
+  /** {@return whether the start that was kept met the tolerance before it ran out of sweeps} */
   boolean converged();
 }

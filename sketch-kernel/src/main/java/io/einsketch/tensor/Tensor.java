@@ -6,7 +6,15 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.stream.IntStream;
 
-/** A dense array of doubles of any order, in C order: the last index runs fastest. */
+/**
+ * A dense array of doubles of any order, in C order: the last index runs fastest. Every size is at
+ * least 1, and there are fewer than 2^31 values.
+ *
+ * <pre>{@code
+ * Tensor matrix = Tensor.of(new double[] {1, 2, 3, 4, 5, 6}, 2, 3);
+ * double six = matrix.transpose(1, 0).get(2, 1);
+ * }</pre>
+ */
 public final class Tensor {
   private static final int MAX_ELEMENTS = Integer.MAX_VALUE - 8;
 
@@ -18,7 +26,14 @@ public final class Tensor {
     this.values = values;
   }
 
-  /** Wraps the values without copying them. */
+  /**
+   * Wraps values without copying them.
+   *
+   * @param values the entries in C order
+   * @param shape the size of each mode
+   * @return a tensor that shares the array
+   * @throws BadInputException if the shape is not valid, or needs another number of values
+   */
   public static Tensor of(double[] values, int... shape) {
     if (values.length != volume(shape)) {
       throw new BadInputException(
@@ -28,11 +43,25 @@ public final class Tensor {
     return new Tensor(shape.clone(), values);
   }
 
+  /**
+   * Allocates a tensor.
+   *
+   * @param shape the size of each mode
+   * @return a tensor whose entries are all 0
+   * @throws BadInputException if a size is below 1, or there would be too many values
+   */
   public static Tensor zeros(int... shape) {
     return of(new double[volume(shape)], shape);
   }
 
-  /** Independent standard normal values, which depend on the seed alone. */
+  /**
+   * Draws a random tensor.
+   *
+   * @param seed on which alone the values depend
+   * @param shape the size of each mode
+   * @return a tensor of independent standard normal values
+   * @throws BadInputException if a size is below 1, or there would be too many values
+   */
   public static Tensor gaussian(long seed, int... shape) {
     Tensor tensor = zeros(shape);
     Seed stream = new Seed(seed).child("gaussian");
@@ -58,23 +87,40 @@ public final class Tensor {
     return (int) volume;
   }
 
+  /** {@return the number of modes, which is 0 for a scalar} */
   public int order() {
     return shape.length;
   }
 
+  /** {@return the size of each mode, in a new array} */
   public int[] shape() {
     return shape.clone();
   }
 
+  /**
+   * Gives the length of one mode.
+   *
+   * @param mode its position, from 0
+   * @return the number of values that its index takes
+   * @throws IndexOutOfBoundsException if there is no such mode
+   */
   public int size(int mode) {
     return shape[mode];
   }
 
-  /** The values themselves, not a copy. */
+  /** {@return the values themselves, in C order} A change to the array changes the tensor. */
   public double[] values() {
     return values;
   }
 
+  /**
+   * Reads one entry.
+   *
+   * @param index a position in each mode, from 0
+   * @return the value there
+   * @throws BadInputException if the number of positions is not the order
+   * @throws IndexOutOfBoundsException if a position is outside its mode
+   */
   public double get(int... index) {
     if (index.length != shape.length) {
       throw new BadInputException(
@@ -87,7 +133,7 @@ public final class Tensor {
     return values[position];
   }
 
-  /** The Frobenius norm. */
+  /** {@return the Frobenius norm} */
   public double norm() {
     double sum = 0;
     for (double value : values) {
@@ -100,12 +146,24 @@ public final class Tensor {
     return Arrays.stream(values).reduce(0, Math::hypot);
   }
 
-  /** The same values in another shape. */
+  /**
+   * Views the same values in another shape.
+   *
+   * @param newShape the size of each new mode
+   * @return a tensor that shares the values
+   * @throws BadInputException if the shape is not valid, or needs another number of values
+   */
   public Tensor reshape(int... newShape) {
     return of(values, newShape);
   }
 
-  /** As NumPy's: mode k of the result is mode {@code modes[k]} of this. May share the values. */
+  /**
+   * Reorders the modes, as NumPy does.
+   *
+   * @param modes mode k of the result is mode {@code modes[k]} of this tensor
+   * @return the reordered tensor, which may share the values
+   * @throws BadInputException unless each mode is named exactly once
+   */
   public Tensor transpose(int... modes) {
     if (!Arrays.equals(
         IntStream.of(modes).sorted().toArray(), IntStream.range(0, shape.length).toArray())) {

@@ -47,30 +47,63 @@ public final class EdgeList {
     this.simple = simple;
   }
 
-  /** An undirected, unweighted graph, from the names of the columns that hold each edge's ends. */
+  /**
+   * Describes a graph, and reads nothing yet.
+   *
+   * @param edges a row for each edge
+   * @param source the name of the column that holds one end
+   * @param target the name of the column that holds the other
+   * @return an undirected, unweighted graph
+   */
   public static EdgeList of(Dataset<Row> edges, String source, String target) {
     return new EdgeList(edges, col(source), col(target), Optional.empty(), false, false);
   }
 
+  /** {@return a copy in which each edge goes from its source to its target} */
   public EdgeList directed() {
     return new EdgeList(rows, source, target, weight, true, simple);
   }
 
+  /**
+   * Weights the edges, so that a subgraph counts as the product of its edges' weights.
+   *
+   * @param column the name of a numeric column
+   * @return a copy with those weights
+   */
   public EdgeList weightedBy(String column) {
     return new EdgeList(rows, source, target, Optional.of(col(column)), directed, simple);
   }
 
   /**
    * Promises that no edge is given twice, which saves a shuffle, and lets triangles take one scan.
+   *
+   * @return a copy that does not look for repeated edges
    */
   public EdgeList assumeSimple() {
     return new EdgeList(rows, source, target, weight, directed, true);
   }
 
+  /**
+   * Counts a pattern with the default options.
+   *
+   * @param pattern the subgraph to look for
+   * @return the estimate, and what was dropped to make the graph simple
+   * @throws BadInputException as {@link #count(GraphPattern, Options)} does
+   */
   public GraphCount count(GraphPattern pattern) {
     return count(pattern, Options.defaults());
   }
 
+  /**
+   * Counts a pattern, leaving out self-loops and repeated edges.
+   *
+   * @param pattern the subgraph to look for
+   * @param options the method, accuracy and memory
+   * @return the estimate, and what was dropped to make the graph simple
+   * @throws BadInputException if the graph is directed and the pattern is not a triangle, only one
+   *     end is text, an edge is repeated with another weight, or the options do not suit the
+   *     pattern
+   */
   public GraphCount count(GraphPattern pattern, Options options) {
     if (directed && pattern != GraphPattern.TRIANGLE) {
       throw new BadInputException("in a directed graph only cycles of three can be counted");

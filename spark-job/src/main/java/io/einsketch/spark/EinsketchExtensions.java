@@ -5,7 +5,16 @@ import org.apache.spark.sql.SparkSessionExtensions;
 import scala.runtime.AbstractFunction1;
 import scala.runtime.BoxedUnit;
 
-/** Name this class in {@code spark.sql.extensions} to have the SQL functions in every session. */
+/**
+ * Name this class in {@code spark.sql.extensions} to have the SQL functions in every session.
+ *
+ * <pre>{@code
+ * SparkSession spark =
+ *     SparkSession.builder()
+ *         .config("spark.sql.extensions", "io.einsketch.spark.EinsketchExtensions")
+ *         .getOrCreate();
+ * }</pre>
+ */
 public final class EinsketchExtensions
     extends AbstractFunction1<SparkSessionExtensions, BoxedUnit> {
   /** Spark calls this. */

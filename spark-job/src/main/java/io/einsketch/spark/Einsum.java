@@ -35,6 +35,15 @@ public final class Einsum {
     this.operands = operands;
   }
 
+  /**
+   * Describes a contraction, and reads nothing yet.
+   *
+   * @param expression in NumPy's notation, such as "ij,jk-&gt;ik"
+   * @param operands a DataFrame for each term
+   * @return the contraction, ready to evaluate
+   * @throws io.einsketch.BadInputException if the expression is malformed or has another number of
+   *     terms, or an operand's columns are not integers and then a number
+   */
   @SafeVarargs
   public static Einsum of(String expression, Dataset<Row>... operands) {
     List<TensorFrame> frames = new ArrayList<>();
@@ -44,11 +53,26 @@ public final class Einsum {
     return new Einsum(expression, frames);
   }
 
+  /**
+   * Contracts the operands with the default options.
+   *
+   * @return an estimate of each entry of the result, and of their total
+   * @throws io.einsketch.BadInputException as {@link #evaluate(Options)} does
+   */
   public GroupedEstimate evaluate() {
     return evaluate(Options.defaults());
   }
 
-  /** Exact if the operands fit in max memory or, if a size is given, in that. */
+  /**
+   * Contracts the operands. The result is exact if they fit in max memory or, if a size is given,
+   * in that.
+   *
+   * @param options the method, accuracy and memory
+   * @return an estimate of each entry of the result, and of their total
+   * @throws io.einsketch.BadInputException if an operand does not suit its subscripts or has a
+   *     negative index or a value that is not finite, the options do not suit the contraction, or
+   *     the result has more entries than max memory allows
+   */
   public GroupedEstimate evaluate(Options options) {
     EinsumJob job = EinsumJob.of(expression, operands);
     PartialEngine.Result result = job.run(options);

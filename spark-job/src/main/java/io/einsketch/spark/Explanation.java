@@ -11,7 +11,15 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
-/** Why a join is as large as it is, and how to write it. Relations are named by their aliases. */
+/**
+ * Why a join is as large as it is, and how to write it. Relations are named by their aliases.
+ *
+ * <pre>{@code
+ * Explanation why = Explanation.of(orders.join(clicks, "user_id"), Options.defaults());
+ * why.hotKeys().forEach(hot -> System.out.println(hot.value() + " makes " + hot.share()));
+ * why.cheapestOrder().sql().ifPresent(System.out::println);
+ * }</pre>
+ */
 public final class Explanation {
   /** A key, with the expression for it in each relation that has it. */
   public static final class Key {
@@ -21,7 +29,10 @@ public final class Explanation {
       this.expressions = Collections.unmodifiableMap(expressions);
     }
 
-    /** By relation. Several columns that are joined together are in parentheses. */
+    /**
+     * {@return the key's SQL expression by relation} Several columns that are joined together are
+     * in parentheses.
+     */
     public Map<String, String> expressions() {
       return expressions;
     }
@@ -46,22 +57,26 @@ public final class Explanation {
       this.sql = sql;
     }
 
-    /** The relations that each join brings together, from the first to run to the whole. */
+    /**
+     * {@return the relations that each join brings together, from the first to run to the whole}
+     */
     public List<List<String>> joins() {
       return joins;
     }
 
-    /** The estimated rows of every join but the last. */
+    /** {@return the sum of the estimated rows of every join but the last} */
     public double intermediateRows() {
       return intermediateRows;
     }
 
-    /** The query in this order, unless it cannot be written so that Spark accepts it. */
+    /**
+     * {@return the query in this order, or empty if it cannot be written so that Spark accepts it}
+     */
     public Optional<String> sql() {
       return sql;
     }
 
-    /** Such as {@code (a JOIN b) JOIN c}. */
+    /** {@return the order as a tree, such as {@code (a JOIN b) JOIN c}} */
     @Override
     public String toString() {
       return tree;
@@ -82,20 +97,22 @@ public final class Explanation {
       this.share = share;
     }
 
+    /** {@return the key that takes the value} */
     public Key key() {
       return key;
     }
 
-    /** With a field for each column of the key. */
+    /** {@return the value, with a field for each column of the key} */
     public Row value() {
       return value;
     }
 
+    /** {@return the rows of the join that have the value} */
     public Estimate rows() {
       return rows;
     }
 
-    /** Of the join's estimated rows, from 0 to 1. */
+    /** {@return the value's share of the join's estimated rows, from 0 to 1} */
     public double share() {
       return share;
     }
@@ -126,49 +143,72 @@ public final class Explanation {
     this.hotKeys = hotKeys;
   }
 
-  /** Explains the join under any query that {@link JoinSize} or {@link GroupedJoinSize} takes. */
+  /**
+   * Explains the join under a query. It scans the tables before it returns.
+   *
+   * @param spark the session in which the query's tables are known
+   * @param sql any query that {@link JoinSize} or {@link GroupedJoinSize} takes
+   * @param options the method, accuracy and memory
+   * @return the sizes of the sub-joins, the orders and the hot keys
+   * @throws io.einsketch.BadInputException if the query cannot be estimated, or not with these
+   *     options
+   */
   public static Explanation of(SparkSession spark, String sql, Options options) {
     return new Explainer(JoinQuery.parse(spark, sql).rowsOnly().logWarnings()).explain(options);
   }
 
+  /**
+   * Explains the join under a DataFrame. It scans the tables before it returns.
+   *
+   * @param joined any DataFrame that {@link JoinSize} or {@link GroupedJoinSize} takes
+   * @param options the method, accuracy and memory
+   * @return the sizes of the sub-joins, the orders and the hot keys
+   * @throws io.einsketch.BadInputException if the query cannot be estimated, or not with these
+   *     options
+   */
   public static Explanation of(Dataset<?> joined, Options options) {
     return new Explainer(JoinQuery.of(joined).rowsOnly().logWarnings()).explain(options);
   }
 
-  /** The rows of the whole join, whatever the query then does with them. */
+  /** {@return the rows of the whole join, whatever the query then does with them} */
   public Estimate rows() {
     return rows;
   }
 
-  /** The join graph. */
+  /** {@return the keys, which together make the join graph} */
   public List<Key> keys() {
     return keys;
   }
 
   /**
-   * The rows of each relation and of connected sub-joins, from the fewest relations to the most.
+   * {@return the rows of each relation and of connected sub-joins, from the fewest relations to the
+   * most}
    */
   public Map<List<String>, Estimate> subJoins() {
     return subJoins;
   }
 
   /**
-   * False beyond 10 relations, where only the sub-joins that a greedy search meets are estimated.
+   * {@return whether every connected sub-join was estimated} Beyond 10 relations, only those that a
+   * greedy search meets are.
    */
   public boolean exhaustive() {
     return exhaustive;
   }
 
+  /** {@return the order with the fewest intermediate rows among those that were searched} */
   public Order cheapestOrder() {
     return cheapestOrder;
   }
 
-  /** Empty if Spark's optimizer removes a join. */
+  /** {@return the order that Spark would run, or empty if its optimizer removes a join} */
   public Optional<Order> sparkOrder() {
     return sparkOrder;
   }
 
-  /** Up to ten, from the most rows to the fewest. */
+  /**
+   * {@return up to ten values that make many of the join's rows, from the most rows to the fewest}
+   */
   public List<HotKey> hotKeys() {
     return hotKeys;
   }

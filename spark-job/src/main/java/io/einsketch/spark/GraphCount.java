@@ -3,7 +3,14 @@ package io.einsketch.spark;
 import io.einsketch.Estimate;
 import java.util.OptionalLong;
 
-/** How many times a pattern occurs in a graph, and what was dropped to make the graph simple. */
+/**
+ * How many times a pattern occurs in a graph, and what was dropped to make the graph simple.
+ *
+ * <pre>{@code
+ * GraphCount wedges = EdgeList.of(follows, "src", "dst").count(GraphPattern.WEDGE);
+ * double atMost = wedges.subgraphs().upper();
+ * }</pre>
+ */
 public final class GraphCount {
   private final Estimate subgraphs;
   private final OptionalLong edges;
@@ -17,21 +24,28 @@ public final class GraphCount {
     this.repeats = repeats;
   }
 
-  /** With weights, the sum over the subgraphs of the product of their edges' weights. */
+  /**
+   * {@return the number of subgraphs} With weights, it is the sum over them of the product of their
+   * edges' weights.
+   */
   public Estimate subgraphs() {
     return subgraphs;
   }
 
-  /** The edges that were kept. Like the next two, not counted in a graph assumed to be simple. */
+  /** {@return the edges that were kept, or empty if the graph was assumed to be simple} */
   public OptionalLong edges() {
     return edges;
   }
 
+  /** {@return the rows whose ends were equal, or empty if the graph was assumed to be simple} */
   public OptionalLong selfLoops() {
     return selfLoops;
   }
 
-  /** Rows that gave an edge again or, in an undirected graph, in reverse. */
+  /**
+   * {@return the rows that gave an edge again, or empty if the graph was assumed to be simple} In
+   * an undirected graph, an edge in reverse is a repeat too.
+   */
   public OptionalLong repeats() {
     return repeats;
   }

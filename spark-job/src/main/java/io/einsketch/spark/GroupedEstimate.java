@@ -16,7 +16,14 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
-/** An estimate for each group of a GROUP BY, or each entry of an einsum. */
+/**
+ * An estimate for each group of a GROUP BY, or each entry of an einsum.
+ *
+ * <pre>{@code
+ * GroupedEstimate byCountry = GroupedJoinSize.of(joined.groupBy("country").count()).estimate();
+ * byCountry.groups().where("lower > 1e6").show();
+ * }</pre>
+ */
 public final class GroupedEstimate {
   private static final List<String> FIGURES = List.of("estimate", "lower", "upper");
 
@@ -44,8 +51,9 @@ public final class GroupedEstimate {
   }
 
   /**
-   * A row for each group, held by the driver: its columns, then the doubles {@code estimate},
-   * {@code lower} and {@code upper}. Each interval holds at the confidence on its own.
+   * {@return a row for each group, held by the driver} It has the group's columns, then the doubles
+   * {@code estimate}, {@code lower} and {@code upper}. Each interval holds at the confidence on its
+   * own.
    */
   public Dataset<Row> groups() {
     GroupTable table = result.groups();
@@ -69,12 +77,18 @@ public final class GroupedEstimate {
     return spark.createDataFrame(rows, schema);
   }
 
-  /** All the groups together, and how they were found. It is exact only if every group is. */
+  /**
+   * {@return the estimate of all the groups together, and how they were found} It is exact only if
+   * every group is.
+   */
   public Estimate total() {
     return result.total();
   }
 
-  /** The largest magnitude that a group with no row may have: a sample can miss a small one. */
+  /**
+   * {@return the largest magnitude that a group with no row may have} A sample can miss a small
+   * group.
+   */
   public double unlistedUpper() {
     return result.groups().unlisted().upper();
   }

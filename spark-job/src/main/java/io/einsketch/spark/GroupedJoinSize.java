@@ -29,7 +29,8 @@ import org.jspecify.annotations.Nullable;
  * A join with a GROUP BY, whose COUNT or SUM can be estimated for every group at once.
  *
  * <pre>{@code
- * Dataset<Row> rows = GroupedJoinSize.of(orders.join(clicks, "user_id").groupBy("country").count()).estimate().groups();
+ * Dataset<Row> counts = orders.join(clicks, "user_id").groupBy("country").count();
+ * Dataset<Row> rows = GroupedJoinSize.of(counts).estimate().groups();
  * }</pre>
  */
 public final class GroupedJoinSize {
@@ -43,18 +44,49 @@ public final class GroupedJoinSize {
     this.query = query.logWarnings();
   }
 
+  /**
+   * Analyses a query, and runs no job.
+   *
+   * @param spark the session in which the query's tables are known
+   * @param sql a join with a GROUP BY, whose expressions are over one table each
+   * @return the join, ready to estimate
+   * @throws BadInputException if the query cannot be estimated, has no GROUP BY, or has a group
+   *     column named estimate, lower or upper
+   */
   public static GroupedJoinSize of(SparkSession spark, String sql) {
     return new GroupedJoinSize(JoinQuery.parse(spark, sql));
   }
 
+  /**
+   * Analyses a DataFrame, and runs no job.
+   *
+   * @param grouped a join, grouped by expressions over one table each and then counted or summed
+   * @return the join, ready to estimate
+   * @throws BadInputException if the query cannot be estimated, is not grouped, or has a group
+   *     column named estimate, lower or upper
+   */
   public static GroupedJoinSize of(Dataset<?> grouped) {
     return new GroupedJoinSize(JoinQuery.of(grouped));
   }
 
+  /**
+   * Scans the tables and estimates every group, with the default options.
+   *
+   * @return an estimate of each group, and of their total
+   * @throws BadInputException as {@link #estimate(Options)} does
+   */
   public GroupedEstimate estimate() {
     return estimate(Options.defaults());
   }
 
+  /**
+   * Scans the tables and estimates every group.
+   *
+   * @param options the method, accuracy and memory
+   * @return an estimate of each group, and of their total
+   * @throws BadInputException if the options do not suit the query, there are more groups than max
+   *     memory allows, or a table gains groups between scans
+   */
   public GroupedEstimate estimate(Options options) {
     try (Snapshot snapshot = new Snapshot(query)) {
       return estimate(snapshot, options);

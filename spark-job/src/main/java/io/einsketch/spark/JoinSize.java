@@ -30,20 +30,49 @@ public final class JoinSize {
     network = query.network();
   }
 
-  /** The value of a query that selects one COUNT or SUM, or else the number of its rows. */
+  /**
+   * Analyses a query.
+   *
+   * @param spark the session in which the query's tables are known
+   * @param sql a query whose value is wanted if it selects one COUNT or SUM, and else the number of
+   *     its rows
+   * @return the join, ready to estimate
+   * @throws BadInputException if the query cannot be estimated, or has a GROUP BY
+   */
   public static JoinSize of(SparkSession spark, String sql) {
     return new JoinSize(JoinQuery.parse(spark, sql));
   }
 
-  /** The value of a DataFrame that is one COUNT or SUM, or else the number of its rows. */
+  /**
+   * Analyses a DataFrame.
+   *
+   * @param joined a DataFrame whose value is wanted if it is one COUNT or SUM, and else the number
+   *     of its rows
+   * @return the join, ready to estimate
+   * @throws BadInputException if the query cannot be estimated, or is grouped
+   */
   public static JoinSize of(Dataset<?> joined) {
     return new JoinSize(JoinQuery.of(joined));
   }
 
+  /**
+   * Scans the tables and estimates, with the default options.
+   *
+   * @return the count or sum, with its interval
+   * @throws BadInputException as {@link #estimate(Options)} does
+   */
   public Estimate estimate() {
     return estimate(Options.defaults());
   }
 
+  /**
+   * Scans the tables and estimates.
+   *
+   * @param options the method, accuracy and memory
+   * @return the count or sum, with its interval
+   * @throws BadInputException if the method does not suit the join, the summaries would not fit in
+   *     max memory, or a summed value is not finite
+   */
   public Estimate estimate(Options options) {
     try (Snapshot snapshot = new Snapshot(query)) {
       return Engine.estimate(network, snapshot.runner(), options);
@@ -51,14 +80,26 @@ public final class JoinSize {
   }
 
   /**
-   * Stops a pipeline before a join explodes.
+   * Stops a pipeline before a join explodes, estimating with the default options.
    *
+   * @param limit the largest count or sum that is acceptable
+   * @return the estimate, which does not exceed the limit
    * @throws JoinTooLargeException if the estimate is above the limit, or is unresolved and may be
+   * @throws BadInputException if the limit is NaN, or as {@link #estimate(Options)} does
    */
   public Estimate failAbove(double limit) {
     return failAbove(limit, Options.defaults());
   }
 
+  /**
+   * Stops a pipeline before a join explodes.
+   *
+   * @param limit the largest count or sum that is acceptable
+   * @param options the method, accuracy and memory
+   * @return the estimate, which does not exceed the limit
+   * @throws JoinTooLargeException if the estimate is above the limit, or is unresolved and may be
+   * @throws BadInputException if the limit is NaN, or as {@link #estimate(Options)} does
+   */
   public Estimate failAbove(double limit, Options options) {
     if (Double.isNaN(limit)) {
       throw new BadInputException("the limit must be a number");

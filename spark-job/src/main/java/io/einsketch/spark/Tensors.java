@@ -17,11 +17,25 @@ import org.apache.spark.sql.SparkSession;
 /**
  * Tensors held as DataFrames: a column of integers per mode, counting from 0, and then a column of
  * values. Missing entries are zero, and repeated ones add up.
+ *
+ * <pre>{@code
+ * CompressedTensor sketch = Tensors.compress(entries, Compression.byMode(256, 256), 5000, 5000);
+ * Dataset<Row> large = Tensors.recover(spark, sketch, 100);
+ * }</pre>
  */
 public final class Tensors {
   private Tensors() {}
 
-  /** One scan, with no shuffle. Equal to compressing the same entries in memory. */
+  /**
+   * Compresses a tensor in one scan, with no shuffle.
+   *
+   * @param entries the tensor's indices and values
+   * @param compression the sizes and seeds to hash it with
+   * @param shape the size of each mode
+   * @return the sketch that the same entries would give in memory
+   * @throws BadInputException if the entries or the compression do not suit the shape, a value is
+   *     not finite, or the sketch would not fit in the heap
+   */
   public static CompressedTensor compress(
       Dataset<Row> entries, Compression compression, long... shape) {
     return TensorJobs.compress(
@@ -29,11 +43,18 @@ public final class Tensors {
   }
 
   /**
-   * The compressed product of the first matrix's transpose and the second, over a long shared first
-   * index. That index is hashed too, so each matrix takes one scan and no join.
+   * Compresses the product of one matrix's transpose and another, over a long shared first index.
+   * That index is hashed too, so each matrix takes one scan and no join.
    *
-   * @param sizes to hash the shared index to, and the columns of each matrix
+   * @param left the entries of the matrix that is transposed
+   * @param right the entries of the other matrix
+   * @param sizes what to hash the shared index, the left columns and the right columns to
    * @param shape the length of the shared index, and the columns of each matrix
+   * @param repetitions the number of independent sketches
+   * @param seed the source of the hash functions
+   * @return the sketch of a matrix with a row for each left column, and a column for each right one
+   * @throws BadInputException unless there are three sizes and three lengths, or if {@link
+   *     #compress} refuses a matrix
    */
   public static CompressedTensor transposeTimes(
       Dataset<Row> left,
@@ -60,8 +81,13 @@ public final class Tensors {
   }
 
   /**
-   * The entries whose estimates are larger in magnitude than a threshold, computed lazily by the
-   * executors. The columns are i0, i1... and value.
+   * Lists a sketch's large entries, which the executors compute lazily.
+   *
+   * @param spark the session of the result
+   * @param tensor the sketch, which is broadcast
+   * @param threshold an entry is listed if its estimate is larger in magnitude than this
+   * @return a DataFrame with the columns i0, i1... and value
+   * @throws BadInputException if the shape has too many entries to go through
    */
   public static Dataset<Row> recover(
       SparkSession spark, CompressedTensor tensor, double threshold) {
@@ -69,8 +95,14 @@ public final class Tensors {
   }
 
   /**
-   * Sketched CP decomposition. The executors sketch the entries, and the driver then sweeps without
-   * them. Each mode's size is one more than its largest index.
+   * Finds a sketched CP decomposition. The executors sketch the entries, and the driver then sweeps
+   * without them.
+   *
+   * @param entries a tensor of order 2 to 32. Each mode's size is one more than its largest index
+   * @param options the rank, the size of the sketches and when to stop
+   * @return the best fit over the starts, with its error measured on the entries
+   * @throws BadInputException if an index is negative or NULL, a value is not finite, or the rank
+   *     or size does not suit the shape or the heap
    */
   public static CpResult cp(Dataset<Row> entries, CpOptions options) {
     return TensorJobs.cp(frame(entries), options);
