@@ -3,8 +3,8 @@ package io.einsketch.stored;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.StoredJoin;
 import io.einsketch.internal.stored.SketchSum;
+import io.einsketch.internal.stored.StoredJoin;
 import io.einsketch.internal.stored.StoredSketch;
 import java.util.Arrays;
 import java.util.Collection;
@@ -20,12 +20,11 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class JoinSketch {
-  private final byte[] bytes;
+
   private final StoredSketch sketch;
 
-  private JoinSketch(byte[] bytes) {
-    this.bytes = bytes;
-    sketch = StoredSketch.read(bytes);
+  private JoinSketch(StoredSketch sketch) {
+    this.sketch = sketch;
   }
 
   /**
@@ -36,12 +35,12 @@ public final class JoinSketch {
    * @throws BadInputException if the bytes are damaged, truncated or from a newer release
    */
   public static JoinSketch fromBytes(byte[] bytes) {
-    return new JoinSketch(bytes.clone());
+    return new JoinSketch(StoredSketch.read(bytes.clone()));
   }
 
   /** {@return a copy of the sketch's bytes, in the format of sketch files} */
   public byte[] toBytes() {
-    return bytes.clone();
+    return sketch.toBytes();
   }
 
   /**
@@ -52,7 +51,7 @@ public final class JoinSketch {
    * @throws BadInputException if they differ in network, relation, key types or settings
    */
   public JoinSketch merge(JoinSketch other) {
-    return new JoinSketch(new SketchSum().add(sketch).add(other.sketch).pack().toBytes());
+    return new JoinSketch(new SketchSum().add(sketch).add(other.sketch).pack());
   }
 
   /**
@@ -63,7 +62,7 @@ public final class JoinSketch {
    * @throws BadInputException if they differ in network, relation, key types or settings
    */
   public JoinSketch subtract(JoinSketch other) {
-    return new JoinSketch(new SketchSum().add(sketch).subtract(other.sketch).pack().toBytes());
+    return new JoinSketch(new SketchSum().add(sketch).subtract(other.sketch).pack());
   }
 
   /**
@@ -107,12 +106,12 @@ public final class JoinSketch {
 
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof JoinSketch that && Arrays.equals(bytes, that.bytes);
+    return other instanceof JoinSketch that && Arrays.equals(toBytes(), that.toBytes());
   }
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(bytes);
+    return Arrays.hashCode(toBytes());
   }
 
   /** {@return the header, a field to a line} */

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.StoredJoin;
 import io.einsketch.internal.stored.SketchSum;
+import io.einsketch.internal.stored.StoredJoin;
 import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.plan.JoinQuery;
@@ -45,7 +45,7 @@ final class SketchCommand {
       @Mixin SchemeOptions scheme,
       @Option(names = "--output", paramLabel = "FILE", required = true) String output,
       @Mixin SparkOptions sparkOptions) {
-    String sql = query.single();
+    String sql = query.single(sparkOptions);
     sparkOptions.withSession(
         spark -> {
           Location file =

@@ -1,6 +1,7 @@
 package io.einsketch.spark;
 
 import io.einsketch.Options;
+import io.einsketch.internal.access.Wrapper;
 import io.einsketch.internal.stored.StoredSketch;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.stored.JoinSketch;
@@ -75,7 +76,7 @@ public final class JoinDefinition {
    *     parts, or the rows do not have the columns and key types that were defined
    */
   public JoinSketch sketch(String relation, Dataset<Row> rows) {
-    return JoinSketch.fromBytes(sketch(relation, rows, Optional.empty()).toBytes());
+    return Wrapper.JOIN_SKETCH.wrap(sketch(relation, rows, Optional.empty()));
   }
 
   /**
@@ -89,7 +90,7 @@ public final class JoinDefinition {
    *     Dataset)} does
    */
   public JoinSketch sketch(String relation, Dataset<Row> changes, String weight) {
-    return JoinSketch.fromBytes(sketch(relation, changes, Optional.of(weight)).toBytes());
+    return Wrapper.JOIN_SKETCH.wrap(sketch(relation, changes, Optional.of(weight)));
   }
 
   StoredSketch sketch(String relation, Dataset<Row> rows, Optional<String> weight) {

@@ -2,7 +2,7 @@ package io.einsketch.spark;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.access.Wrapper;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.store.Shelf;
 import io.einsketch.spark.internal.store.Store;
@@ -78,7 +78,7 @@ public final class SketchStore {
    *     have sketches both with and without a label, or the file cannot be written
    */
   public void put(String label, JoinSketch sketch) {
-    store.put(label, StoredSketch.read(sketch.toBytes()));
+    store.put(label, Wrapper.JOIN_SKETCH.unwrap(sketch));
   }
 
   /**
@@ -93,7 +93,7 @@ public final class SketchStore {
     Shelf shelf = store.shelf(relation);
     return Optional.ofNullable(shelf.current().get(label))
         .flatMap(shelf::read)
-        .map(sketch -> JoinSketch.fromBytes(sketch.toBytes()));
+        .map(Wrapper.JOIN_SKETCH::wrap);
   }
 
   /**
