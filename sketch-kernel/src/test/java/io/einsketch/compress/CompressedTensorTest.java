@@ -21,8 +21,11 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.IntPredicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.apache.commons.math3.distribution.BinomialDistribution;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -248,7 +251,7 @@ class CompressedTensorTest {
   }
 
   @Test
-  void aHugeSparseTensorKeepsItsLargeEntries() {
+  void aHugeSparseTensorIsMergedAndSlicedButNotRecoveredWhole() {
     Compression compression = Compression.byMode(512, 512);
     CompressedTensor.Builder monday = CompressedTensor.builder(compression, 1_000_000, 1_000_000);
     new SplittableRandom(1).ints(5000, 0, 1_000_000).forEach(row -> monday.add(1, row, row / 3));
@@ -259,12 +262,60 @@ class CompressedTensorTest {
             .build();
     CompressedTensor both = CompressedTensor.fromBytes(monday.build().plus(tuesday).toBytes());
 
-    assertThat(both.get(123_456, 7)).isCloseTo(-900, within(3.0));
-    assertThat(both.slice(5, CompressedTensor.ALL).get(999_999)).isCloseTo(500, within(3.0));
+    assertThat(both.slice(5, CompressedTensor.ALL).get(999_999)).isEqualTo(both.get(5, 999_999));
     assertThat(both.plus(tuesday.times(-1)).toBytes()).isEqualTo(monday.build().toBytes());
     assertThatThrownBy(both::recover)
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("half of the heap");
+  }
+
+  /** The chance that more than half of the repetitions are spoilt, which a median needs to err. */
+  private static double majoritySpoilt(int repetitions, double chanceOfEach) {
+    return 1
+        - new BinomialDistribution(null, repetitions, chanceOfEach)
+            .cumulativeProbability(repetitions / 2);
+  }
+
+  /** The others are in other rows and columns, so each meets the entry in one of all the cells. */
+  @Test
+  void aHugeSparseTensorKeepsAnEntryExactlyUnlessMostRepetitionsCollide() {
+    int seeds = 400;
+    int others = 500;
+    IntPredicate keptExactly =
+        seed -> {
+          CompressedTensor.Builder tensor =
+              CompressedTensor.builder(
+                  Compression.byMode(64, 64).withRepetitions(5).withSeed(seed),
+                  1_000_000,
+                  1_000_000);
+          LongStream.rangeClosed(1, others).forEach(at -> tensor.add(1, 1999 * at, 1997 * at));
+          return tensor.add(-900, 123_456, 7).build().get(123_456, 7) == -900;
+        };
+    assertThat(IntStream.range(0, seeds).filter(keptExactly).count())
+        .isGreaterThanOrEqualTo(
+            Trials.fewestSuccesses(seeds, 1 - majoritySpoilt(5, others / (64.0 * 64))));
+  }
+
+  /**
+   * A Hadamard matrix's rows are orthogonal, so only the diagonal and the copied pair can spoil an
+   * entry. With two indices to a bucket, a given two meet in one of 99 repetitions. At most 4 of
+   * those entries share a row or column with another entry, and the rest have to meet it twice.
+   */
+  @Test
+  void aCopiedRowStandsOutOfAGramMatrixAsOftenAsCollisionsAllow() {
+    int seeds = 60;
+    Tensor matrix =
+        Dense.tabulate(
+            at -> 1 - 2 * (Integer.bitCount((at[0] == 80 ? 17 : at[0]) & at[1]) % 2), 100, 128);
+    Compression compression = Compression.byMode(50, 50).withRepetitions(15).withEvenBuckets();
+    IntPredicate found =
+        seed ->
+            CompressedTensor.gram(matrix, compression.withSeed(seed))
+                .largest(1, index -> index[0] < index[1])
+                .equals(List.of(new CompressedTensor.Entry(List.of(17L, 80L), 128)));
+    double anyEntryErrs = 100 * 99 / 2.0 * majoritySpoilt(15, 4 / 99.0 + 100 / (99.0 * 99));
+    assertThat(IntStream.range(0, seeds).filter(found).count())
+        .isGreaterThanOrEqualTo(Trials.fewestSuccesses(seeds, 1 - anyEntryErrs));
   }
 
   @ParameterizedTest

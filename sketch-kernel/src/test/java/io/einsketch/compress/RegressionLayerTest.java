@@ -1,11 +1,12 @@
 package io.einsketch.compress;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import io.einsketch.internal.compress.TensorSketchFile;
 import io.einsketch.tensor.Tensor;
 import io.einsketch.testing.Dense;
+import io.einsketch.testing.Trials;
+import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.function.DoubleSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -54,19 +55,36 @@ class RegressionLayerTest {
         Dense.einsum("ij,ia,jb,abc->c", sketch, weights.get(0), weights.get(1), weights.get(2)));
   }
 
+  /**
+   * Wilks's theorem: if the classes come from a model that the layer can hold, then twice the log
+   * likelihood that the best fit gains on that model is chi-squared, and its mean is the number of
+   * free parameters. Those are 4 counters and a bias for each of 3 classes but one.
+   */
   @Test
-  void trainingSeparatesClassesThatLieFarApart() {
-    Tensor centres = Tensor.gaussian(1, 3, 8, 8);
-    Tensor noise = Tensor.gaussian(2, 300, 8, 8);
-    Tensor inputs =
-        Dense.tabulate(at -> centres.get(at[0] % 3, at[1], at[2]) + 0.2 * noise.get(at), 300, 8, 8);
-    RegressionLayer layer =
-        new RegressionLayer(
-            new int[] {8, 8}, new int[] {3, 3}, 3, Compression.byMode(4, 4).withEvenBuckets());
-    assertThat(
-            layer.train(
-                inputs, IntStream.range(0, 300).map(example -> example % 3).toArray(), 20, 0.05, 1))
-        .as("guessing loses ln 3")
-        .isLessThan(Math.log(3) / 20);
+  void trainingReachesTheMaximumLikelihood() {
+    new Trials(IntStream.range(0, 80).mapToDouble(RegressionLayerTest::twiceTheGain).toArray())
+        .assertMeanIs((4 + 1) * (3 - 1));
+  }
+
+  private static double twiceTheGain(int seed) {
+    int examples = 192;
+    Compression compression =
+        Compression.byMode(2, 2).withRepetitions(1).withEvenBuckets().withSeed(seed);
+    Tensor inputs = Tensor.gaussian(seed, examples, 4, 4);
+    SplittableRandom random = new SplittableRandom(seed);
+    int[] classes = new int[examples];
+    double trueLoss = 0;
+    for (int example = 0; example < examples; example++) {
+      double[] input = Arrays.copyOfRange(inputs.values(), 16 * example, 16 * (example + 1));
+      // A recovered entry is linear in the sketch, as the layer's outputs are.
+      Tensor seen = CompressedTensor.of(Tensor.of(input, 4, 4), compression).recover();
+      double[] odds = {1, Math.exp(0.4 * seen.get(0, 0)), Math.exp(0.3 - 0.4 * seen.get(1, 2))};
+      double total = Arrays.stream(odds).sum();
+      double draw = random.nextDouble(total);
+      classes[example] = draw < odds[0] ? 0 : draw < odds[0] + odds[1] ? 1 : 2;
+      trueLoss -= Math.log(odds[classes[example]] / total);
+    }
+    RegressionLayer layer = new RegressionLayer(new int[] {4, 4}, new int[] {2, 2}, 3, compression);
+    return 2 * (trueLoss - examples * layer.train(inputs, classes, 60, 0.05, seed));
   }
 }
