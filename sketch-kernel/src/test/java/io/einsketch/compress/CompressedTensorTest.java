@@ -279,7 +279,7 @@ class CompressedTensorTest {
   /** The others are in other rows and columns, so each meets the entry in one of all the cells. */
   @Test
   void aHugeSparseTensorKeepsAnEntryExactlyUnlessMostRepetitionsCollide() {
-    int seeds = 400;
+    int seeds = Trials.COVERAGE_SEEDS;
     int others = 500;
     IntPredicate keptExactly =
         seed -> {
@@ -291,9 +291,10 @@ class CompressedTensorTest {
           LongStream.rangeClosed(1, others).forEach(at -> tensor.add(1, 1999 * at, 1997 * at));
           return tensor.add(-900, 123_456, 7).build().get(123_456, 7) == -900;
         };
-    assertThat(IntStream.range(0, seeds).filter(keptExactly).count())
-        .isGreaterThanOrEqualTo(
-            Trials.fewestSuccesses(seeds, 1 - majoritySpoilt(5, others / (64.0 * 64))));
+    Trials.assertRateIsAtLeast(
+        1 - majoritySpoilt(5, others / (64.0 * 64)),
+        IntStream.range(0, seeds).filter(keptExactly).count(),
+        seeds);
   }
 
   /**
@@ -303,7 +304,7 @@ class CompressedTensorTest {
    */
   @Test
   void aCopiedRowStandsOutOfAGramMatrixAsOftenAsCollisionsAllow() {
-    int seeds = 60;
+    int seeds = Trials.COVERAGE_SEEDS;
     Tensor matrix =
         Dense.tabulate(
             at -> 1 - 2 * (Integer.bitCount((at[0] == 80 ? 17 : at[0]) & at[1]) % 2), 100, 128);
@@ -314,8 +315,8 @@ class CompressedTensorTest {
                 .largest(1, index -> index[0] < index[1])
                 .equals(List.of(new CompressedTensor.Entry(List.of(17L, 80L), 128)));
     double anyEntryErrs = 100 * 99 / 2.0 * majoritySpoilt(15, 4 / 99.0 + 100 / (99.0 * 99));
-    assertThat(IntStream.range(0, seeds).filter(found).count())
-        .isGreaterThanOrEqualTo(Trials.fewestSuccesses(seeds, 1 - anyEntryErrs));
+    Trials.assertRateIsAtLeast(
+        1 - anyEntryErrs, IntStream.range(0, seeds).filter(found).count(), seeds);
   }
 
   @ParameterizedTest

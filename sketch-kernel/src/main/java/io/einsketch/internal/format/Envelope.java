@@ -20,6 +20,8 @@ import java.util.zip.CRC32C;
  */
 public record Envelope<T>(String magic, String what, List<Version<T>> versions) {
   /**
+   * One version of the file, and how its body is read.
+   *
    * @param format covers the layout of the body
    * @param hash covers all that decides where a key lands: fingerprints, seed paths, hashes and
    *     join trees
