@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.hash.Fingerprints;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Fingerprints;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.join.engine.Engine;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;

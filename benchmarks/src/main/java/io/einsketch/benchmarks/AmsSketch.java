@@ -1,12 +1,12 @@
 package io.einsketch.benchmarks;
 
-import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.network.Contraction;
-import io.einsketch.internal.network.Network;
-import io.einsketch.internal.network.Relation;
-import io.einsketch.internal.sketch.Vectors;
-import io.einsketch.internal.tensor.Rows;
-import io.einsketch.internal.tensor.WeightTable;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.core.sketch.Vectors;
+import io.einsketch.internal.join.network.Contraction;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.summary.WeightTable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;

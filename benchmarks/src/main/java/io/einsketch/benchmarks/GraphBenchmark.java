@@ -6,7 +6,7 @@ import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.datagen.PowerLawGraph;
-import io.einsketch.internal.interval.Interval;
+import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.EdgeList;
 import io.einsketch.spark.GraphCount;
 import io.einsketch.spark.GraphPattern;

@@ -1,16 +1,16 @@
 package io.einsketch.benchmarks;
 
-import io.einsketch.internal.network.Network;
-import io.einsketch.internal.network.Operand;
-import io.einsketch.internal.network.Relation;
-import io.einsketch.internal.pass.Fold;
-import io.einsketch.internal.pass.MemoryRunner;
-import io.einsketch.internal.pass.Pass;
-import io.einsketch.internal.pass.Runner;
-import io.einsketch.internal.pass.Scanned;
-import io.einsketch.internal.tensor.Rows;
-import io.einsketch.internal.tensor.Summary;
-import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.internal.core.pass.Fold;
+import io.einsketch.internal.core.pass.MemoryRunner;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.network.Operand;
+import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Arrays;
 import java.util.List;

@@ -4,7 +4,7 @@ import static io.einsketch.spark.JoinSketchFunctions.join_sketch_agg;
 
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.JoinSize;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.store.Definition;

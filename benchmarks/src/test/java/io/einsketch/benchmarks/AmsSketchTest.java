@@ -3,10 +3,10 @@ package io.einsketch.benchmarks;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.network.Network;
-import io.einsketch.internal.network.Operand;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.network.Operand;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -2,15 +2,18 @@ package io.einsketch.compress;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
-import io.einsketch.internal.compress.Coordinate;
-import io.einsketch.internal.compress.Grid;
-import io.einsketch.internal.compress.Hashing;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.tensor.compress.Coordinate;
+import io.einsketch.internal.tensor.compress.Grid;
+import io.einsketch.internal.tensor.compress.Hashing;
+import io.einsketch.internal.tensor.compress.RatioSizes;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -29,6 +32,10 @@ public final class Compression {
   public static final int UNHASHED = 0;
 
   private final List<Integer> sizes;
+
+  /** Takes the place of the sizes, once the shape is known. */
+  private final OptionalDouble ratio;
+
   private final boolean flat;
   private int repetitions = 5;
   private long seed = Options.defaults().seed();
@@ -36,8 +43,9 @@ public final class Compression {
   private List<Long> reshaped = List.of();
   private Map<Integer, Long> modeSeeds = Map.of();
 
-  private Compression(List<Integer> sizes, boolean flat) {
+  private Compression(List<Integer> sizes, OptionalDouble ratio, boolean flat) {
     this.sizes = sizes;
+    this.ratio = ratio;
     this.flat = flat;
   }
 
@@ -48,7 +56,7 @@ public final class Compression {
    * @return a compression with the default repetitions and seed
    */
   public static Compression byMode(int... sizes) {
-    return new Compression(IntStream.of(sizes).boxed().toList(), false);
+    return new Compression(IntStream.of(sizes).boxed().toList(), OptionalDouble.empty(), false);
   }
 
   /**
@@ -58,7 +66,58 @@ public final class Compression {
    * @return a compression with the default repetitions and seed
    */
   public static Compression flat(int size) {
-    return new Compression(List.of(size), true);
+    return new Compression(List.of(size), OptionalDouble.empty(), true);
+  }
+
+  /**
+   * Chooses a higher-order count sketch whose sizes follow from the tensor's shape.
+   *
+   * @param ratio the tensor's entries for each counter, over all repetitions
+   * @return a compression with the default repetitions and seed
+   * @throws BadInputException if the ratio is not above 0
+   */
+  public static Compression byRatio(double ratio) {
+    return new Compression(List.of(), positive(ratio), false);
+  }
+
+  /**
+   * Chooses a plain count sketch whose size follows from the tensor's shape.
+   *
+   * @param ratio the tensor's entries for each counter, over all repetitions
+   * @return a compression with the default repetitions and seed
+   * @throws BadInputException if the ratio is not above 0
+   */
+  public static Compression flatByRatio(double ratio) {
+    return new Compression(List.of(), positive(ratio), true);
+  }
+
+  private static OptionalDouble positive(double ratio) {
+    if (!(ratio > 0)) {
+      throw new BadInputException("the ratio must be above 0, not " + ratio);
+    }
+    return OptionalDouble.of(ratio);
+  }
+
+  /**
+   * Gives the sizes that a tensor would be compressed to.
+   *
+   * @param shape the tensor's
+   * @return the number of buckets for each mode, or one number if the compression is flat
+   */
+  public List<Integer> sizesFor(long... shape) {
+    return sizesFor(LongStream.of(shape).boxed().toList());
+  }
+
+  private List<Integer> sizesFor(List<Long> shape) {
+    if (ratio.isEmpty()) {
+      return sizes;
+    }
+    double[] lengths =
+        (reshaped.isEmpty() || flat ? shape : reshaped)
+            .stream().mapToDouble(Long::doubleValue).toArray();
+    return RatioSizes.of(
+        flat ? new double[] {Arrays.stream(lengths).reduce(1, (a, b) -> a * b)} : lengths,
+        ratio.getAsDouble() * repetitions);
   }
 
   /**
@@ -121,7 +180,7 @@ public final class Compression {
   }
 
   private Compression changed(Consumer<Compression> change) {
-    Compression copy = new Compression(sizes, flat);
+    Compression copy = new Compression(sizes, ratio, flat);
     copy.repetitions = repetitions;
     copy.seed = seed;
     copy.even = even;
@@ -149,9 +208,10 @@ public final class Compression {
       return flattened(shape, Collections.nCopies(shape.size(), 1));
     }
     List<Long> lengths = reshaped.isEmpty() ? shape : reshaped;
-    if (sizes.size() != lengths.size()) {
+    List<Integer> buckets = sizesFor(shape);
+    if (buckets.size() != lengths.size()) {
       throw new BadInputException(
-          "shape %s needs %d sizes, not %s".formatted(lengths, lengths.size(), sizes));
+          "shape %s needs %d sizes, not %s".formatted(lengths, lengths.size(), buckets));
     }
     if (!reshaped.isEmpty()
         && (shape.size() != 1
@@ -161,17 +221,17 @@ public final class Compression {
           "shape %s is not a vector that fits in %s".formatted(shape, reshaped));
     }
     List<Integer> axes =
-        IntStream.range(0, sizes.size())
+        IntStream.range(0, buckets.size())
             .mapToObj(
                 axis ->
-                    sizes.get(axis) == UNHASHED
+                    buckets.get(axis) == UNHASHED
                         ? (int) Math.min(Integer.MAX_VALUE, lengths.get(axis))
-                        : sizes.get(axis))
+                        : buckets.get(axis))
             .toList();
     return new Hashing(
         shape,
         axes,
-        IntStream.range(0, sizes.size())
+        IntStream.range(0, buckets.size())
             .mapToObj(
                 axis ->
                     coordinate(
@@ -183,6 +243,7 @@ public final class Compression {
                                     Grid.of(reshaped.subList(axis + 1, reshaped.size())).size(),
                                     lengths.get(axis))),
                         axis,
+                        buckets.get(axis),
                         axis))
             .toList(),
         repetitions);
@@ -190,6 +251,7 @@ public final class Compression {
 
   /** One axis, with a hash for each run of so many modes. */
   Hashing flattened(List<Long> shape, List<Integer> runs) {
+    List<Integer> buckets = sizesFor(shape);
     List<Coordinate> coordinates = new ArrayList<>();
     int first = 0;
     for (int run : runs) {
@@ -199,14 +261,15 @@ public final class Compression {
                   .mapToObj(mode -> new Coordinate.Digit(mode, 1, shape.get(mode)))
                   .toList(),
               0,
+              buckets.get(0),
               coordinates.size()));
       first += run;
     }
-    return new Hashing(shape, sizes, coordinates, repetitions);
+    return new Hashing(shape, buckets, coordinates, repetitions);
   }
 
-  private Coordinate coordinate(List<Coordinate.Digit> digits, int axis, int position) {
-    if (sizes.get(axis) == UNHASHED) {
+  private Coordinate coordinate(List<Coordinate.Digit> digits, int axis, int size, int position) {
+    if (size == UNHASHED) {
       return new Coordinate(digits, axis, Coordinate.Kind.UNHASHED, 0);
     }
     boolean dealt = even && !flat && digits.get(0).length() <= Coordinate.MAX_EVEN_LENGTH;

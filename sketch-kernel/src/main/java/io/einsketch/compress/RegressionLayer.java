@@ -1,12 +1,12 @@
 package io.einsketch.compress;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.compress.Coordinate;
-import io.einsketch.internal.compress.Hashing;
-import io.einsketch.internal.compress.HigherOrderSketch;
-import io.einsketch.internal.dense.Labelled;
-import io.einsketch.internal.dense.Matrices;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.tensor.compress.Coordinate;
+import io.einsketch.internal.tensor.compress.Hashing;
+import io.einsketch.internal.tensor.compress.HigherOrderSketch;
+import io.einsketch.internal.tensor.dense.Labelled;
+import io.einsketch.internal.tensor.dense.Matrices;
 import io.einsketch.tensor.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;

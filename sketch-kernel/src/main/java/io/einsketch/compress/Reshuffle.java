@@ -1,7 +1,7 @@
 package io.einsketch.compress;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.dense.Matrices;
+import io.einsketch.internal.tensor.dense.Matrices;
 import io.einsketch.tensor.Tensor;
 import java.util.Arrays;
 import java.util.Comparator;

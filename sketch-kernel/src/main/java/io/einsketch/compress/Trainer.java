@@ -1,7 +1,7 @@
 package io.einsketch.compress;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.dense.Labelled;
+import io.einsketch.internal.tensor.dense.Labelled;
 import io.einsketch.tensor.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;

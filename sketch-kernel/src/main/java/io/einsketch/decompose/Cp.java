@@ -1,6 +1,6 @@
 package io.einsketch.decompose;
 
-import io.einsketch.internal.cp.Als;
+import io.einsketch.internal.tensor.decompose.Als;
 import io.einsketch.tensor.CpOptions;
 import io.einsketch.tensor.CpResult;
 import io.einsketch.tensor.Tensor;

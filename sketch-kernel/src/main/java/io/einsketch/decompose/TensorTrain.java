@@ -1,14 +1,14 @@
 package io.einsketch.decompose;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.dense.Labelled;
-import io.einsketch.internal.dense.Matrices;
-import io.einsketch.internal.embed.Designer;
-import io.einsketch.internal.embed.Gaussian;
-import io.einsketch.internal.embed.Merge;
-import io.einsketch.internal.embed.Stage;
-import io.einsketch.internal.hash.Seed;
-import io.einsketch.internal.sketch.Vectors;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.sketch.Vectors;
+import io.einsketch.internal.tensor.dense.Labelled;
+import io.einsketch.internal.tensor.dense.Matrices;
+import io.einsketch.internal.tensor.embed.Designer;
+import io.einsketch.internal.tensor.embed.Gaussian;
+import io.einsketch.internal.tensor.embed.Merge;
+import io.einsketch.internal.tensor.embed.Stage;
 import io.einsketch.tensor.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;

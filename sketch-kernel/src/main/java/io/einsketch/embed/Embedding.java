@@ -1,16 +1,16 @@
 package io.einsketch.embed;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.dense.Labelled;
-import io.einsketch.internal.dense.Matrices;
-import io.einsketch.internal.dense.Memory;
-import io.einsketch.internal.einsum.Subscripts;
-import io.einsketch.internal.embed.DataNetwork;
-import io.einsketch.internal.embed.Designer;
-import io.einsketch.internal.embed.Gaussian;
-import io.einsketch.internal.embed.Schedule;
-import io.einsketch.internal.embed.Stage;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.subscripts.Subscripts;
+import io.einsketch.internal.tensor.dense.Labelled;
+import io.einsketch.internal.tensor.dense.Matrices;
+import io.einsketch.internal.tensor.dense.Memory;
+import io.einsketch.internal.tensor.embed.DataNetwork;
+import io.einsketch.internal.tensor.embed.Designer;
+import io.einsketch.internal.tensor.embed.Gaussian;
+import io.einsketch.internal.tensor.embed.Schedule;
+import io.einsketch.internal.tensor.embed.Stage;
 import io.einsketch.tensor.Tensor;
 import java.util.List;
 import java.util.stream.IntStream;

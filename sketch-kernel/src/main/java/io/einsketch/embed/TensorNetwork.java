@@ -1,13 +1,13 @@
 package io.einsketch.embed;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.dense.Labelled;
-import io.einsketch.internal.dense.Matrices;
-import io.einsketch.internal.einsum.Extents;
-import io.einsketch.internal.einsum.Subscripts;
-import io.einsketch.internal.embed.DataNetwork;
-import io.einsketch.internal.network.JoinOrder;
-import io.einsketch.internal.network.RelationSet;
+import io.einsketch.internal.core.relation.JoinOrder;
+import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.core.subscripts.Extents;
+import io.einsketch.internal.core.subscripts.Subscripts;
+import io.einsketch.internal.tensor.dense.Labelled;
+import io.einsketch.internal.tensor.dense.Matrices;
+import io.einsketch.internal.tensor.embed.DataNetwork;
 import io.einsketch.tensor.Tensor;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -3,9 +3,9 @@ package io.einsketch.stored;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.SketchSum;
-import io.einsketch.internal.stored.StoredJoin;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.SketchSum;
+import io.einsketch.internal.join.stored.StoredJoin;
+import io.einsketch.internal.join.stored.StoredSketch;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -96,7 +96,7 @@ public final class JoinSketch {
    * network.
    */
   public String relation() {
-    return sketch.role().relation();
+    return sketch.relationSpec().relation();
   }
 
   /** {@return the rows that were sketched, less those of subtracted sketches} */

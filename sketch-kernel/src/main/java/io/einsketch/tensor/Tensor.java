@@ -1,7 +1,7 @@
 package io.einsketch.tensor;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Seed;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.stream.IntStream;
@@ -16,6 +16,8 @@ import java.util.stream.IntStream;
  * }</pre>
  */
 public final class Tensor {
+
+  /** The longest array that every JVM allocates. */
   private static final int MAX_ELEMENTS = Integer.MAX_VALUE - 8;
 
   private final int[] shape;

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.compress.Coordinate;
-import io.einsketch.internal.compress.Grid;
-import io.einsketch.internal.compress.Hashing;
-import io.einsketch.internal.compress.HigherOrderSketch;
-import io.einsketch.internal.compress.TensorSketchFile;
+import io.einsketch.internal.tensor.compress.Coordinate;
+import io.einsketch.internal.tensor.compress.Grid;
+import io.einsketch.internal.tensor.compress.Hashing;
+import io.einsketch.internal.tensor.compress.HigherOrderSketch;
+import io.einsketch.internal.tensor.compress.TensorSketchFile;
 import io.einsketch.tensor.Tensor;
 import io.einsketch.testing.Dense;
 import io.einsketch.testing.Trials;
@@ -410,5 +410,21 @@ class CompressedTensorTest {
       assertThat(stored.plus(file.getValue().times(-1)).recover().norm())
           .isLessThan(1e-9 * stored.recover().norm());
     }
+  }
+
+  @Test
+  void aRatioGivesSizesThatCompressAtLeastThatMuch() {
+    long[] shape = {3, 400, 90};
+    for (Compression compression : List.of(Compression.byRatio(8), Compression.flatByRatio(8))) {
+      assertThat(
+              CompressedTensor.builder(compression.withRepetitions(3), shape)
+                  .build()
+                  .compressionRatio())
+          .isBetween(8.0, 8.2);
+    }
+    assertThat(Compression.byRatio(4).withRepetitions(1).sizesFor(100, 100))
+        .containsExactly(50, 50);
+    assertThat(Compression.flatByRatio(4).sizesFor(100, 100)).containsExactly(500);
+    assertThatThrownBy(() -> Compression.byRatio(Double.NaN)).hasMessageContaining("above 0");
   }
 }

@@ -1,6 +1,6 @@
 package io.einsketch.compress;
 
-import io.einsketch.internal.compress.TensorSketchFile;
+import io.einsketch.internal.tensor.compress.TensorSketchFile;
 import io.einsketch.tensor.Tensor;
 import io.einsketch.testing.Dense;
 import io.einsketch.testing.Trials;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.embed.Merge;
-import io.einsketch.internal.embed.Stage;
+import io.einsketch.internal.tensor.embed.Merge;
+import io.einsketch.internal.tensor.embed.Stage;
 import io.einsketch.tensor.Tensor;
 import io.einsketch.testing.Dense;
 import io.einsketch.testing.Trials;

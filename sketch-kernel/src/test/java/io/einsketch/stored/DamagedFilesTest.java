@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.management.ThreadMXBean;
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.testing.Contractible;
 import io.einsketch.testing.Sketches;
 import java.lang.management.ManagementFactory;

@@ -7,12 +7,12 @@ import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.exact.ExactContraction;
-import io.einsketch.internal.stored.GrowingSketch;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.Role;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.exact.ExactContraction;
+import io.einsketch.internal.join.stored.GrowingSketch;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.RelationSpec;
 import io.einsketch.testing.Contractible;
 import io.einsketch.testing.Joins;
 import io.einsketch.testing.Sketches;
@@ -37,7 +37,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class JoinSketchTest {
   private static final String CHAIN = "f(a, b), g(a), h(b)";
   private static final Options SMALL = Options.defaults().withSize(64);
-  private static final Role F = Sketches.role(CHAIN, "f", SMALL, "number", "number");
+  private static final RelationSpec F =
+      Sketches.relationSpec(CHAIN, "f", SMALL, "number", "number");
 
   private static Rows rows(int arity, int count, long seed) {
     SplittableRandom random = new SplittableRandom(seed);
@@ -72,8 +73,8 @@ class JoinSketchTest {
   @Test
   void groupsThatTakeTurnsAtTheCountersLoseNothing() {
     Rows all = rows(2, 20_000, 1);
-    GrowingSketch.Workbench bench = new GrowingSketch.Workbench(F);
-    List<GrowingSketch> groups = Stream.generate(() -> new GrowingSketch(bench)).limit(4).toList();
+    GrowingSketch.SharedCounters shared = new GrowingSketch.SharedCounters(F);
+    List<GrowingSketch> groups = Stream.generate(() -> new GrowingSketch(shared)).limit(4).toList();
     for (int row = 0; row < all.size(); row++) {
       groups
           .get(row % 3)
@@ -113,28 +114,31 @@ class JoinSketchTest {
     String[] types = {"number", "number"};
     return Stream.of(
         Arguments.of(
-            Sketches.role(CHAIN, "f", SMALL.withSeed(7), types), "seed is 42 in one and 7"),
+            Sketches.relationSpec(CHAIN, "f", SMALL.withSeed(7), types), "seed is 42 in one and 7"),
         Arguments.of(
-            Sketches.role(CHAIN, "f", SMALL.withSize(65), types), "size is 64 in one and 65"),
+            Sketches.relationSpec(CHAIN, "f", SMALL.withSize(65), types),
+            "size is 64 in one and 65"),
         Arguments.of(
-            Sketches.role(CHAIN, "f", SMALL.withRepetitions(3), types),
+            Sketches.relationSpec(CHAIN, "f", SMALL.withRepetitions(3), types),
             "repetitions is 5 in one and 3"),
         Arguments.of(
-            Sketches.role(CHAIN, "f", SMALL.withMethod(Method.CONVOLUTION), types),
+            Sketches.relationSpec(CHAIN, "f", SMALL.withMethod(Method.CONVOLUTION), types),
             "method is correlation in one and convolution"),
-        Arguments.of(Sketches.role(CHAIN, "g", SMALL, "number"), "relation is f in one and g"),
         Arguments.of(
-            Sketches.role(CHAIN, "f", SMALL, "number", "date"),
+            Sketches.relationSpec(CHAIN, "g", SMALL, "number"), "relation is f in one and g"),
+        Arguments.of(
+            Sketches.relationSpec(CHAIN, "f", SMALL, "number", "date"),
             "[number, number] in one and [number, date]"),
         Arguments.of(
-            Sketches.role("f(b, a), g(a), h(b)", "f", SMALL, types),
+            Sketches.relationSpec("f(b, a), g(a), h(b)", "f", SMALL, types),
             CHAIN + " in one and f(b, a), g(a), h(b)"),
-        Arguments.of(Sketches.role(null, "", SMALL, types), CHAIN + " in one and any two tables"));
+        Arguments.of(
+            Sketches.relationSpec(null, "", SMALL, types), CHAIN + " in one and any two tables"));
   }
 
   @ParameterizedTest
   @MethodSource("strangers")
-  void aMismatchNamesTheFieldAndBothValues(Role other, String message) {
+  void aMismatchNamesTheFieldAndBothValues(RelationSpec other, String message) {
     JoinSketch stranger = Sketches.of(other, rows(other.keyTypes().size(), 3, 0));
     assertThatThrownBy(() -> Sketches.of(F, rows(2, 3, 0)).merge(stranger))
         .isInstanceOf(BadInputException.class)
@@ -145,9 +149,9 @@ class JoinSketchTest {
   void anUnnamedSketchPlaysEitherSideOfAPair() {
     Rows left = rows(1, 100, 0);
     Rows right = rows(1, 70, 2);
-    JoinSketch unnamed = Sketches.of(Sketches.role(null, "", SMALL, "number"), right);
-    JoinSketch a = Sketches.of(Sketches.role("a(k), b(k)", "a", SMALL, "number"), left);
-    JoinSketch b = Sketches.of(Sketches.role("a(k), b(k)", "b", SMALL, "number"), right);
+    JoinSketch unnamed = Sketches.of(Sketches.relationSpec(null, "", SMALL, "number"), right);
+    JoinSketch a = Sketches.of(Sketches.relationSpec("a(k), b(k)", "a", SMALL, "number"), left);
+    JoinSketch b = Sketches.of(Sketches.relationSpec("a(k), b(k)", "b", SMALL, "number"), right);
 
     assertThat(JoinSketch.estimate(unnamed, a).value())
         .isPositive()
@@ -162,14 +166,14 @@ class JoinSketchTest {
     assertThatThrownBy(
             () ->
                 JoinSketch.estimate(
-                    a, Sketches.of(Sketches.role(null, "", SMALL, "string"), right)))
+                    a, Sketches.of(Sketches.relationSpec(null, "", SMALL, "string"), right)))
         .hasMessageContaining("key k is number in one and string");
   }
 
   @Test
   void anEmptySketchIsZeroWhateverItsKeyType() {
-    JoinSketch some = Sketches.of(Sketches.role(null, "", SMALL, "number"), rows(1, 9, 0));
-    JoinSketch none = Sketches.of(Sketches.role(null, "", SMALL, "string"), new Rows(1, 0));
+    JoinSketch some = Sketches.of(Sketches.relationSpec(null, "", SMALL, "number"), rows(1, 9, 0));
+    JoinSketch none = Sketches.of(Sketches.relationSpec(null, "", SMALL, "string"), new Rows(1, 0));
     assertThat(none.merge(some)).isEqualTo(some).isEqualTo(some.merge(none));
     assertThat(JoinSketch.estimate(none, some).exact()).isTrue();
     assertThat(JoinSketch.estimate(none, some).upper()).isZero();

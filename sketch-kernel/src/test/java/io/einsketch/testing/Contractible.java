@@ -1,9 +1,9 @@
 package io.einsketch.testing;
 
-import io.einsketch.internal.network.Network;
-import io.einsketch.internal.network.Operand;
-import io.einsketch.internal.pass.MemoryRunner;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.pass.MemoryRunner;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.network.Operand;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;

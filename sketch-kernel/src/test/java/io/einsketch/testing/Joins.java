@@ -1,6 +1,6 @@
 package io.einsketch.testing;
 
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.relation.Rows;
 import java.util.SplittableRandom;
 
 /** Joins of unit rows that are too large for small summaries, each hard in its own way. */

@@ -1,14 +1,14 @@
 package io.einsketch.testing;
 
 import io.einsketch.Options;
-import io.einsketch.internal.network.Operand;
-import io.einsketch.internal.pass.Shard;
-import io.einsketch.internal.sketch.Counters;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.Role;
-import io.einsketch.internal.stored.Scheme;
-import io.einsketch.internal.stored.StoredSketch;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.pass.Shard;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.core.sketch.Counters;
+import io.einsketch.internal.join.network.Operand;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.RelationSpec;
+import io.einsketch.internal.join.stored.SketchSpec;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.stored.JoinSketch;
 import java.util.Collections;
 import java.util.List;
@@ -20,17 +20,18 @@ public final class Sketches {
   private Sketches() {}
 
   /** A null network makes a sketch for any two-table join. */
-  public static Role role(String network, String relation, Options options, String... keyTypes) {
-    return new Role(
-        Scheme.of(network == null ? null : JoinShape.parse(network), options),
+  public static RelationSpec relationSpec(
+      String network, String relation, Options options, String... keyTypes) {
+    return new RelationSpec(
+        SketchSpec.of(network == null ? null : JoinShape.parse(network), options),
         relation,
         List.of(keyTypes));
   }
 
-  public static JoinSketch of(Role role, Rows rows) {
-    Shard<Counters> shard = new Shard<>(role.pass());
+  public static JoinSketch of(RelationSpec relationSpec, Rows rows) {
+    Shard<Counters> shard = new Shard<>(relationSpec.pass());
     rows.forEachBatch(shard::add);
-    return JoinSketch.fromBytes(StoredSketch.of(role, shard.finish()).toBytes());
+    return JoinSketch.fromBytes(StoredSketch.of(relationSpec, shard.finish()).toBytes());
   }
 
   /** One sketch per operand, with the relations named r0, r1... */
@@ -50,7 +51,7 @@ public final class Sketches {
         .mapToObj(
             id ->
                 of(
-                    role(
+                    relationSpec(
                         network,
                         "r" + id,
                         options,

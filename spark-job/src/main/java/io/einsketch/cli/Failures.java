@@ -1,6 +1,9 @@
 package io.einsketch.cli;
 
 import io.einsketch.BadInputException;
+import io.einsketch.cli.options.SparkOptions;
+import io.einsketch.cli.options.TableOptions;
+import io.einsketch.cli.report.Terminal;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;

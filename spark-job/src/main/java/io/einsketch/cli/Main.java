@@ -2,6 +2,14 @@ package io.einsketch.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.einsketch.cli.estimate.DemoCommand;
+import io.einsketch.cli.estimate.EstimateCommand;
+import io.einsketch.cli.explain.ExplainCommand;
+import io.einsketch.cli.generate.GenerateCommand;
+import io.einsketch.cli.graph.GraphCommand;
+import io.einsketch.cli.sketch.SketchCommand;
+import io.einsketch.cli.tensor.EinsumCommand;
+import io.einsketch.cli.tensor.TensorCommand;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;

@@ -1,9 +1,9 @@
 package io.einsketch.spark;
 
 import io.einsketch.Options;
-import io.einsketch.internal.einsum.Subscripts;
-import io.einsketch.internal.engine.Result;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.core.subscripts.Subscripts;
+import io.einsketch.internal.join.engine.Result;
 import io.einsketch.spark.internal.input.TensorFrame;
 import io.einsketch.spark.internal.job.EinsumJob;
 import java.util.ArrayList;

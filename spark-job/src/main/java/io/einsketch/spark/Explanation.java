@@ -2,7 +2,7 @@ package io.einsketch.spark;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.spark.internal.query.JoinQuery;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;

@@ -2,8 +2,8 @@ package io.einsketch.spark;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
-import io.einsketch.internal.engine.GroupTable;
-import io.einsketch.internal.engine.Result;
+import io.einsketch.internal.join.engine.GroupTable;
+import io.einsketch.internal.join.engine.Result;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.IntFunction;

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.engine.Result;
-import io.einsketch.internal.engine.Term;
-import io.einsketch.internal.tensor.Rows;
-import io.einsketch.spark.internal.plan.Grouping;
-import io.einsketch.spark.internal.plan.JoinQuery;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.engine.Result;
+import io.einsketch.internal.join.engine.Term;
+import io.einsketch.spark.internal.query.Grouping;
+import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.HashMap;
 import java.util.List;

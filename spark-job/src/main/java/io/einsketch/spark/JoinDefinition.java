@@ -2,7 +2,7 @@ package io.einsketch.spark;
 
 import io.einsketch.Options;
 import io.einsketch.internal.access.Wrapper;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.stored.JoinSketch;
 import java.util.List;

@@ -4,10 +4,8 @@ import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.network.Network;
-import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.run.Snapshot;
+import io.einsketch.spark.internal.job.QueryJob;
+import io.einsketch.spark.internal.query.JoinQuery;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 
@@ -22,12 +20,10 @@ import org.apache.spark.sql.SparkSession;
  * then, with a {@link BadInputException} that quotes the clause.
  */
 public final class JoinSize {
-  private final JoinQuery query;
-  private final Network network;
+  private final QueryJob job;
 
   private JoinSize(JoinQuery query) {
-    this.query = query.requireUngrouped().logWarnings();
-    network = query.network();
+    job = new QueryJob(query.requireUngrouped().logWarnings());
   }
 
   /**
@@ -74,9 +70,7 @@ public final class JoinSize {
    *     max memory, or a summed value is not finite
    */
   public Estimate estimate(Options options) {
-    try (Snapshot snapshot = new Snapshot(query)) {
-      return Engine.estimate(network, snapshot.runner(), options);
-    }
+    return job.estimate(options);
   }
 
   /**

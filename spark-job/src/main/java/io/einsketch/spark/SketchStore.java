@@ -4,7 +4,7 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.access.Wrapper;
 import io.einsketch.spark.internal.files.Location;
-import io.einsketch.spark.internal.store.Shelf;
+import io.einsketch.spark.internal.store.RelationFolder;
 import io.einsketch.spark.internal.store.Store;
 import io.einsketch.stored.JoinSketch;
 import java.util.List;
@@ -90,9 +90,9 @@ public final class SketchStore {
    * @throws io.einsketch.BadInputException if the join has no such relation, or the file is damaged
    */
   public Optional<JoinSketch> get(String relation, String label) {
-    Shelf shelf = store.shelf(relation);
-    return Optional.ofNullable(shelf.current().get(label))
-        .flatMap(shelf::read)
+    RelationFolder sketches = store.folderOf(relation);
+    return Optional.ofNullable(sketches.current().get(label))
+        .flatMap(sketches::read)
         .map(Wrapper.JOIN_SKETCH::wrap);
   }
 
@@ -104,7 +104,7 @@ public final class SketchStore {
    * @throws io.einsketch.BadInputException if the join has no such relation
    */
   public List<String> labels(String relation) {
-    return List.copyOf(store.shelf(relation).current().keySet());
+    return List.copyOf(store.folderOf(relation).current().keySet());
   }
 
   /**
@@ -117,7 +117,7 @@ public final class SketchStore {
    *     deleted
    */
   public boolean remove(String relation, String label) {
-    return store.shelf(relation).remove(label);
+    return store.folderOf(relation).remove(label);
   }
 
   /**
@@ -183,14 +183,14 @@ public final class SketchStore {
 
   private VoidFunction2<Dataset<Row>, Long> sink(
       String relation, String label, Optional<String> weight) {
-    Shelf shelf = store.shelf(relation);
+    RelationFolder sketches = store.folderOf(relation);
     return (rows, batch) -> {
       String stream = rows.sparkSession().sparkContext().getLocalProperty(QUERY_ID);
       if (stream == null) {
         throw new IllegalStateException("a sink must be called by foreachBatch, on its thread");
       }
       // A replayed batch is read too, since a stateful stream commits its state that way.
-      shelf.addBatch(label, stream, batch, definition().sketch(relation, rows, weight));
+      sketches.addBatch(label, stream, batch, definition().sketch(relation, rows, weight));
     };
   }
 }

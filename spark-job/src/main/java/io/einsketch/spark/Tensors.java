@@ -3,7 +3,7 @@ package io.einsketch.spark;
 import io.einsketch.BadInputException;
 import io.einsketch.compress.CompressedTensor;
 import io.einsketch.compress.Compression;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Seed;
 import io.einsketch.spark.internal.input.TensorFrame;
 import io.einsketch.spark.internal.job.TensorJobs;
 import io.einsketch.tensor.CpOptions;

@@ -2,6 +2,7 @@ package io.einsketch.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.einsketch.cli.options.Metastore;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
 import java.net.URL;

@@ -3,6 +3,8 @@ package io.einsketch.cli;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.einsketch.cli.options.QueryOptions;
+import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.testing.BucketFileSystem;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.Npy;

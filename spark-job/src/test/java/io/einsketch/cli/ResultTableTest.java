@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.einsketch.spark.JoinSize;
 import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.files.ResultTable;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.JoinSize;
 import io.einsketch.spark.JoinSketchFunctions;
 import io.einsketch.stored.JoinSketch;

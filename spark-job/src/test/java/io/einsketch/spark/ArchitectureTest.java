@@ -1,15 +1,32 @@
 package io.einsketch.spark;
 
+import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
+import static com.tngtech.archunit.base.DescribedPredicate.not;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.assignableTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.core.SketchSizes;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.join.interval.Interval;
 import org.junit.jupiter.api.Test;
 
 /** Data flows one way: query, network, plan, passes, estimate. */
 class ArchitectureTest {
+  private static final String CORE = "io.einsketch.internal.core..";
+  private static final String[] JOINS = {"io.einsketch.internal.join..", "io.einsketch.stored"};
+  private static final String[] TENSORS = {
+    "io.einsketch.internal.tensor..",
+    "io.einsketch.tensor",
+    "io.einsketch.compress",
+    "io.einsketch.embed",
+    "io.einsketch.decompose"
+  };
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(location -> !location.contains("/test-classes/"))
@@ -21,13 +38,47 @@ class ArchitectureTest {
   }
 
   @Test
-  void methodsKnowNoRunner() {
+  void theTwoProductsShareOnlyTheCore() {
     noClasses()
         .that()
-        .resideInAPackage("..internal.method..")
+        .resideInAnyPackage(JOINS)
         .should()
         .dependOnClassesThat()
-        .areAssignableTo(Runner.class)
+        .resideInAnyPackage(TENSORS)
+        .check(CLASSES);
+    noClasses()
+        .that()
+        .resideInAnyPackage(TENSORS)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(JOINS)
+        .check(CLASSES);
+    noClasses()
+        .that()
+        .resideInAPackage(CORE)
+        .should()
+        .dependOnClassesThat(resideInAnyPackage(JOINS).or(resideInAnyPackage(TENSORS)))
+        .check(CLASSES);
+  }
+
+  @Test
+  void methodsKnowNeitherARunnerNorTheEngine() {
+    noClasses()
+        .that()
+        .resideInAPackage("..join.method..")
+        .should()
+        .dependOnClassesThat(assignableTo(Runner.class).or(resideInAPackage("..join.engine")))
+        .check(CLASSES);
+  }
+
+  @Test
+  void theEngineKnowsEstimatorsOnlyByTheRegistry() {
+    noClasses()
+        .that()
+        .resideInAPackage("..join.engine")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..join.method.*")
         .check(CLASSES);
   }
 
@@ -35,11 +86,49 @@ class ArchitectureTest {
   void runnersAndQueriesKnowNoMethod() {
     noClasses()
         .that()
-        .resideInAnyPackage(
-            "..internal.pass", "..internal.run", "..internal.plan", "..internal.network")
+        .resideInAnyPackage("..core.pass", "..internal.run", "..internal.query", "..join.network")
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage("..internal.method..", "..internal.engine", "..internal.sketch")
+        .resideInAnyPackage("..join.method..", "..join.engine", "..core.sketch")
+        .check(CLASSES);
+  }
+
+  /** It may print an interval, and name the limits on sizes. */
+  @Test
+  void theCommandLineReachesNeitherTheKernelsInsideNorAPlan() {
+    noClasses()
+        .that()
+        .resideInAPackage("io.einsketch.cli..")
+        .should()
+        .dependOnClassesThat(
+            resideInAnyPackage(
+                    CORE,
+                    "..internal.join..",
+                    "..internal.tensor..",
+                    "..internal.query",
+                    "..internal.run")
+                .and(not(belongToAnyOf(Interval.class, SketchSizes.class))))
+        .check(CLASSES);
+  }
+
+  @Test
+  void familiesOfCommandsShareOnlyOptionsAndReports() {
+    slices()
+        .matching("io.einsketch.cli.(*)")
+        .should()
+        .notDependOnEachOther()
+        .ignoreDependency(alwaysTrue(), resideInAnyPackage("..cli.options", "..cli.report"))
+        .check(CLASSES);
+  }
+
+  @Test
+  void nothingDependsOnTheCommandLine() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.einsketch.cli..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.einsketch.cli..", "picocli..")
         .check(CLASSES);
   }
 
@@ -60,7 +149,7 @@ class ArchitectureTest {
     noClasses()
         .that()
         .resideOutsideOfPackages(
-            "..spark.internal.plan", "..spark.internal.run", "..spark.internal.sql")
+            "..spark.internal.query", "..spark.internal.run", "..spark.internal.sql")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.spark.sql.catalyst..", "org.apache.spark.sql.execution..")

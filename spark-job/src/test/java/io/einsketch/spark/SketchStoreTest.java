@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.einsketch.Options;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
-import io.einsketch.spark.internal.store.Shelf;
+import io.einsketch.spark.internal.store.RelationFolder;
 import io.einsketch.stored.JoinSketch;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
@@ -138,8 +138,9 @@ class SketchStoreTest {
         }) {
       Location folder = Location.of(spark, directory + "/store/relation=a");
       racing.initialize(racing.getUri(), folder.conf());
-      Shelf shelf = new Shelf(new Location(folder.conf(), racing, folder.path()));
-      assertThat(shelf.current()).containsOnlyKeys("day");
+      RelationFolder sketches =
+          new RelationFolder(new Location(folder.conf(), racing, folder.path()));
+      assertThat(sketches.current()).containsOnlyKeys("day");
     }
   }
 

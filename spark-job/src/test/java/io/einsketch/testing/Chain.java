@@ -2,11 +2,11 @@ package io.einsketch.testing;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.network.Network;
-import io.einsketch.internal.network.Operand;
-import io.einsketch.internal.pass.MemoryRunner;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.pass.MemoryRunner;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.network.Operand;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.einsketch.internal.datagen;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.hash.Seed;
+import io.einsketch.internal.core.hash.Seed;
 import java.util.List;
 import org.apache.commons.math3.distribution.ZipfDistribution;
 import org.apache.commons.math3.random.AbstractRandomGenerator;

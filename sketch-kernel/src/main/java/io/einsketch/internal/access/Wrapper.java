@@ -1,8 +1,8 @@
 package io.einsketch.internal.access;
 
 import io.einsketch.compress.CompressedTensor;
-import io.einsketch.internal.compress.HigherOrderSketch;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
+import io.einsketch.internal.tensor.compress.HigherOrderSketch;
 import io.einsketch.stored.JoinSketch;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;

@@ -14,5 +14,8 @@ public final class SketchSizes {
   /** Far more than any confidence needs, and a bound on what a damaged file can ask for. */
   public static final int MAX_REPETITIONS = 255;
 
+  /** A stored sketch has to fit in one array of bytes, and in one value of a Spark row. */
+  public static final int MAX_STORED_COUNTERS = 1 << 26;
+
   private SketchSizes() {}
 }

@@ -27,6 +27,8 @@ import org.apache.spark.sql.SparkSession;
 
 /** A file or folder. A file that is written here appears whole or not at all. */
 public record Location(Configuration conf, FileSystem fileSystem, Path path) {
+
+  /** The longest array that every JVM allocates. */
   private static final int MAX_BYTES = Integer.MAX_VALUE - 8;
 
   /** Writes a file's contents. */

@@ -3,9 +3,11 @@ package io.einsketch.spark.internal.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.dense.Memory;
-import io.einsketch.internal.format.NpyHeader;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.compress.CompressedTensor;
+import io.einsketch.internal.core.format.NpyHeader;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.tensor.compress.TensorSketchFile;
+import io.einsketch.internal.tensor.dense.Memory;
 import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.nio.ByteBuffer;
@@ -19,7 +21,10 @@ import java.util.stream.IntStream;
 
 /** A file to write a tensor to, in the format that its name asks for. */
 public record TensorOutput(Location file, List<Long> shape) {
+
+  /** 128 GiB on disk. A larger shape is surely that of a sparse tensor. */
   private static final long MAX_DENSE = 1L << 34;
+
   private static final int BLOCK = 1 << 13;
 
   public TensorOutput {
@@ -36,6 +41,11 @@ public record TensorOutput(Location file, List<Long> shape) {
     if (file.isFolder()) {
       throw new BadInputException(file + " is a folder");
     }
+  }
+
+  /** Checks that a tensor's sketch may be written to a file. */
+  public static Location forSketch(Location file) {
+    return file.requireReplaceable("a tensor sketch", TensorSketchFile.ENVELOPE::begins);
   }
 
   private boolean isDense() {
@@ -55,6 +65,14 @@ public record TensorOutput(Location file, List<Long> shape) {
             next[0] < order.length && positionOf(entries, order[next[0]]) == position
                 ? entries.weights()[order[next[0]++]]
                 : 0);
+  }
+
+  public void writeSparse(List<CompressedTensor.Entry> entries) {
+    Rows rows = new Rows(shape.size(), 0);
+    entries.forEach(
+        entry ->
+            rows.add(entry.value(), entry.index().stream().mapToLong(Long::longValue).toArray()));
+    writeSparse(rows);
   }
 
   /** Takes the elements in C order. */

@@ -16,33 +16,33 @@ import org.jspecify.annotations.Nullable;
 /** What all the cells of a column have in common. */
 final class ColumnProfile implements Serializable {
   /** NULL among numbers or dates, but possibly a value among text: NA is also Namibia. */
-  static final Set<String> DOUBTFUL_NULLS =
+  static final Set<String> POSSIBLE_NULLS =
       Set.of("null", "Null", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "-");
 
   /** All that programs and spreadsheets write where a number is missing. */
   static final Set<String> NO_NUMBER =
       Stream.concat(
-              DOUBTFUL_NULLS.stream(),
+              POSSIBLE_NULLS.stream(),
               Stream.of("NULL", "\\N", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"))
           .collect(Collectors.toUnmodifiableSet());
 
   private static final int FEW = 8;
 
   private final ZoneId sessionZone;
-  private final EnumSet<Spelling> possible = EnumSet.allOf(Spelling.class);
-  private final EnumSet<Spelling> rewriting = EnumSet.noneOf(Spelling.class);
-  private final EnumMap<Spelling, NumberProfile> numbers = new EnumMap<>(Spelling.class);
-  private final EnumMap<Spelling, TimeProfile> times = new EnumMap<>(Spelling.class);
+  private final EnumSet<ValueFormat> possible = EnumSet.allOf(ValueFormat.class);
+  private final EnumSet<ValueFormat> rewriting = EnumSet.noneOf(ValueFormat.class);
+  private final EnumMap<ValueFormat, NumberProfile> numbers = new EnumMap<>(ValueFormat.class);
+  private final EnumMap<ValueFormat, TimeProfile> times = new EnumMap<>(ValueFormat.class);
   private final TreeSet<String> markers = new TreeSet<>();
   private boolean hasValues;
   private boolean hasUndecodedBytes;
   private @Nullable String hiddenDifference;
 
-  /** A cell that two spellings read differently; the least, so that partitions do not matter. */
+  /** A cell that two formats read differently; the least, so that partitions do not matter. */
   private @Nullable String twoWay;
 
   /**
-   * The first cell that no spelling reads, and whether one of the first few is a number or a date.
+   * The first cell that no format reads, and whether one of the first few is a number or a date.
    */
   private @Nullable String firstText;
 
@@ -63,7 +63,7 @@ final class ColumnProfile implements Serializable {
       // Spark trims fewer kinds of space than Java, and could not cast what it left.
       if (trimmed.length() < cell.length()
           && !cell.replaceAll("^[ \t]+|[ \t]+$", "").equals(trimmed)) {
-        rewriting.addAll(EnumSet.allOf(Spelling.class));
+        rewriting.addAll(EnumSet.allOf(ValueFormat.class));
       }
       return;
     }
@@ -72,15 +72,15 @@ final class ColumnProfile implements Serializable {
     if (hiddenDifference == null) {
       hiddenDifference = HiddenDifference.in(cell).orElse(null);
     }
-    beginsWithValues |= cells++ < FEW && Spelling.reads(trimmed);
+    beginsWithValues |= cells++ < FEW && ValueFormat.reads(trimmed);
     String earlier = null;
-    for (Iterator<Spelling> spellings = possible.iterator(); spellings.hasNext(); ) {
-      Spelling spelling = spellings.next();
-      String canonical = spelling.canonical(trimmed);
+    for (Iterator<ValueFormat> formats = possible.iterator(); formats.hasNext(); ) {
+      ValueFormat format = formats.next();
+      String canonical = format.canonical(trimmed);
       if (canonical == null) {
-        spellings.remove();
+        formats.remove();
       } else {
-        note(spelling, cell, canonical);
+        note(format, cell, canonical);
         twoWay = earlier == null || earlier.equals(canonical) ? twoWay : least(twoWay, trimmed);
         earlier = canonical;
       }
@@ -88,14 +88,14 @@ final class ColumnProfile implements Serializable {
     firstText = firstText == null && possible.isEmpty() ? trimmed : firstText;
   }
 
-  private void note(Spelling spelling, String cell, String canonical) {
+  private void note(ValueFormat format, String cell, String canonical) {
     if (!canonical.equals(cell)) {
-      rewriting.add(spelling);
+      rewriting.add(format);
     }
-    if (spelling.isNumber()) {
-      numbers(spelling).add(canonical);
-    } else if (spelling.isDate()) {
-      times(spelling).add(canonical, sessionZone);
+    if (format.isNumber()) {
+      numbers(format).add(canonical);
+    } else if (format.isDate()) {
+      times(format).add(canonical, sessionZone);
     }
   }
 
@@ -106,8 +106,8 @@ final class ColumnProfile implements Serializable {
   ColumnProfile merge(ColumnProfile other) {
     possible.retainAll(other.possible);
     rewriting.addAll(other.rewriting);
-    other.numbers.forEach((spelling, theirs) -> numbers(spelling).merge(theirs));
-    other.times.forEach((spelling, theirs) -> times(spelling).merge(theirs));
+    other.numbers.forEach((format, theirs) -> numbers(format).merge(theirs));
+    other.times.forEach((format, theirs) -> times(format).merge(theirs));
     markers.addAll(other.markers);
     hasValues |= other.hasValues;
     hasUndecodedBytes |= other.hasUndecodedBytes;
@@ -118,12 +118,12 @@ final class ColumnProfile implements Serializable {
     return this;
   }
 
-  /** The spellings that read every cell; none for text. */
-  List<Spelling> spellings() {
+  /** The formats that read every cell; none for text. */
+  List<ValueFormat> formats() {
     return hasValues ? List.copyOf(possible) : List.of();
   }
 
-  /** A cell whose value depends on which of the spellings is meant. */
+  /** A cell whose value depends on which of the formats is meant. */
   Optional<String> ambiguousCell() {
     return Optional.ofNullable(possible.size() > 1 ? twoWay : null);
   }
@@ -141,8 +141,8 @@ final class ColumnProfile implements Serializable {
     return hasValues;
   }
 
-  boolean needsRewriting(Spelling spelling) {
-    return rewriting.contains(spelling);
+  boolean needsRewriting(ValueFormat format) {
+    return rewriting.contains(format);
   }
 
   boolean hasUndecodedBytes() {
@@ -153,11 +153,11 @@ final class ColumnProfile implements Serializable {
     return Optional.ofNullable(hiddenDifference);
   }
 
-  NumberProfile numbers(Spelling spelling) {
-    return numbers.computeIfAbsent(spelling, unused -> new NumberProfile());
+  NumberProfile numbers(ValueFormat format) {
+    return numbers.computeIfAbsent(format, unused -> new NumberProfile());
   }
 
-  TimeProfile times(Spelling spelling) {
-    return times.computeIfAbsent(spelling, unused -> new TimeProfile());
+  TimeProfile times(ValueFormat format) {
+    return times.computeIfAbsent(format, unused -> new TimeProfile());
   }
 }

@@ -23,10 +23,10 @@ import org.apache.spark.sql.types.TimestampType;
  * The type of a column of text: as the user declares it, or else as a stored definition has it if
  * the cells allow, or else as they suggest.
  *
- * @param spelling how the cells are written; none for text that stays as it is
- * @param ambiguous whether another spelling is as likely, and gives other values
+ * @param format how the cells are written; none for text that stays as it is
+ * @param ambiguous whether another format is as likely, and gives other values
  */
-record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boolean ambiguous) {
+record ColumnType(DataType type, Optional<ValueFormat> format, Origin origin, boolean ambiguous) {
   enum Origin {
     DECLARED,
     DEFINED,
@@ -38,15 +38,15 @@ record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boo
 
   static ColumnType of(
       String name, ColumnProfile cells, Dialect dialect, List<ColumnProfile> table, Hints hints) {
-    Optional<Spelling> settled = settledSpelling(cells, dialect, table, hints);
-    Optional<Spelling> spelling = settled.or(() -> cells.spellings().stream().findFirst());
-    boolean ambiguous = settled.isEmpty() && spelling.isPresent();
+    Optional<ValueFormat> settled = settledFormat(cells, dialect, table, hints);
+    Optional<ValueFormat> format = settled.or(() -> cells.formats().stream().findFirst());
+    boolean ambiguous = settled.isEmpty() && format.isPresent();
     Optional<StructField> declared = field(hints.types(), name);
     if (declared.isPresent()) {
       DataType type = declared.get().dataType();
       return type instanceof StringType
           ? text(Origin.DECLARED)
-          : new ColumnType(type, spelling, Origin.DECLARED, ambiguous);
+          : new ColumnType(type, format, Origin.DECLARED, ambiguous);
     }
     Optional<StructField> defined =
         field(hints.defined(), name).filter(field -> !(field.dataType() instanceof NullType));
@@ -54,27 +54,27 @@ record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boo
       DataType type = defined.get().dataType();
       if (type instanceof StringType) {
         return defined.get().metadata().contains(TIMES_AS_TEXT)
-                && spelling.filter(Spelling::isDate).isPresent()
-            ? new ColumnType(type, spelling, Origin.DEFINED, ambiguous)
+                && format.filter(ValueFormat::isDate).isPresent()
+            ? new ColumnType(type, format, Origin.DEFINED, ambiguous)
             : text(Origin.DEFINED);
       }
       Optional<DataType> akin =
-          cells.hasValues() ? spelling.flatMap(way -> akin(type, cells, way)) : Optional.of(type);
+          cells.hasValues() ? format.flatMap(way -> akin(type, cells, way)) : Optional.of(type);
       if (akin.isPresent()) {
-        return new ColumnType(akin.get(), spelling, Origin.DEFINED, ambiguous);
+        return new ColumnType(akin.get(), format, Origin.DEFINED, ambiguous);
       }
     }
-    if (spelling.isEmpty()) {
+    if (format.isEmpty()) {
       return cells.hasValues()
               || hints.hasNoNullMarkers()
               || !hints.sureNulls().containsAll(cells.markers())
           ? text(Origin.GUESSED)
-          : new ColumnType(DataTypes.NullType, spelling, Origin.GUESSED, false);
+          : new ColumnType(DataTypes.NullType, format, Origin.GUESSED, false);
     }
-    DataType type = guess(cells, spelling.get());
-    return type instanceof StringType && spelling.get().isNumber()
+    DataType type = guess(cells, format.get());
+    return type instanceof StringType && format.get().isNumber()
         ? text(Origin.GUESSED)
-        : new ColumnType(type, spelling, Origin.GUESSED, ambiguous);
+        : new ColumnType(type, format, Origin.GUESSED, ambiguous);
   }
 
   static ColumnType text(Origin origin) {
@@ -87,25 +87,26 @@ record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boo
         .findFirst();
   }
 
-  private static DataType guess(ColumnProfile cells, Spelling spelling) {
-    if (spelling.isNumber()) {
-      return cells.numbers(spelling).type();
+  private static DataType guess(ColumnProfile cells, ValueFormat format) {
+    if (format.isNumber()) {
+      return cells.numbers(format).type();
     }
-    return spelling.isDate() ? cells.times(spelling).type() : DataTypes.BooleanType;
+    return format.isDate() ? cells.times(format).type() : DataTypes.BooleanType;
   }
 
   /** A type that holds the cells, and whose keys are sketched as the defined type's are. */
-  private static Optional<DataType> akin(DataType defined, ColumnProfile cells, Spelling spelling) {
-    if (spelling.isDate()) {
+  private static Optional<DataType> akin(
+      DataType defined, ColumnProfile cells, ValueFormat format) {
+    if (format.isDate()) {
       return defined instanceof TimestampType
-              || (defined instanceof TimestampNTZType && cells.times(spelling).isZoneless())
+              || (defined instanceof TimestampNTZType && cells.times(format).isZoneless())
           ? Optional.of(defined)
           : Optional.empty();
     }
-    if (!spelling.isNumber()) {
+    if (!format.isNumber()) {
       return Optional.empty();
     }
-    NumberProfile numbers = cells.numbers(spelling);
+    NumberProfile numbers = cells.numbers(format);
     if (defined instanceof DoubleType || defined instanceof FloatType) {
       return Optional.of(defined).filter(unused -> numbers.fitsDouble());
     }
@@ -118,38 +119,37 @@ record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boo
   }
 
   /** Where a column can be read two ways, the user decides, or else the table's other columns. */
-  static Optional<Spelling> settledSpelling(
+  static Optional<ValueFormat> settledFormat(
       ColumnProfile cells, Dialect dialect, List<ColumnProfile> table, Hints hints) {
-    List<Spelling> possible = cells.spellings();
+    List<ValueFormat> possible = cells.formats();
     if (cells.ambiguousCell().isEmpty()) {
       return possible.stream().findFirst();
     }
-    List<Spelling> shown =
+    List<ValueFormat> shown =
         possible.stream()
             .filter(
-                spelling ->
-                    table.stream().anyMatch(other -> other.spellings().equals(List.of(spelling))))
+                format -> table.stream().anyMatch(other -> other.formats().equals(List.of(format))))
             .toList();
     boolean usual =
-        possible.contains(Spelling.DECIMAL_POINT)
+        possible.contains(ValueFormat.DECIMAL_POINT)
             && !cells.ambiguousCell().get().contains(",")
             && dialect.delimiter() != ';';
     return possible.stream()
-        .filter(hints.spellings()::contains)
+        .filter(hints.formats()::contains)
         .findFirst()
         .or(
             () ->
                 shown.size() == 1
                     ? Optional.of(shown.get(0))
-                    : usual ? Optional.of(Spelling.DECIMAL_POINT) : Optional.empty());
+                    : usual ? Optional.of(ValueFormat.DECIMAL_POINT) : Optional.empty());
   }
 
   boolean isText() {
-    return type instanceof StringType && spelling.isEmpty();
+    return type instanceof StringType && format.isEmpty();
   }
 
   boolean isTimesAsText() {
-    return type instanceof StringType && spelling.isPresent();
+    return type instanceof StringType && format.isPresent();
   }
 
   boolean isTemporal() {
@@ -164,7 +164,7 @@ record ColumnType(DataType type, Optional<Spelling> spelling, Origin origin, boo
     }
     return origin == Origin.GUESSED
             && type instanceof TimestampType
-            && cells.times(spelling.orElseThrow()).isZoneless()
+            && cells.times(format.orElseThrow()).isZoneless()
         ? ZonelessTimes.MARK
         : Metadata.empty();
   }

@@ -113,7 +113,7 @@ final class CoordinateText {
 
   /** Zero unless it is a whole number. NumPy's savetxt writes indices as it does values. */
   private static long index(String cell, boolean mayBeDecimal) {
-    if (Spelling.isPlainInteger(cell) && cell.length() <= 18) {
+    if (ValueFormat.isPlainInteger(cell) && cell.length() <= 18) {
       return Long.parseLong(cell);
     }
     if (!mayBeDecimal || !DECIMAL_INDEX.matcher(cell).matches()) {

@@ -43,12 +43,12 @@ final class DelimitedEdges {
 
   /** Every column as text, but for the weight. Tells what was guessed, and what may be wrong. */
   Dataset<Row> open(Consumer<String> notices) {
-    Remarks remarks = new Remarks();
-    files.oddities().forEach(remarks::guess);
-    files.layout().header().ifPresent(header -> remarks.guess("header " + header));
-    sample.check(wanted.namesAnEnd(), hints, remarks);
-    LayoutDoubts.about(files.layout(), hints).forEach(remarks::warn);
-    remarks.tell(notices);
+    FileNotices fileNotices = new FileNotices();
+    files.oddities().forEach(fileNotices::guess);
+    files.layout().header().ifPresent(header -> fileNotices.guess("header " + header));
+    sample.check(wanted.namesAnEnd(), hints, fileNotices);
+    LayoutWarnings.about(files.layout(), hints).forEach(fileNotices::warn);
+    fileNotices.tell(notices);
     return dataRows()
         .select(
             IntStream.range(0, names.size())
@@ -140,11 +140,11 @@ final class DelimitedEdges {
 
   private Column weight(int position) {
     String path = files.path();
-    Spelling spelling = weightSpelling(position).orElse(null);
+    ValueFormat format = weightFormat(position).orElse(null);
     UDF1<@Nullable String, Double> parse =
         written -> {
           String cell = written == null ? "" : written;
-          String number = spelling == null ? null : spelling.canonical(cell);
+          String number = format == null ? null : format.canonical(cell);
           if (number == null && !PLAIN_NUMBER.matcher(cell).matches()) {
             throw new BadInputException(
                 "%s: an edge has '%s' for a weight; correct or remove such rows, or see --weight and --decimal"
@@ -156,26 +156,27 @@ final class DelimitedEdges {
   }
 
   /** None where the first rows show neither, so that only plain numbers are taken. */
-  private Optional<Spelling> weightSpelling(int position) {
-    Optional<Spelling> given = hints.spellings().stream().filter(Spelling::isNumber).findFirst();
+  private Optional<ValueFormat> weightFormat(int position) {
+    Optional<ValueFormat> given =
+        hints.formats().stream().filter(ValueFormat::isNumber).findFirst();
     if (given.isPresent()) {
       return given;
     }
     ColumnProfile cells = new ColumnProfile(ZoneOffset.UTC);
     sample.cells(position).stream()
         .map(String::strip)
-        .filter(Spelling::reads)
+        .filter(ValueFormat::reads)
         .forEach(cell -> cells.add(cell, Set.of()));
-    if (cells.ambiguousCell().isEmpty() && cells.spellings().size() > 1) {
+    if (cells.ambiguousCell().isEmpty() && cells.formats().size() > 1) {
       return Optional.empty();
     }
-    Optional<Spelling> settled =
-        ColumnType.settledSpelling(cells, files.dialect(), List.of(), hints);
+    Optional<ValueFormat> settled =
+        ColumnType.settledFormat(cells, files.dialect(), List.of(), hints);
     if (settled.isEmpty() && cells.ambiguousCell().isPresent()) {
       throw new BadInputException(
           "%s: the weight '%s' can be read in two ways; give --decimal point or --decimal comma"
               .formatted(files.path(), cells.ambiguousCell().get()));
     }
-    return settled.filter(Spelling::isNumber);
+    return settled.filter(ValueFormat::isNumber);
   }
 }

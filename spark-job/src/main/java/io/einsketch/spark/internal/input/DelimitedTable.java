@@ -20,7 +20,7 @@ final class DelimitedTable {
   private final Hints hints;
   private final Predicate<String> isUsed;
   private final TableProfile profile;
-  private final Remarks remarks = new Remarks();
+  private final FileNotices fileNotices = new FileNotices();
 
   /**
    * @param isUsed whether a query may name a column, so that doubts about it matter
@@ -34,16 +34,16 @@ final class DelimitedTable {
     profile =
         TableProfile.of(
             files,
-            Stream.concat(hints.sureNulls().stream(), hints.doubtfulNulls().stream())
+            Stream.concat(hints.sureNulls().stream(), hints.possibleNulls().stream())
                 .collect(Collectors.toSet()));
   }
 
   /** Tells what was guessed, and what may be wrong. */
   Dataset<Row> open(Consumer<String> notices) {
-    files.oddities().forEach(remarks::guess);
+    files.oddities().forEach(fileNotices::guess);
     Dataset<Row> rows = dataRows();
     List<String> names = files.layout().names(hints.columns());
-    remarkOnNames(names);
+    reportOnNames(names);
     List<TextColumn> columns =
         IntStream.range(0, names.size()).mapToObj(at -> column(at, names.get(at))).toList();
     List<Column> folders =
@@ -52,7 +52,7 @@ final class DelimitedTable {
             .filter(folder -> names.stream().noneMatch(folder::equalsIgnoreCase))
             .map(folder -> functions.col("`" + folder.replace("`", "``") + "`"))
             .toList();
-    remarks.tell(notices);
+    fileNotices.tell(notices);
     return rows.select(
             Stream.concat(columns.stream().map(TextColumn::canonical), folders.stream())
                 .toArray(Column[]::new))
@@ -74,19 +74,20 @@ final class DelimitedTable {
             hints,
             undecoded,
             isUsed.test(name));
-    column.remark(remarks);
+    column.report(fileNotices);
     return column;
   }
 
-  private void remarkOnNames(List<String> names) {
+  private void reportOnNames(List<String> names) {
     Layout layout = files.layout();
     for (String typed : hints.types().fieldNames()) {
       if (names.stream().noneMatch(typed::equalsIgnoreCase)) {
-        remarks.warn("--types names %s, which is not among the columns".formatted(typed));
+        fileNotices.warn("--types names %s, which is not among the columns".formatted(typed));
       }
     }
     if (layout.header().isEmpty() && hints.columns().isEmpty()) {
-      remarks.guess("columns _c0 to _c%d (see --columns and --header)".formatted(names.size() - 1));
+      fileNotices.guess(
+          "columns _c0 to _c%d (see --columns and --header)".formatted(names.size() - 1));
     }
     layout
         .header()
@@ -94,13 +95,13 @@ final class DelimitedTable {
         .filter(header -> profile.columns.get(names.size() - 1).hasValues())
         .ifPresent(
             header ->
-                remarks.warn(
+                fileNotices.warn(
                     "the header has %d names for %d columns, and they were given to the %s; see --columns"
                         .formatted(
                             header.size(),
                             names.size(),
                             layout.rowNames() ? "last, as R writes row names first" : "first")));
-    LayoutDoubts.about(layout, hints).forEach(remarks::warn);
+    LayoutWarnings.about(layout, hints).forEach(fileNotices::warn);
   }
 
   private Dataset<Row> dataRows() {
@@ -118,30 +119,30 @@ final class DelimitedTable {
               "%,d rows do not have %d cells, such as: %s",
               profile.ragged,
               width,
-              Remarks.shortened(profile.firstRagged));
+              FileNotices.shortened(profile.firstRagged));
       if (hints.refuseRagged()) {
         throw new BadInputException(
             files.path() + ": " + problem + " -- repair them, or see --delimiter and --quotes");
       }
-      remarks.warn(
+      fileNotices.warn(
           problem
               + " -- they are kept, but cells after a stray delimiter are in the wrong column;"
               + " --refuse-ragged makes this an error");
     }
     long skipped = profile.blank + profile.comments + profile.leftovers - expected;
     if (skipped > 0) {
-      remarks.guess(skipped + " blank, comment or repeated header rows skipped");
+      fileNotices.guess(skipped + " blank, comment or repeated header rows skipped");
     }
     if (profile.mostLineBreaks > 0) {
-      remarks.guess("quoted values of up to %d lines".formatted(profile.mostLineBreaks + 1));
+      fileNotices.guess("quoted values of up to %d lines".formatted(profile.mostLineBreaks + 1));
     }
     if (profile.swallowsRows) {
-      remarks.warn(
+      fileNotices.warn(
           "a quoted value spans lines that look like rows; if quotes are just text here, give"
               + " --quotes no");
     }
     if (profile.totals != null) {
-      remarks.warn(
+      fileNotices.warn(
           "a row begins with '%s' and is read as data; if it sums the others, remove it or filter it out"
               .formatted(profile.totals));
     }

@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.input;
 
-import io.einsketch.internal.dense.Memory;
-import io.einsketch.internal.format.NpyHeader;
+import io.einsketch.internal.core.format.NpyHeader;
+import io.einsketch.internal.tensor.dense.Memory;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.tensor.Tensor;
 import java.io.IOException;

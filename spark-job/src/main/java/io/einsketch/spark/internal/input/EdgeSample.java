@@ -46,7 +46,7 @@ final class EdgeSample {
             .filter(node -> !ColumnProfile.NO_NUMBER.contains(node))
             .toList();
     return !nodes.isEmpty()
-        && nodes.stream().allMatch(node -> Spelling.DECIMAL_POINT.canonical(node) != null);
+        && nodes.stream().allMatch(node -> ValueFormat.DECIMAL_POINT.canonical(node) != null);
   }
 
   List<String> cells(int column) {
@@ -65,19 +65,19 @@ final class EdgeSample {
    *
    * @param endsNamed whether the user chose the ends, and so knows what the other cells are
    */
-  void check(boolean endsNamed, Hints hints, Remarks remarks) {
+  void check(boolean endsNamed, Hints hints, FileNotices fileNotices) {
     refuseSplitTuples();
     List<List<String>> edges =
         numbered ? rows.stream().filter(row -> !row.get(0).matches("(?s)[#%].*")).toList() : rows;
     if (!endsNamed) {
       refuseOtherFormats();
-      checkWidths(edges, remarks);
+      checkWidths(edges, fileNotices);
       if (files.layout().header().isEmpty()) {
-        checkForIndex(edges, remarks);
+        checkForIndex(edges, fileNotices);
       }
     }
     if (files.layout().header().isEmpty() && hints.skipLines() == null) {
-      checkForCounts(edges, remarks);
+      checkForCounts(edges, fileNotices);
     }
     // Among numbers, a missing one is refused when its row is read.
     List<String> nodes =
@@ -87,7 +87,7 @@ final class EdgeSample {
     if (hints.encoding() == null && files.charset().equals(TextSample.WINDOWS)) {
       refuseMixedEncodings(nodes);
     }
-    checkNodes(nodes, hints, remarks);
+    checkNodes(nodes, hints, fileNotices);
   }
 
   /** Nodes that are all UTF-8 stay distinct in a code page, whatever the other columns hold. */
@@ -106,21 +106,21 @@ final class EdgeSample {
     }
   }
 
-  private static void checkNodes(List<String> nodes, Hints hints, Remarks remarks) {
+  private static void checkNodes(List<String> nodes, Hints hints, FileNotices fileNotices) {
     nodes.stream()
-        .filter(node -> !Spelling.isPlainInteger(node))
+        .filter(node -> !ValueFormat.isPlainInteger(node))
         .findFirst()
-        .filter(unused -> nodes.stream().anyMatch(Spelling::isPlainInteger))
+        .filter(unused -> nodes.stream().anyMatch(ValueFormat::isPlainInteger))
         .map("'%s' stands among integers"::formatted)
         .or(() -> nodes.stream().flatMap(node -> HiddenDifference.in(node).stream()).findFirst())
         .ifPresent(
-            oddity -> remarks.warn("nodes are matched as written, and %s".formatted(oddity)));
+            oddity -> fileNotices.warn("nodes are matched as written, and %s".formatted(oddity)));
     nodes.stream()
-        .filter(node -> hints.doubtfulNulls().contains(node) && !hints.sureNulls().contains(node))
+        .filter(node -> hints.possibleNulls().contains(node) && !hints.sureNulls().contains(node))
         .findFirst()
         .ifPresent(
             node ->
-                remarks.warn(
+                fileNotices.warn(
                     "'%s' is read as a node; if it means none, remove its rows".formatted(node)));
   }
 
@@ -130,7 +130,7 @@ final class EdgeSample {
           && row.stream().anyMatch(cell -> cell.matches("[^(\\[]*[)\\]].*"))) {
         throw refusal(
             "nodes such as tuples are cut at the delimiter, as in %s; quote them, or save the edges with a tab between their ends"
-                .formatted(LayoutDoubts.shown(row)));
+                .formatted(LayoutWarnings.shown(row)));
       }
     }
   }
@@ -146,7 +146,7 @@ final class EdgeSample {
             line -> {
               throw refusal(
                   "'%s' belongs to DIMACS, Pajek, GML, DOT or XML; save the graph as one edge a line"
-                      .formatted(Remarks.shortened(line)));
+                      .formatted(FileNotices.shortened(line)));
             });
     if (layout.width() > 2
         && !rows.isEmpty()
@@ -156,7 +156,7 @@ final class EdgeSample {
   }
 
   /** Blanks also stand within names, and between the neighbours of an adjacency list. */
-  private void checkWidths(List<List<String>> edges, Remarks remarks) {
+  private void checkWidths(List<List<String>> edges, FileNotices fileNotices) {
     if (files.dialect().delimiter() != Dialect.BLANKS) {
       return;
     }
@@ -178,31 +178,31 @@ final class EdgeSample {
         bare.stream().filter(row -> row.size() == widths.getMax()).findFirst().orElseThrow();
     String problem =
         "rows have from %d to %d cells, such as %s"
-            .formatted(widths.getMin(), widths.getMax(), LayoutDoubts.shown(widest));
+            .formatted(widths.getMin(), widths.getMax(), LayoutWarnings.shown(widest));
     boolean optionalNumbers =
         widths.getMin() > 1
-            && bare.stream().flatMap(row -> row.stream().skip(2)).allMatch(Spelling::reads);
+            && bare.stream().flatMap(row -> row.stream().skip(2)).allMatch(ValueFormat::reads);
     if (!optionalNumbers || widths.getMax() - widths.getMin() > 2) {
       throw refusal(
           problem
               + "; if names have spaces or a row lists several neighbours, save one edge a line"
               + " with a tab between its ends, and otherwise give --source 1 --target 2");
     }
-    remarks.warn(
+    fileNotices.warn(
         "%s, and each is read as one edge, not as a list of neighbours".formatted(problem));
   }
 
-  private static void checkForIndex(List<List<String>> edges, Remarks remarks) {
+  private static void checkForIndex(List<List<String>> edges, FileNotices fileNotices) {
     if (edges.size() > 3
         && edges.get(0).size() > 2
         && (Layout.countsFrom(0, edges) || Layout.countsFrom(1, edges))) {
-      remarks.warn(
+      fileNotices.warn(
           "the first column is read as nodes; if it numbers the rows, give --source 2 --target 3");
     }
   }
 
   /** Some files begin with the numbers of their nodes and edges. */
-  private void checkForCounts(List<List<String>> edges, Remarks remarks) {
+  private void checkForCounts(List<List<String>> edges, FileNotices fileNotices) {
     if (edges.size() < 2 || !nodes(edges.stream()).allMatch(node -> node.matches("\\d{1,18}"))) {
       return;
     }
@@ -212,9 +212,9 @@ final class EdgeSample {
     if (counts.size() == 2
         && counts.get(0) >= largest
         && (counts.get(1) == below || (below > MANY_ROWS && counts.get(1) > counts.get(0)))) {
-      remarks.warn(
+      fileNotices.warn(
           "the first row, %s, is read as an edge; if it counts the nodes and edges, skip it with --skip-lines"
-              .formatted(LayoutDoubts.shown(edges.get(0))));
+              .formatted(LayoutWarnings.shown(edges.get(0))));
     }
   }
 

@@ -2,7 +2,7 @@ package io.einsketch.spark.internal.input;
 
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.files.Location;
-import io.einsketch.spark.internal.plan.FileColumnTypes;
+import io.einsketch.spark.internal.query.FileColumnTypes;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -15,7 +15,7 @@ final class HiddenDifference {
 
   /** The cell and its trait, in words. */
   static Optional<String> in(String cell) {
-    return trait(cell).map(trait -> "'%s' has %s".formatted(Remarks.shortened(cell), trait));
+    return trait(cell).map(trait -> "'%s' has %s".formatted(FileNotices.shortened(cell), trait));
   }
 
   private static Optional<String> trait(String cell) {

@@ -20,7 +20,7 @@ public record Hints(
     @Nullable Boolean header,
     List<String> columns,
     List<String> nulls,
-    List<Spelling> spellings,
+    List<ValueFormat> formats,
     StructType types,
     boolean refuseRagged,
     boolean noQuotes,
@@ -47,7 +47,7 @@ public record Hints(
         present,
         columns,
         nulls,
-        spellings,
+        formats,
         types,
         refuseRagged,
         noQuotes,
@@ -60,8 +60,8 @@ public record Hints(
   }
 
   /** The cells that mean NULL among numbers or dates. */
-  Set<String> doubtfulNulls() {
-    return hasNoNullMarkers() ? Set.of() : ColumnProfile.DOUBTFUL_NULLS;
+  Set<String> possibleNulls() {
+    return hasNoNullMarkers() ? Set.of() : ColumnProfile.POSSIBLE_NULLS;
   }
 
   /** The cells that mean NULL even among text. */

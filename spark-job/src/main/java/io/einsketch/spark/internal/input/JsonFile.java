@@ -55,7 +55,7 @@ final class JsonFile implements AutoCloseable {
   }
 
   private Reader decoded(Charset as) throws IOException {
-    return new InputStreamReader(Compression.open(file), as.newDecoder());
+    return new InputStreamReader(Codecs.open(file), as.newDecoder());
   }
 
   private boolean isUtf8() throws IOException {

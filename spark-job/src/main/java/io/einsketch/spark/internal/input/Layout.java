@@ -164,7 +164,7 @@ record Layout(
         || (names.size() > 2
             && EdgeColumns.isIndex(names.get(0))
             && !rest.isEmpty()
-            && rest.stream().allMatch(row -> Spelling.isPlainInteger(row.get(0))));
+            && rest.stream().allMatch(row -> ValueFormat.isPlainInteger(row.get(0))));
   }
 
   /** An unnamed index, and then columns 0, 1, 2... */
@@ -197,7 +197,7 @@ record Layout(
             cell ->
                 cell.equals("\\N")
                     || cell.strip().matches("[+-]?\\d+")
-                    || Spelling.reads(cell.strip()));
+                    || ValueFormat.reads(cell.strip()));
   }
 
   /** Trimmed, and made distinct. A column without a name has Spark's: _c0, _c1... */

@@ -9,7 +9,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DecimalType;
 
-/** The digits that a column's numbers need, under one spelling. */
+/** The digits that a column's numbers need, under one format. */
 final class NumberProfile implements Serializable {
   private static final int DOUBLE_DIGITS = 15;
   private static final int SAFE_SCALE = 280;
@@ -29,7 +29,7 @@ final class NumberProfile implements Serializable {
 
   void add(String canonical) {
     int before;
-    if (Spelling.isPlainInteger(canonical)) {
+    if (ValueFormat.isPlainInteger(canonical)) {
       before = canonical.length() - (canonical.startsWith("-") ? 1 : 0);
       integerDigits = Math.max(integerDigits, before);
       exceedsLong |= before > LONG_DIGITS && new BigInteger(canonical).bitLength() >= Long.SIZE;

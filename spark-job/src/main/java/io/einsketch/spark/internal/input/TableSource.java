@@ -18,7 +18,7 @@ record TableSource(
   }
 
   DataFrameReader reader() {
-    return folders.configure(Compression.addCodecs(spark.read(), named.location().conf()));
+    return folders.configure(Codecs.addCodecs(spark.read(), named.location().conf()));
   }
 
   /** A glob that Spark matches with what was named. */

@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.input;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.format.NpyHeader;
+import io.einsketch.internal.core.format.NpyHeader;
 import io.einsketch.spark.internal.files.Location;
 import java.io.IOException;
 import java.io.InputStream;

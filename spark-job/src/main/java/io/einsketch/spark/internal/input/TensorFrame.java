@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.input;
 
 import io.einsketch.BadInputException;
-import io.einsketch.internal.einsum.Extents;
+import io.einsketch.internal.core.subscripts.Extents;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -27,7 +27,11 @@ import org.apache.spark.sql.types.StructType;
  */
 public record TensorFrame(String name, Dataset<Row> entries, Optional<List<Long>> shape) {
   /** What a scan shows. */
-  public record Census(Extents extents, long rows) {}
+  public record Census(Extents extents, long rows) {
+    public List<Long> shape() {
+      return extents.sizes();
+    }
+  }
 
   /** Takes any DataFrame of integer indices and then a number. */
   public static TensorFrame of(String name, Dataset<Row> frame, Optional<List<Long>> shape) {

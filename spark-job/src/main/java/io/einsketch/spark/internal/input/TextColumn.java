@@ -59,34 +59,34 @@ record TextColumn(
     if (reading.isText() && hints.hasNoNullMarkers()) {
       value = functions.coalesce(value, lit(""));
     }
-    return reading.spelling().isPresent()
-        ? rewritten(value, reading.spelling().get()).as(TextFiles.cell(position))
+    return reading.format().isPresent()
+        ? rewritten(value, reading.format().get()).as(TextFiles.cell(position))
         : value.as(TextFiles.cell(position));
   }
 
-  private Column rewritten(Column value, Spelling spelling) {
-    Optional<UDF1<String, String>> conversion = conversion(spelling);
-    if (conversion.isEmpty() && !cells.needsRewriting(spelling)) {
+  private Column rewritten(Column value, ValueFormat format) {
+    Optional<UDF1<String, String>> conversion = conversion(format);
+    if (conversion.isEmpty() && !cells.needsRewriting(format)) {
       return value;
     }
     UDF1<String, String> convert = conversion.orElse(canonical -> canonical);
     UDF1<@Nullable String, @Nullable String> rewrite =
         written -> {
-          String canonical = written == null ? null : spelling.canonical(written.strip());
+          String canonical = written == null ? null : format.canonical(written.strip());
           return canonical == null ? null : convert.call(canonical);
         };
     return functions.udf(rewrite, DataTypes.StringType).apply(value);
   }
 
   /** What a canonical cell still needs before Spark can cast it to the type. */
-  private Optional<UDF1<String, String>> conversion(Spelling spelling) {
+  private Optional<UDF1<String, String>> conversion(ValueFormat format) {
     if (reading.isTimesAsText()) {
       return Optional.of(Times::withNanoseconds);
     }
-    if (!spelling.isNumber()) {
+    if (!format.isNumber()) {
       return Optional.empty();
     }
-    NumberProfile numbers = cells.numbers(spelling);
+    NumberProfile numbers = cells.numbers(format);
     if (reading.isTemporal() && numbers.allHaveDigits(SERIAL_DIGITS)) {
       return Optional.of(Times::ofSerial);
     }
@@ -116,7 +116,7 @@ record TextColumn(
                   path,
                   cells.ambiguousCell().orElseThrow(),
                   name,
-                  reading.spelling().orElseThrow().isNumber()
+                  reading.format().orElseThrow().isNumber()
                       ? "--decimal point or --decimal comma"
                       : "--dates day-first or --dates month-first");
       value = BadRow.refusedIf(text.isNotNull(), value, unused -> message, text);
@@ -154,10 +154,10 @@ record TextColumn(
   }
 
   /** Says what was guessed, and what may be wrong. */
-  void remark(Remarks remarks) {
+  void report(FileNotices fileNotices) {
     if (!used) {
       if (undecoded) {
-        remarks.guess("UTF-8, but for some bytes in " + name);
+        fileNotices.guess("UTF-8, but for some bytes in " + name);
       }
       return;
     }
@@ -169,23 +169,23 @@ record TextColumn(
         .filter(unused -> reading.origin() == Origin.GUESSED)
         .ifPresent(
             cell ->
-                remarks.guess(
-                    "%s as text, because of '%s'".formatted(name, Remarks.shortened(cell))));
+                fileNotices.guess(
+                    "%s as text, because of '%s'".formatted(name, FileNotices.shortened(cell))));
     if (reading.isText() && reading.origin() == Origin.GUESSED) {
       ColumnType.field(hints.defined(), name)
           .filter(field -> !(field.dataType() instanceof NullType))
           .ifPresent(
               field ->
-                  remarks.warn(
+                  fileNotices.warn(
                       "%s is %s in the definition, but text in %s; if it holds codes, define the join again with --types '%1$s STRING'"
                           .formatted(name, field.dataType().sql(), path)));
     }
     List<String> nulls = nulls();
     for (String marker : cells.markers()) {
       if (nulls.contains(marker)) {
-        remarks.guess("%s in %s as NULL".formatted(marker, name));
+        fileNotices.guess("%s in %s as NULL".formatted(marker, name));
       } else {
-        remarks.warn(
+        fileNotices.warn(
             "'%s' in %s is read as text; if it means NULL, give --null '%s'"
                 .formatted(marker, name, marker));
       }
@@ -195,58 +195,58 @@ record TextColumn(
         .filter(unused -> reading.isText())
         .ifPresent(
             difference ->
-                remarks.warn(
+                fileNotices.warn(
                     "in %s, %s, and text is matched as written; clean it in the file or the query"
                         .formatted(name, difference)));
-    reading.spelling().ifPresent(spelling -> remarkOnSpelling(spelling, remarks));
+    reading.format().ifPresent(format -> reportOnFormat(format, fileNotices));
   }
 
-  private void remarkOnSpelling(Spelling spelling, Remarks remarks) {
-    if (cells.needsRewriting(spelling) && spelling != Spelling.BOOLEAN) {
+  private void reportOnFormat(ValueFormat format, FileNotices fileNotices) {
+    if (cells.needsRewriting(format) && format != ValueFormat.BOOLEAN) {
       boolean matters =
-          spelling.isNumber() || cells.spellings().size() == 1 || cells.ambiguousCell().isPresent();
-      remarks.guess(
+          format.isNumber() || cells.formats().size() == 1 || cells.ambiguousCell().isPresent();
+      fileNotices.guess(
           name
               + " as "
               + (matters
-                  ? spelling.name().toLowerCase(Locale.ROOT).replace('_', ' ')
+                  ? format.name().toLowerCase(Locale.ROOT).replace('_', ' ')
                   : reading.type().typeName()));
     }
-    if (spelling.isDate()) {
-      remarkOnTimes(cells.times(spelling), remarks);
-    } else if (spelling.isNumber() && cells.numbers(spelling).allHaveDigits(SERIAL_DIGITS)) {
+    if (format.isDate()) {
+      reportOnTimes(cells.times(format), fileNotices);
+    } else if (format.isNumber() && cells.numbers(format).allHaveDigits(SERIAL_DIGITS)) {
       if (reading.isTemporal()) {
-        remarks.guess(name + " as days since 1899-12-30");
+        fileNotices.guess(name + " as days since 1899-12-30");
       } else if (reading.origin() != Origin.DECLARED && DATE_NAME.matcher(name).find()) {
-        remarks.warn(
+        fileNotices.warn(
             "%s is read as numbers; if they are a spreadsheet's serial dates, give --types '%s DATE'"
                 .formatted(name, name));
       }
     }
   }
 
-  private void remarkOnTimes(TimeProfile times, Remarks remarks) {
+  private void reportOnTimes(TimeProfile times, FileNotices fileNotices) {
     if (reading.origin() == Origin.DECLARED) {
       return;
     }
     if (times.mixesZonedAndZoneless() && !reading.isTimesAsText()) {
-      remarks.warn(
+      fileNotices.warn(
           "only some times in %s name a zone; the others are read in Spark's".formatted(name));
     }
-    times.loss().ifPresent(loss -> remarkOnLoss(loss, remarks));
+    times.loss().ifPresent(loss -> reportOnLoss(loss, fileNotices));
   }
 
-  private void remarkOnLoss(String loss, Remarks remarks) {
+  private void reportOnLoss(String loss, FileNotices fileNotices) {
     if (reading.type() instanceof TimestampType) {
-      remarks.warn(
+      fileNotices.warn(
           "%s is TIMESTAMP in the definition, but %s, so it equals another time; define the join again with --types '%s STRING'"
               .formatted(name, loss, name));
     } else if (reading.isTimesAsText()) {
-      remarks.warn(
+      fileNotices.warn(
           "%s is read as text, since %s; Spark changes such a time where it meets a TIMESTAMP"
               .formatted(name, loss));
     } else if (reading.type() instanceof TimestampNTZType) {
-      remarks.guess("%s as TIMESTAMP_NTZ, since %s".formatted(name, loss));
+      fileNotices.guess("%s as TIMESTAMP_NTZ, since %s".formatted(name, loss));
     }
   }
 }

@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 /** The whole lines at the start of a text file. */
 record TextSample(Charset charset, String text) {
   static final Charset WINDOWS = Charset.forName("windows-1252");
+
+  /** Hundreds of ordinary rows, in one short read from an object store. */
   private static final int BYTES = 1 << 17;
 
   static TextSample of(Location file, @Nullable Charset given) {
@@ -39,7 +41,7 @@ record TextSample(Charset charset, String text) {
   }
 
   static BadInputException unreadable(Location file, IOException cause) {
-    return Compression.isCompressed(file)
+    return Codecs.isCompressed(file)
         ? new BadInputException(
             "cannot decompress %s (%s); check that it is whole, and compressed as its name says"
                 .formatted(file, cause.getMessage()),
@@ -48,7 +50,7 @@ record TextSample(Charset charset, String text) {
   }
 
   private static byte[] head(Location file) {
-    try (InputStream in = Compression.open(file)) {
+    try (InputStream in = Codecs.open(file)) {
       return in.readNBytes(BYTES);
     } catch (IOException e) {
       throw unreadable(file, e);
@@ -69,7 +71,7 @@ record TextSample(Charset charset, String text) {
     if (start.matches("00(?!00)..00(?!00)..")) {
       return StandardCharsets.UTF_16BE;
     }
-    Compression.requireNone(file, bytes);
+    Codecs.requireNone(file, bytes);
     if (start.matches("504b0304|d0cf11e0")) {
       throw new BadInputException(file + " is a workbook or a zip archive; save it as CSV");
     }

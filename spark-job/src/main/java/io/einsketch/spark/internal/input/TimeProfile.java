@@ -7,7 +7,7 @@ import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 
-/** The precision and zones of a column's dates and times, under one spelling. */
+/** The precision and zones of a column's dates and times, under one format. */
 final class TimeProfile implements Serializable {
   private boolean hasTime;
   private boolean zoned;

@@ -7,7 +7,7 @@ import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.Locale;
 
-/** Works on dates and times in the form that {@link Spelling} gives them. */
+/** Works on dates and times in the form that {@link ValueFormat} gives them. */
 final class Times {
   private static final int SECONDS_END = "2026-01-01 00:00:00".length();
   private static final int MICROSECONDS_END = "2026-01-01 00:00:00.000000".length();

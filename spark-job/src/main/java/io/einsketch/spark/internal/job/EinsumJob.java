@@ -1,21 +1,25 @@
 package io.einsketch.spark.internal.job;
 
 import io.einsketch.Options;
-import io.einsketch.internal.einsum.EinsumPlan;
-import io.einsketch.internal.engine.Engine;
-import io.einsketch.internal.engine.Result;
-import io.einsketch.internal.engine.Term;
-import io.einsketch.internal.network.IndexSet;
-import io.einsketch.internal.network.Relation;
-import io.einsketch.internal.pass.Runner;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.subscripts.Subscripts;
+import io.einsketch.internal.join.einsum.EinsumPlan;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.engine.Result;
+import io.einsketch.internal.join.engine.Term;
 import io.einsketch.spark.internal.input.TensorFrame;
-import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.query.Source;
 import io.einsketch.spark.internal.run.Snapshot;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BiFunction;
 
 /** An einsum whose operands have been scanned once, to check their shapes. */
 public record EinsumJob(
@@ -30,6 +34,41 @@ public record EinsumJob(
         EinsumPlan.of(expression, censuses.stream().map(TensorFrame.Census::extents).toList()),
         operands,
         censuses);
+  }
+
+  /**
+   * Opens each file once, however many operands it is.
+   *
+   * @param reader is given a path, and the order that its subscripts ask for
+   */
+  public static EinsumJob ofFiles(
+      String expression, List<String> paths, BiFunction<String, OptionalInt, TensorFrame> reader) {
+    List<String> terms = Subscripts.terms(expression, paths.size());
+    Map<List<Object>, TensorFrame> opened = new HashMap<>();
+    List<TensorFrame> operands = new ArrayList<>();
+    for (String path : paths) {
+      OptionalInt order = Subscripts.orderOf(terms.get(operands.size()));
+      operands.add(
+          opened.computeIfAbsent(List.of(path, order), unused -> reader.apply(path, order)));
+    }
+    return of(expression, operands);
+  }
+
+  /** Refuses a malformed expression before Spark is started for it. */
+  public static void requireValid(String expression, int operands) {
+    Subscripts.terms(expression, operands);
+  }
+
+  public List<Long> shape() {
+    return plan.shape();
+  }
+
+  public List<String> outputNames() {
+    return plan.outputNames();
+  }
+
+  public EinsumResult entries(Options options) {
+    return new EinsumResult(run(options));
   }
 
   /** Spark's column names have no case, so with both i and I the second gets a mark. */

@@ -1,6 +1,6 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.internal.pass.Heap;
+import io.einsketch.internal.core.pass.Heap;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 

@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.internal.tensor.Rows;
-import io.einsketch.spark.internal.plan.KeyTypes;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.spark.internal.query.KeyTypes;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.relation.Rows;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.function.Consumer;

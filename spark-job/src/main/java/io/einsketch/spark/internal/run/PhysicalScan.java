@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.spark.internal.plan.Catalyst;
-import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.Source;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

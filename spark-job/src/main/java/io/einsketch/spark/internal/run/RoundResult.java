@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.internal.pass.Scanned;
-import io.einsketch.internal.tensor.Summary;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Summary;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.internal.hash.Fingerprints;
-import io.einsketch.internal.tensor.Rows;
+import io.einsketch.internal.core.hash.Fingerprints;
+import io.einsketch.internal.core.relation.Rows;
 import java.io.Serializable;
 import java.util.stream.IntStream;
 

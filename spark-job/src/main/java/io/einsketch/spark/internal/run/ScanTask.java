@@ -2,10 +2,10 @@ package io.einsketch.spark.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
-import io.einsketch.internal.pass.Pass;
-import io.einsketch.internal.pass.Shard;
-import io.einsketch.internal.tensor.Rows;
-import io.einsketch.internal.tensor.Summary;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Shard;
+import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.internal.core.relation.Rows;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;

@@ -2,15 +2,15 @@ package io.einsketch.spark.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
-import io.einsketch.internal.pass.Heap;
-import io.einsketch.internal.pass.Pass;
-import io.einsketch.internal.pass.Runner;
-import io.einsketch.internal.pass.Scanned;
-import io.einsketch.internal.tensor.Summary;
-import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.plan.PinnedPlans;
-import io.einsketch.spark.internal.plan.SharedScan;
-import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.internal.core.pass.Heap;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.query.PinnedPlans;
+import io.einsketch.spark.internal.query.SharedScan;
+import io.einsketch.spark.internal.query.Source;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

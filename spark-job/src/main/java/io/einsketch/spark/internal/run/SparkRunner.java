@@ -1,11 +1,11 @@
 package io.einsketch.spark.internal.run;
 
-import io.einsketch.internal.pass.Heap;
-import io.einsketch.internal.pass.Pass;
-import io.einsketch.internal.pass.Runner;
-import io.einsketch.internal.pass.Scanned;
-import io.einsketch.internal.pass.Shard;
-import io.einsketch.internal.tensor.Summary;
+import io.einsketch.internal.core.pass.Heap;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Shard;
+import io.einsketch.internal.core.pass.Summary;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;

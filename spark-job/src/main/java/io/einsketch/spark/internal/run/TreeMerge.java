@@ -2,7 +2,7 @@ package io.einsketch.spark.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
-import io.einsketch.internal.pass.Heap;
+import io.einsketch.internal.core.pass.Heap;
 import java.io.Serializable;
 import java.util.Iterator;
 import java.util.Optional;

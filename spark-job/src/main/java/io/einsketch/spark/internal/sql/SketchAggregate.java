@@ -1,8 +1,8 @@
 package io.einsketch.spark.internal.sql;
 
-import io.einsketch.internal.stored.GrowingSketch;
-import io.einsketch.internal.stored.StoredSketch;
-import io.einsketch.spark.internal.plan.Catalyst;
+import io.einsketch.internal.join.stored.GrowingSketch;
+import io.einsketch.internal.join.stored.StoredSketch;
+import io.einsketch.spark.internal.query.Catalyst;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Objects;
@@ -28,7 +28,7 @@ public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketc
   private final int inputOffset;
 
   /** Each task has its own copy of the expression. */
-  private transient GrowingSketch.@Nullable Workbench bench;
+  private transient GrowingSketch.@Nullable SharedCounters shared;
 
   /** Made at the first row, since the final stage has no input to bind it to. */
   private transient @Nullable BiConsumer<GrowingSketch, InternalRow> feeder;
@@ -59,10 +59,12 @@ public final class SketchAggregate extends TypedImperativeAggregate<GrowingSketc
 
   @Override
   public GrowingSketch createAggregationBuffer() {
-    if (bench == null && function == SqlFunction.SKETCH_AGG) {
-      bench = new GrowingSketch.Workbench(SketchArguments.of(Catalyst.list(children)).role());
+    if (shared == null && function == SqlFunction.SKETCH_AGG) {
+      shared =
+          new GrowingSketch.SharedCounters(
+              SketchArguments.of(Catalyst.list(children)).relationSpec());
     }
-    return new GrowingSketch(bench);
+    return new GrowingSketch(shared);
   }
 
   @Override

@@ -3,14 +3,14 @@ package io.einsketch.spark.internal.sql;
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.GrowingSketch;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.Role;
-import io.einsketch.internal.stored.Scheme;
-import io.einsketch.spark.internal.plan.Catalyst;
-import io.einsketch.spark.internal.plan.JoinKeys;
-import io.einsketch.spark.internal.plan.KeyTypes;
-import io.einsketch.spark.internal.plan.Weights;
+import io.einsketch.internal.join.stored.GrowingSketch;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.RelationSpec;
+import io.einsketch.internal.join.stored.SketchSpec;
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.JoinKeys;
+import io.einsketch.spark.internal.query.KeyTypes;
+import io.einsketch.spark.internal.query.Weights;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -33,7 +33,8 @@ import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
 
 /** What the arguments of {@code join_sketch_agg} mean. */
-record SketchArguments(Role role, List<Expression> keys, Optional<Expression> weight) {
+record SketchArguments(
+    RelationSpec relationSpec, List<Expression> keys, Optional<Expression> weight) {
   private static final List<String> OPTIONS =
       List.of("size", "repetitions", "seed", "method", "network", "relation");
 
@@ -47,12 +48,12 @@ record SketchArguments(Role role, List<Expression> keys, Optional<Expression> we
       throw SqlFunction.SKETCH_AGG.misuse(arguments);
     }
     List<Expression> keys = fields(arguments.get(0)).stream().map(JoinKeys::comparable).toList();
-    Role role =
-        role(
+    RelationSpec relationSpec =
+        relationSpec(
             hasOptions ? options(arguments.get(count - 1)) : Map.of(),
             keys.stream().map(KeyTypes::family).toList());
     return new SketchArguments(
-        role,
+        relationSpec,
         keys,
         values == 2 ? Optional.of(Weights.toDouble(arguments.get(1))) : Optional.empty());
   }
@@ -110,7 +111,7 @@ record SketchArguments(Role role, List<Expression> keys, Optional<Expression> we
     return options;
   }
 
-  private static Role role(Map<String, String> given, List<String> keyTypes) {
+  private static RelationSpec relationSpec(Map<String, String> given, List<String> keyTypes) {
     if (given.containsKey("network") != given.containsKey("relation")) {
       throw new BadInputException("the options network and relation go together");
     }
@@ -126,7 +127,8 @@ record SketchArguments(Role role, List<Expression> keys, Optional<Expression> we
             .map(options::withMethod)
             .orElse(options);
     JoinShape shape = Optional.ofNullable(given.get("network")).map(JoinShape::parse).orElse(null);
-    return new Role(Scheme.of(shape, options), given.getOrDefault("relation", ""), keyTypes);
+    return new RelationSpec(
+        SketchSpec.of(shape, options), given.getOrDefault("relation", ""), keyTypes);
   }
 
   private static <T> Optional<T> option(

@@ -2,11 +2,11 @@ package io.einsketch.spark.internal.sql;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.SketchSum;
-import io.einsketch.internal.stored.StoredJoin;
-import io.einsketch.internal.stored.StoredSketch;
-import io.einsketch.spark.internal.plan.Catalyst;
-import io.einsketch.spark.internal.plan.Weights;
+import io.einsketch.internal.join.stored.SketchSum;
+import io.einsketch.internal.join.stored.StoredJoin;
+import io.einsketch.internal.join.stored.StoredSketch;
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.Weights;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Objects;

@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.sql;
 
 import io.einsketch.BadInputException;
-import io.einsketch.spark.internal.plan.Catalyst;
+import io.einsketch.spark.internal.query.Catalyst;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;

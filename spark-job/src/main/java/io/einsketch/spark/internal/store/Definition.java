@@ -11,15 +11,15 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.format.Kinship;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.Role;
-import io.einsketch.internal.stored.Scheme;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.core.format.Compatibility;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.RelationSpec;
+import io.einsketch.internal.join.stored.SketchSpec;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
-import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.plan.Source;
-import io.einsketch.spark.internal.plan.TableNames;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.query.Source;
+import io.einsketch.spark.internal.query.TableNames;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -39,9 +39,10 @@ import org.apache.spark.sql.types.StructType;
  * A query with the columns of its tables, so that one relation can be sketched without the others.
  *
  * @param tables by name as the query writes it
- * @param roles in the order of the relations
+ * @param relationSpecs in the order of the relations
  */
-public record Definition(String sql, Map<String, StructType> tables, List<Role> roles) {
+public record Definition(
+    String sql, Map<String, StructType> tables, List<RelationSpec> relationSpecs) {
   private static final String FORMAT = "einsketch join definition";
   private static final int VERSION = 1;
 
@@ -51,13 +52,14 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
         new Definition(
             sql.strip(),
             TableNames.schemas(spark, sql),
-            sketcher.shape().names().stream().map(sketcher::role).toList());
+            sketcher.shape().names().stream().map(sketcher::relationSpec).toList());
     if (TableNames.bind(spark, sql, definition.standIns(spark)).operands().size()
-        != definition.roles.size()) {
+        != definition.relationSpecs.size()) {
       throw new BadInputException(
           "a view in the query hides a join; write that join in the query itself");
     }
-    if (definition.roles.stream().anyMatch(role -> role.keyTypes().contains("void"))) {
+    if (definition.relationSpecs.stream()
+        .anyMatch(relationSpec -> relationSpec.keyTypes().contains("void"))) {
       throw new BadInputException(
           "a key has no values to show its type; cast it, or define the join on tables that have"
               + " rows");
@@ -65,12 +67,12 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
     return definition;
   }
 
-  public Scheme scheme() {
-    return roles.get(0).scheme();
+  public SketchSpec sketchSpec() {
+    return relationSpecs.get(0).sketchSpec();
   }
 
   public JoinShape shape() {
-    return requireNonNull(scheme().shape());
+    return requireNonNull(sketchSpec().shape());
   }
 
   /** The query with the tables of some relations looked up, and stand-ins for the others. */
@@ -107,8 +109,8 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
 
   private QuerySketcher sketcher(SparkSession spark, Map<String, Dataset<Row>> bound) {
     JoinQuery query = TableNames.bind(spark, sql, bound);
-    Kinship.requireSame("network", shape(), QuerySketcher.shapeOf(query));
-    return new QuerySketcher(query, scheme());
+    Compatibility.requireSame("network", shape(), QuerySketcher.shapeOf(query));
+    return new QuerySketcher(query, sketchSpec());
   }
 
   public Set<String> tablesOf(SparkSession spark, List<String> relations) {
@@ -127,43 +129,45 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
 
   /** Refuses a sketch that is not one of this join's. */
   public StoredSketch require(StoredSketch sketch) {
-    scheme().unify(sketch.role().scheme());
-    if (!sketch.role().isNamed()) {
+    sketchSpec().unify(sketch.relationSpec().sketchSpec());
+    if (!sketch.relationSpec().isNamed()) {
       throw new BadInputException(
           "the sketch does not say which relation it is of; make it with the network " + shape());
     }
     if (!sketch.isEmpty()) {
-      Kinship.requireSame(
+      Compatibility.requireSame(
           "the type of the keys",
-          roles.get(shape().positionOf(sketch.role().relation())).keyTypes(),
-          sketch.role().keyTypes());
+          relationSpecs.get(shape().positionOf(sketch.relationSpec().relation())).keyTypes(),
+          sketch.relationSpec().keyTypes());
     }
     return sketch;
   }
 
   /** Refuses another query or other settings. Tables may have gained columns. */
   public void requireSame(Definition other) {
-    scheme().unify(other.scheme());
-    Kinship.requireSame(
+    sketchSpec().unify(other.sketchSpec());
+    Compatibility.requireSame(
         "the query", sql.replaceAll("\\s+", " "), other.sql.replaceAll("\\s+", " "));
   }
 
   public String toJson() {
-    Scheme scheme = scheme();
+    SketchSpec sketchSpec = sketchSpec();
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
             .put("format", FORMAT)
             .put("formatVersion", VERSION)
             .put("sql", sql)
-            .put("network", scheme.describeShape())
-            .put("method", scheme.method().toString())
-            .put("size", scheme.size())
-            .put("repetitions", scheme.repetitions())
+            .put("network", sketchSpec.describeShape())
+            .put("method", sketchSpec.method().toString())
+            .put("size", sketchSpec.size())
+            .put("repetitions", sketchSpec.repetitions())
             // Many JSON readers would round a 64-bit number.
-            .put("seed", Long.toString(scheme.seed()));
+            .put("seed", Long.toString(sketchSpec.seed()));
     ObjectNode keyTypes = json.putObject("keyTypes");
-    roles.forEach(role -> role.keyTypes().forEach(keyTypes.putArray(role.relation())::add));
+    relationSpecs.forEach(
+        relationSpec ->
+            relationSpec.keyTypes().forEach(keyTypes.putArray(relationSpec.relation())::add));
     ObjectNode schemas = json.putObject("tables");
     tables.forEach((name, schema) -> schemas.set(name, parse(schema.json())));
     return json.toPrettyString() + "\n";
@@ -189,18 +193,18 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
     }
     try {
       JoinShape shape = JoinShape.parse(json.required("network").asText());
-      Scheme scheme =
-          new Scheme(
+      SketchSpec sketchSpec =
+          new SketchSpec(
               shape,
               Method.valueOf(json.required("method").asText().toUpperCase(Locale.ROOT)),
               json.required("size").asInt(),
               json.required("repetitions").asInt(),
               Long.parseLong(json.required("seed").asText()));
-      List<Role> roles = new ArrayList<>();
+      List<RelationSpec> relationSpecs = new ArrayList<>();
       for (String relation : shape.names()) {
         List<String> types = new ArrayList<>();
         json.required("keyTypes").required(relation).forEach(type -> types.add(type.asText()));
-        roles.add(new Role(scheme, relation, types));
+        relationSpecs.add(new RelationSpec(sketchSpec, relation, types));
       }
       Map<String, StructType> tables = new TreeMap<>();
       json.required("tables")
@@ -209,7 +213,7 @@ public record Definition(String sql, Map<String, StructType> tables, List<Role> 
               table ->
                   tables.put(
                       table.getKey(), (StructType) DataType.fromJson(table.getValue().toString())));
-      return new Definition(json.required("sql").asText(), tables, roles);
+      return new Definition(json.required("sql").asText(), tables, relationSpecs);
     } catch (IllegalArgumentException | ClassCastException e) {
       throw new BadInputException("the join definition is damaged: " + e.getMessage(), e);
     }

@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
-import io.einsketch.internal.pass.Scanned;
-import io.einsketch.internal.sketch.Counters;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.Role;
-import io.einsketch.internal.stored.Scheme;
-import io.einsketch.internal.stored.StoredSketch;
-import io.einsketch.spark.internal.plan.JoinQuery;
-import io.einsketch.spark.internal.plan.Source;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.sketch.Counters;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.RelationSpec;
+import io.einsketch.internal.join.stored.SketchSpec;
+import io.einsketch.internal.join.stored.StoredSketch;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.query.Source;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,9 +24,9 @@ import java.util.Set;
 import java.util.stream.IntStream;
 
 /** A query whose relations can be sketched one by one. */
-public record QuerySketcher(JoinQuery query, Scheme scheme) {
+public record QuerySketcher(JoinQuery query, SketchSpec sketchSpec) {
   public static QuerySketcher of(JoinQuery query, Options options) {
-    return new QuerySketcher(query, Scheme.of(shapeOf(query.requireUngrouped()), options));
+    return new QuerySketcher(query, SketchSpec.of(shapeOf(query.requireUngrouped()), options));
   }
 
   /** Labels are the names of the columns joined, so that a join on others is another network. */
@@ -60,15 +60,15 @@ public record QuerySketcher(JoinQuery query, Scheme scheme) {
   }
 
   public JoinShape shape() {
-    return requireNonNull(scheme.shape());
+    return requireNonNull(sketchSpec.shape());
   }
 
-  public Role role(String relation) {
+  public RelationSpec relationSpec(String relation) {
     int position = shape().positionOf(relation);
     List<Integer> labels = query.operands().get(position).labels();
     List<String> types = query.sources().get(position).keyTypes();
-    return new Role(
-        scheme,
+    return new RelationSpec(
+        sketchSpec,
         relation,
         IntStream.range(0, labels.size())
             .mapToObj(
@@ -93,12 +93,12 @@ public record QuerySketcher(JoinQuery query, Scheme scheme) {
         throw new BadInputException("for relation %s: %s".formatted(relation, e.getMessage()), e);
       }
     }
-    List<Role> roles = relations.stream().map(this::role).toList();
+    List<RelationSpec> relationSpecs = relations.stream().map(this::relationSpec).toList();
     try (Snapshot snapshot = new Snapshot(query.spark(), sources)) {
       List<Scanned<Counters>> scans =
-          snapshot.runner().run(roles.stream().map(Role::pass).toList());
-      return IntStream.range(0, roles.size())
-          .mapToObj(position -> StoredSketch.of(roles.get(position), scans.get(position)))
+          snapshot.runner().run(relationSpecs.stream().map(RelationSpec::pass).toList());
+      return IntStream.range(0, relationSpecs.size())
+          .mapToObj(position -> StoredSketch.of(relationSpecs.get(position), scans.get(position)))
           .toList();
     }
   }

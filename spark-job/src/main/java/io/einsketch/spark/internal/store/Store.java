@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.stored.JoinShape;
-import io.einsketch.internal.stored.StoredJoin;
-import io.einsketch.internal.stored.StoredSketch;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.StoredJoin;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A folder with one definition, and a shelf of labelled sketches for each of its relations. */
+/** A folder with one definition, and a folder of labelled sketches for each of its relations. */
 public record Store(Location folder, Definition definition) {
   private static final String DEFINITION = "definition.json";
 
@@ -59,14 +59,14 @@ public record Store(Location folder, Definition definition) {
         });
   }
 
-  public Shelf shelf(String relation) {
+  public RelationFolder folderOf(String relation) {
     JoinShape shape = definition.shape();
-    return new Shelf(
+    return new RelationFolder(
         folder.child("relation=" + Entry.escaped(shape.names().get(shape.positionOf(relation)))));
   }
 
   public void put(String label, StoredSketch sketch) {
-    shelf(definition.require(sketch).role().relation()).put(label, sketch);
+    folderOf(definition.require(sketch).relationSpec().relation()).put(label, sketch);
   }
 
   /** Removes the sketches of every relation whose labels come before this one. */
@@ -76,7 +76,7 @@ public record Store(Location folder, Definition definition) {
         .names()
         .forEach(
             relation ->
-                shelf(relation)
+                folderOf(relation)
                     .delete(
                         entry -> !entry.label().isEmpty() && entry.label().compareTo(label) < 0));
   }
@@ -85,15 +85,15 @@ public record Store(Location folder, Definition definition) {
     StoredJoin join = new StoredJoin(options);
     List<String> used = new ArrayList<>();
     for (String relation : definition.shape().names()) {
-      Shelf shelf = shelf(relation);
+      RelationFolder sketches = folderOf(relation);
       List<Entry> entries =
-          shelf.current().values().stream().filter(entry -> range.holds(entry.label())).toList();
+          sketches.current().values().stream().filter(entry -> range.holds(entry.label())).toList();
       if (entries.isEmpty()) {
         throw new BadInputException(
             "%s has no sketch of relation %s%s"
-                .formatted(folder, relation, shelf.current().isEmpty() ? "" : " in that range"));
+                .formatted(folder, relation, sketches.current().isEmpty() ? "" : " in that range"));
       }
-      entries.forEach(entry -> shelf.read(entry).map(definition::require).ifPresent(join::add));
+      entries.forEach(entry -> sketches.read(entry).map(definition::require).ifPresent(join::add));
       used.add(entries.size() + " of " + relation);
     }
     return join.estimate("from stored sketches, " + String.join(", ", used));
@@ -101,13 +101,14 @@ public record Store(Location folder, Definition definition) {
 
   /** The definition and the labels, by the names that programs rely on. */
   public Map<String, Object> fields() {
-    Map<String, Object> fields = definition.scheme().fields();
+    Map<String, Object> fields = definition.sketchSpec().fields();
     fields.put("sql", definition.sql());
     Map<String, List<String>> labels = new LinkedHashMap<>();
     definition
         .shape()
         .names()
-        .forEach(relation -> labels.put(relation, List.copyOf(shelf(relation).current().keySet())));
+        .forEach(
+            relation -> labels.put(relation, List.copyOf(folderOf(relation).current().keySet())));
     fields.put("labels", labels);
     return fields;
   }

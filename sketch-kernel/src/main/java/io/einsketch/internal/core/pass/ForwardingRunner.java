@@ -1,0 +1,25 @@
+package io.einsketch.internal.core.pass;
+
+/** A runner that changes how another one's passes are run, and leaves the rest to it. */
+public abstract class ForwardingRunner implements Runner {
+  protected final Runner delegate;
+
+  protected ForwardingRunner(Runner delegate) {
+    this.delegate = delegate;
+  }
+
+  @Override
+  public double expectedRows(int operand) {
+    return delegate.expectedRows(operand);
+  }
+
+  @Override
+  public boolean hasChanged(int operand) {
+    return delegate.hasChanged(operand);
+  }
+
+  @Override
+  public Heap heap() {
+    return delegate.heap();
+  }
+}

@@ -1,0 +1,28 @@
+package io.einsketch.internal.core.pass;
+
+import java.util.List;
+
+/** Executes passes over the operands' rows, wherever those are. */
+public interface Runner {
+  /**
+   * Runs independent passes: feeds each share of a pass's operand to a {@link Shard}, and merges
+   * the results.
+   *
+   * @return one result per pass, in order
+   */
+  <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round);
+
+  /** A guess at an operand's rows that costs no scan. Only its order among the others matters. */
+  double expectedRows(int operand);
+
+  /** Whether an operand's rows were seen to change between scans. Asked when the scans are over. */
+  default boolean hasChanged(int operand) {
+    return false;
+  }
+
+  /** By default, that of one task in this JVM. */
+  default Heap heap() {
+    long bytes = Runtime.getRuntime().maxMemory();
+    return new Heap(bytes, bytes / 2);
+  }
+}

@@ -1,5 +1,0 @@
-/** Dense algebra on EJML: matrices, and contractions of tensors by the labels of their modes. */
-@NullMarked
-package io.einsketch.internal.dense;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** NumPy's einsum notation as a network. */
-@NullMarked
-package io.einsketch.internal.einsum;
-
-import org.jspecify.annotations.NullMarked;

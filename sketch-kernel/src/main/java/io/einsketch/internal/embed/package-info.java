@@ -1,8 +1,0 @@
-/**
- * The Gaussian embeddings of Ma and Solomonik, "Cost-efficient Gaussian Tensor Network Embeddings
- * for Tensor-structured Inputs". Letters such as C.3 refer to its appendix.
- */
-@NullMarked
-package io.einsketch.internal.embed;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** From a network and options to an estimate: sizing, the choice of method, and the result. */
-@NullMarked
-package io.einsketch.internal.engine;
-
-import org.jspecify.annotations.NullMarked;

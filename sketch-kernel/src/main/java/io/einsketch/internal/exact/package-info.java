@@ -1,5 +1,0 @@
-/** Exact contraction of tensors that fit in memory. */
-@NullMarked
-package io.einsketch.internal.exact;
-
-import org.jspecify.annotations.NullMarked;

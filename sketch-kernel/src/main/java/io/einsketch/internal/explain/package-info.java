@@ -1,5 +1,0 @@
-/** Why a join is as large as it is: its sub-joins, its best order, and its hot keys. */
-@NullMarked
-package io.einsketch.internal.explain;
-
-import org.jspecify.annotations.NullMarked;

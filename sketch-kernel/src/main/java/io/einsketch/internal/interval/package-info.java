@@ -1,5 +1,0 @@
-/** From repeated estimates and their variance to intervals. */
-@NullMarked
-package io.einsketch.internal.interval;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,74 @@
+package io.einsketch.internal.join.engine;
+
+import io.einsketch.Options;
+import io.einsketch.internal.core.pass.ReweightedRunner;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanner;
+import io.einsketch.internal.core.pass.Weighting;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.internal.join.method.WeightBounds;
+import io.einsketch.internal.join.network.Network;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+
+/**
+ * A cause of error that no method's interval allows for, and that no larger size would remove.
+ *
+ * @param widening makes an interval allow for it
+ */
+record Caveat(String reason, UnaryOperator<Interval> widening) {
+  /** From here on, doubles lack some whole numbers. */
+  private static final double ROUNDED = 0x1p53;
+
+  /** Takes the scanner and the runner behind an outcome. */
+  static Optional<Caveat> of(
+      Outcome outcome, Network network, Scanner scanner, Runner runner, Options options) {
+    WeightBounds weights = WeightBounds.of(network, scanner);
+    String changed =
+        network.relations().stream()
+            .filter(relation -> runner.hasChanged(relation.id()))
+            .map(Relation::name)
+            .collect(Collectors.joining(" and "));
+    if (!changed.isEmpty()) {
+      return Optional.of(
+          new Caveat(
+              changed
+                  + " changed between scans, so the figures mix versions; cache it, or read a copy",
+              interval -> new Interval(interval.value(), weights.floor(), weights.crossProduct())));
+    }
+    if (!outcome.exact() || weights.crossProduct() == 0) {
+      return Optional.empty();
+    }
+    // Each row adds a rounding to a sum, and each relation a conversion and a product.
+    double error = (scanner.rowsRead() + 2.0 * network.relations().size()) / ROUNDED;
+    if (!weights.signed() || !network.relations().stream().allMatch(scanner::hasScanned)) {
+      return rounding(
+          Math.abs(outcome.total().value()),
+          interval -> rounded(interval, Math.abs(interval.value()), error));
+    }
+    // Terms may cancel, and leave only the rounding of their partial sums.
+    double bound = weights.fractional() ? weights.largestMass() : weights.crossProduct();
+    double magnitude =
+        bound < ROUNDED
+            ? Math.abs(outcome.total().value())
+            : Engine.aside(
+                    network, new ReweightedRunner(runner, id -> Weighting.MAGNITUDE), options)
+                .upper();
+    return rounding(magnitude, interval -> rounded(interval, magnitude, error));
+  }
+
+  private static Optional<Caveat> rounding(double magnitude, UnaryOperator<Interval> widening) {
+    return magnitude < ROUNDED
+        ? Optional.empty()
+        : Optional.of(new Caveat("numbers beyond 2^53 were rounded", widening));
+  }
+
+  private static Interval rounded(Interval point, double magnitude, double error) {
+    if (Double.isFinite(magnitude)) {
+      return Interval.around(point.value(), magnitude < ROUNDED ? 0 : magnitude * error);
+    }
+    return new Interval(point.value(), Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+  }
+}

@@ -1,0 +1,5 @@
+/** Exact contraction of tensors that fit in memory. */
+@NullMarked
+package io.einsketch.internal.join.exact;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,51 @@
+package io.einsketch.internal.join.explain;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.core.SketchSizes;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanner;
+import io.einsketch.internal.core.relation.JoinOrder;
+import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.network.Network;
+import java.util.List;
+import java.util.Optional;
+
+/** All that explain learns about a network. */
+public record Findings(
+    Estimate whole, SubJoins subJoins, JoinOrder cheapest, List<HotKeys.Hit> hotKeys) {
+  /** Takes rival orders, whose sub-joins are estimated too. */
+  public static Findings of(
+      Network network, Runner runner, Options options, List<JoinOrder> rivals) {
+    if (network.relations().size() >= RelationSet.MAX_RELATIONS) {
+      throw new BadInputException(
+          "explain takes at most %d relations".formatted(RelationSet.MAX_RELATIONS - 1));
+    }
+    // An estimate under way holds about three summaries that it shares with no other.
+    long summaryBytes =
+        (long) options.size().orElse(SketchSizes.DEFAULT_SIZE)
+            * options.repetitions()
+            * Double.BYTES;
+    boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
+    int width =
+        mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
+    SharedRounds sharedRounds = new SharedRounds(runner, width, options.maxMemory() / 4);
+
+    SubJoins subJoins = new SubJoins(network, sharedRounds, options);
+    subJoins.estimate(rivals.stream().flatMap(JoinOrder::intermediates));
+    Estimate whole =
+        Optional.ofNullable(subJoins.estimates().get(network.ids()))
+            .orElseGet(
+                () ->
+                    sharedRounds
+                        .<Estimate>run(List.of(shared -> Engine.estimate(network, shared, options)))
+                        .get(0));
+    return new Findings(
+        whole,
+        subJoins,
+        subJoins.cheapest(),
+        new HotKeys(network, options).find(new Scanner(runner), sharedRounds));
+  }
+}

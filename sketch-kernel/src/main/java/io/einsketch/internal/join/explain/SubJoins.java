@@ -1,0 +1,146 @@
+package io.einsketch.internal.join.explain;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.relation.JoinOrder;
+import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.network.Network;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+/** The estimates of a network's connected sub-joins, by the ids of their relations. */
+public final class SubJoins {
+  /** With more relations than this, only the sub-joins that a greedy search meets are estimated. */
+  public static final int MAX_EXHAUSTIVE = 10;
+
+  private final Network network;
+  private final SharedRounds sharedRounds;
+  private final Options options;
+  private final Map<RelationSet, Estimate> estimates =
+      new TreeMap<>(
+          Comparator.comparingInt(RelationSet::size).thenComparingLong(RelationSet::bits));
+
+  SubJoins(Network network, SharedRounds sharedRounds, Options options) {
+    this.network = network;
+    this.sharedRounds = sharedRounds;
+    this.options = options;
+    int count = network.relations().size();
+    if (isExhaustive()) {
+      estimate(LongStream.range(1, 1L << count).mapToObj(RelationSet::new));
+    } else {
+      searchGreedily();
+    }
+  }
+
+  public boolean isExhaustive() {
+    return network.relations().size() <= MAX_EXHAUSTIVE;
+  }
+
+  /** From the fewest relations to the most. */
+  public Map<RelationSet, Estimate> estimates() {
+    return Collections.unmodifiableMap(estimates);
+  }
+
+  /** Makes sure that the connected parts of each set of relations are estimated. */
+  void estimate(Stream<RelationSet> sets) {
+    List<RelationSet> missing =
+        sets.flatMap(this::parts).distinct().filter(part -> !estimates.containsKey(part)).toList();
+    List<Estimate> results =
+        sharedRounds.run(
+            missing.stream()
+                .<Function<Runner, Estimate>>map(
+                    part -> runner -> Engine.estimate(network.restrictedTo(part), runner, options))
+                .toList());
+    IntStream.range(0, missing.size())
+        .forEach(position -> estimates.put(missing.get(position), results.get(position)));
+  }
+
+  /** Joins the two neighbouring groups whose join is smallest, until no neighbours are left. */
+  private void searchGreedily() {
+    List<RelationSet> groups =
+        new ArrayList<>(
+            network.relations().stream().map(relation -> RelationSet.of(relation.id())).toList());
+    estimate(groups.stream());
+    while (true) {
+      List<RelationSet> joins =
+          groups.stream()
+              .flatMap(
+                  left -> groups.stream().filter(right -> !right.equals(left)).map(left::union))
+              .distinct()
+              .filter(pair -> parts(pair).count() == 1)
+              .toList();
+      if (joins.isEmpty()) {
+        return;
+      }
+      estimate(joins.stream());
+      RelationSet smallest = Collections.min(joins, Comparator.comparingDouble(this::rows));
+      groups.removeIf(smallest::containsAll);
+      groups.add(smallest);
+    }
+  }
+
+  private Stream<RelationSet> parts(RelationSet relations) {
+    return network.restrictedTo(relations).components().stream().map(Network::ids);
+  }
+
+  /** Where noise hides a size, the middle of its interval is a safer guess than the estimate. */
+  public double rows(RelationSet relations) {
+    return parts(relations)
+        .map(part -> requireNonNull(estimates.get(part)))
+        .mapToDouble(
+            estimate ->
+                estimate.resolved() ? estimate.value() : (estimate.lower() + estimate.upper()) / 2)
+        .reduce(1, (a, b) -> a * b);
+  }
+
+  public double intermediateRows(JoinOrder order) {
+    return order.intermediates().mapToDouble(this::rows).sum();
+  }
+
+  /** The order with the fewest intermediate rows that the estimates show. Cross joins come last. */
+  JoinOrder cheapest() {
+    record Plan(JoinOrder order, double rowsMade) {}
+    Map<RelationSet, Plan> best = new LinkedHashMap<>();
+    for (RelationSet set : estimates.keySet()) {
+      double own = rows(set);
+      Stream<Plan> plans =
+          set.size() == 1
+              ? Stream.of(new Plan(JoinOrder.of(set.stream().findFirst().orElseThrow()), 0))
+              : best.values().stream()
+                  .flatMap(
+                      left ->
+                          Stream.ofNullable(
+                                  set.containsAll(left.order.relations())
+                                      ? best.get(set.minus(left.order.relations()))
+                                      : null)
+                              .filter(
+                                  right ->
+                                      right.order.relations().size()
+                                          <= left.order.relations().size())
+                              .map(
+                                  right ->
+                                      new Plan(
+                                          left.order.join(right.order),
+                                          left.rowsMade + right.rowsMade + own)));
+      plans.min(Comparator.comparingDouble(Plan::rowsMade)).ifPresent(plan -> best.put(set, plan));
+    }
+    return parts(network.ids())
+        .sorted(Comparator.comparingDouble(this::rows))
+        .map(part -> requireNonNull(best.get(part)).order)
+        .reduce(JoinOrder::join)
+        .orElseThrow();
+  }
+}

@@ -1,0 +1,73 @@
+package io.einsketch.internal.join.interval;
+
+import io.einsketch.Estimate;
+import java.util.Arrays;
+
+/** A value and the range in which the truth is believed to lie. */
+public record Interval(double value, double lower, double upper) {
+  public static Interval point(double value) {
+    return new Interval(value, value, value);
+  }
+
+  public static Interval around(double value, double margin) {
+    return new Interval(value, value - margin, value + margin);
+  }
+
+  public static Interval of(Estimate estimate) {
+    return new Interval(estimate.value(), estimate.lower(), estimate.upper());
+  }
+
+  public Interval plus(Interval other) {
+    return new Interval(value + other.value, lower + other.lower, upper + other.upper);
+  }
+
+  public double halfWidth() {
+    return (upper - lower) / 2;
+  }
+
+  /** How far the truth may lie from the value. */
+  public double margin() {
+    return Math.max(upper - value, value - lower);
+  }
+
+  public double relativeError() {
+    return margin() == 0 ? 0 : margin() / Math.abs(value);
+  }
+
+  /** Whether the value stands clear of the noise. */
+  public boolean resolved() {
+    return lower == upper || ((lower > 0 || upper < 0) && halfWidth() < Math.abs(value));
+  }
+
+  /** For a truth that is a whole number: zero, if the interval holds no other. */
+  public Interval ofWholeNumber() {
+    return lower > -1 && upper < 1 ? point(0) : this;
+  }
+
+  /** Narrowed to limits that the truth is known to obey. */
+  public Interval clampedTo(double min, double max) {
+    return new Interval(clamp(value, min, max), clamp(lower, min, max), clamp(upper, min, max));
+  }
+
+  /** Holds the product of the two truths whenever both intervals hold theirs. */
+  public Interval times(Interval other) {
+    double[] corners = {
+      product(lower, other.lower),
+      product(lower, other.upper),
+      product(upper, other.lower),
+      product(upper, other.upper)
+    };
+    Arrays.sort(corners);
+    // Adding zero turns a negative zero into zero.
+    return new Interval(value * other.value + 0.0, corners[0] + 0.0, corners[3] + 0.0);
+  }
+
+  /** An end that is infinite stands for a finite truth, which zero cancels. */
+  public static double product(double a, double b) {
+    return a == 0 || b == 0 ? 0 : a * b;
+  }
+
+  private static double clamp(double value, double min, double max) {
+    return Math.max(min, Math.min(max, value));
+  }
+}

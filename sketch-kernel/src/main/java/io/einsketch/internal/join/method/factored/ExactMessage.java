@@ -1,0 +1,37 @@
+package io.einsketch.internal.join.method.factored;
+
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.summary.WeightTable;
+import java.io.Serializable;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * A factor for the weight of every row that has some indices.
+ *
+ * @param table by the fingerprint of those indices; an absent key's factor is zero
+ */
+public record ExactMessage(IndexSet indices, WeightTable table) implements Serializable {
+  /** Applies messages to batches with the given columns, and drops the rows that they rule out. */
+  public static Consumer<Rows> weigher(IndexSet columns, List<ExactMessage> messages) {
+    // The smallest table is the quickest to search, and tends to drop the most rows.
+    List<ExactMessage> ordered =
+        messages.stream()
+            .sorted(Comparator.comparingLong(message -> message.table.bytes()))
+            .toList();
+    List<int[]> positions =
+        ordered.stream().map(message -> columns.positionsOf(message.indices)).toList();
+    long[] scratch = new long[Rows.BATCH];
+    return batch -> {
+      for (int i = 0; i < ordered.size(); i++) {
+        ordered
+            .get(i)
+            .table
+            .multiply(batch.key(positions.get(i), scratch), batch.weights(), batch.size());
+        batch.dropZeros();
+      }
+    };
+  }
+}

@@ -1,0 +1,210 @@
+package io.einsketch.internal.join.method.factored;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.internal.core.pass.Scanner;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.sketch.Vectors;
+import io.einsketch.internal.join.interval.RepeatedEstimate;
+import io.einsketch.internal.join.method.Budget;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.summary.TableOrSketch;
+import io.einsketch.internal.join.summary.WeightTable;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/**
+ * Removes ears one round at a time. Each leaves a message, which a relation that has the message's
+ * indices looks up row by row.
+ *
+ * <p>No tree is fixed beforehand. The largest relation is the root, since the root sends nothing.
+ * The others go from small to large, and each takes in every exact message that it can, because a
+ * message only ever removes keys from the next. An ear that overflows is set aside, and is scanned
+ * again if a later message is sure to make it fit.
+ */
+public final class MessagePassing {
+  private final Scanner scanner;
+  private final Budget budget;
+  private final Comparator<Relation> bySize;
+  private final Optional<Relation> root;
+
+  private Network remaining;
+  private final List<ExactMessage> pendingExact = new ArrayList<>();
+  private final List<SketchedMessage> pendingSketched = new ArrayList<>();
+  private final Map<Relation, Inbox> inboxes = new HashMap<>();
+  private final Map<Relation, SketchedMessage> overflowed = new HashMap<>();
+
+  /** Whether a sketch went into another sketch, where the root cannot see its noise. */
+  private boolean nested;
+
+  public MessagePassing(Network network, Scanner scanner, Budget budget) {
+    this.scanner = scanner;
+    this.budget = budget;
+    remaining = network;
+    bySize =
+        Comparator.comparingDouble(scanner::expectedRows)
+            .thenComparingInt((Relation relation) -> relation.indices().size())
+            .thenComparingInt(Relation::id);
+    root = network.isAcyclic() ? network.relations().stream().max(bySize) : Optional.empty();
+  }
+
+  /** Folds in the ears whose messages are exact. */
+  public Remainder foldExactEars() {
+    for (List<Relation> round = nextRound(); !round.isEmpty(); round = nextRound()) {
+      scan(round);
+    }
+    List<ExactMessage> unclaimed = new ArrayList<>(pendingExact);
+    Map<Integer, List<ExactMessage>> messages = new HashMap<>();
+    for (Relation relation : remaining.relations().stream().sorted(bySize).toList()) {
+      List<ExactMessage> claimed =
+          take(unclaimed, message -> relation.indices().containsAll(message.indices()));
+      messages.put(relation.id(), inbox(relation).plus(claimed, List.of()).exact());
+    }
+    return new Remainder(remaining, messages);
+  }
+
+  /** Whether an ear's exact message has no keys, which makes the whole join empty. */
+  public boolean foundEmpty() {
+    return pendingExact.stream().anyMatch(message -> message.table().rows().size() == 0);
+  }
+
+  /** Folds in the other ears of an acyclic network as sketches, and scans the root. */
+  public RepeatedEstimate finish() {
+    while (true) {
+      foldExactEars();
+      if (foundEmpty()) {
+        return RepeatedEstimate.exactly(0);
+      }
+      if (remaining.relations().size() == 1) {
+        return scanRoot(root.orElseThrow());
+      }
+      Relation ear = overflowed.keySet().stream().min(bySize).orElseThrow();
+      nested |= !inbox(ear).sketched().isEmpty();
+      pendingSketched.add(requireNonNull(overflowed.remove(ear)));
+      remove(ear);
+    }
+  }
+
+  /** The ears with no smaller neighbour to wait for, or else the smallest ear. */
+  private List<Relation> nextRound() {
+    if (foundEmpty()) {
+      return List.of();
+    }
+    overflowed
+        .entrySet()
+        .removeIf(entry -> needsAnotherScan(entry.getKey(), entry.getValue().indices()));
+    List<Relation> waiting =
+        remaining.relations().stream()
+            .filter(
+                relation ->
+                    !overflowed.containsKey(relation) && !root.equals(Optional.of(relation)))
+            .sorted(bySize)
+            .toList();
+    List<Relation> ears =
+        waiting.stream().filter(relation -> remaining.earEdge(relation).isPresent()).toList();
+    List<Relation> ready =
+        ears.stream()
+            .filter(
+                ear ->
+                    waiting.subList(0, waiting.indexOf(ear)).stream()
+                        .noneMatch(smaller -> smaller.indices().overlaps(ear.indices())))
+            .toList();
+    return ready.isEmpty() ? ears.stream().limit(1).toList() : ready;
+  }
+
+  private boolean needsAnotherScan(Relation ear, IndexSet shared) {
+    return pendingExact.stream()
+            .map(ExactMessage::indices)
+            .anyMatch(
+                indices ->
+                    isLastTaker(ear, indices)
+                        || (ear.indices().containsAll(indices) && indices.containsAll(shared)))
+        || pendingSketched.stream().anyMatch(message -> isLastTaker(ear, message.indices()));
+  }
+
+  private void scan(List<Relation> ears) {
+    List<MessagePass> passes = ears.stream().map(this::pass).toList();
+    List<TableOrSketch<MessageSketch>> messages = scanner.scan(passes);
+    for (int position = 0; position < ears.size(); position++) {
+      Optional<WeightTable> table = messages.get(position).table();
+      if (table.isPresent()) {
+        pendingExact.add(new ExactMessage(passes.get(position).shared(), table.get()));
+        remove(ears.get(position));
+      } else {
+        overflowed.put(
+            ears.get(position),
+            messages.get(position).sketch().toMessage(passes.get(position).shared()));
+      }
+    }
+  }
+
+  /**
+   * A sketch that goes straight to the root needs no repetitions, since the root sees its variance.
+   * One wide sketch is then as accurate as their mean, and costs one memory access per row.
+   */
+  private MessagePass pass(Relation ear) {
+    IndexSet shared = remaining.sharedIndices(ear);
+    Inbox inbox = collect(ear);
+    boolean direct =
+        inbox.sketched().isEmpty()
+            && root.map(last -> last.indices().containsAll(shared)).orElse(true);
+    return new MessagePass(ear, shared, inbox, direct ? budget.widened() : budget);
+  }
+
+  private RepeatedEstimate scanRoot(Relation relation) {
+    Inbox inbox = collect(relation);
+    RootPass.Sums sums = scanner.scan(new RootPass(relation, inbox, budget));
+    if (inbox.sketched().isEmpty() || sums.rows() == 0) {
+      return RepeatedEstimate.exactly(sums.totals()[0]);
+    }
+    int repetitions = sums.totals().length;
+    double value = Vectors.sum(sums.totals(), repetitions) / repetitions;
+    double varianceOfMean = 0;
+    for (int child = 0; child < inbox.sketched().size(); child++) {
+      varianceOfMean +=
+          inbox
+              .sketched()
+              .get(child)
+              .variance(Vectors.squaredNorm(sums.partners().vector(child)), value);
+    }
+    return new RepeatedEstimate(
+        sums.totals(), varianceOfMean * repetitions, RepeatedEstimate.Variance.completeIf(!nested));
+  }
+
+  /** Sketches are taken as late as possible, since they turn an exact message into a sketch. */
+  private Inbox collect(Relation relation) {
+    Inbox inbox =
+        inbox(relation)
+            .plus(
+                take(pendingExact, message -> relation.indices().containsAll(message.indices())),
+                take(pendingSketched, message -> isLastTaker(relation, message.indices())));
+    inboxes.put(relation, inbox);
+    return inbox;
+  }
+
+  private boolean isLastTaker(Relation relation, IndexSet indices) {
+    return remaining.without(relation).relations().stream()
+        .noneMatch(other -> other.indices().containsAll(indices));
+  }
+
+  private Inbox inbox(Relation relation) {
+    return inboxes.getOrDefault(relation, Inbox.EMPTY);
+  }
+
+  private void remove(Relation ear) {
+    remaining = remaining.without(ear);
+    inboxes.remove(ear);
+  }
+
+  private static <T> List<T> take(List<T> pool, Predicate<T> wanted) {
+    List<T> taken = pool.stream().filter(wanted).toList();
+    pool.removeAll(taken);
+    return taken;
+  }
+}

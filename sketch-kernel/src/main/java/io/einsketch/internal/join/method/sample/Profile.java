@@ -1,0 +1,58 @@
+package io.einsketch.internal.join.method.sample;
+
+import io.einsketch.internal.core.hash.Cell;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.core.sketch.CountSketch;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * How light each value of a key is in one relation: a count-min sketch with each counter cut to a
+ * byte, which holds the logarithm of its ratio to the largest. It may take a light value for a
+ * heavy one, but with positive weights never the reverse.
+ */
+record Profile(IndexSet key, List<CountSketch> hashes, List<byte[]> lightness)
+    implements Serializable {
+  private static final double STEPS_PER_OCTAVE = 8;
+  private static final int LIGHTEST = 255;
+
+  static Profile of(IndexSet key, List<CountSketch> hashes, List<double[]> counters) {
+    double largest =
+        counters.stream().flatMapToDouble(Arrays::stream).map(Math::abs).max().orElseThrow();
+    List<byte[]> lightness = new ArrayList<>();
+    for (double[] vector : counters) {
+      byte[] steps = new byte[vector.length];
+      for (int bucket = 0; bucket < steps.length; bucket++) {
+        double octaves = Math.log(largest / Math.abs(vector[bucket])) / Math.log(2);
+        steps[bucket] = (byte) Math.min(LIGHTEST, Math.round(STEPS_PER_OCTAVE * octaves));
+      }
+      lightness.add(steps);
+    }
+    return new Profile(key, hashes, lightness);
+  }
+
+  /** Adds the lightness of each row's value to the row's total. */
+  void addTo(long[] totals, IndexSet shape, Rows rows) {
+    int count = rows.size();
+    long[] keys = rows.key(shape.positionsOf(key), new long[count]);
+    int[] cells = new int[count];
+    int[] lightest = new int[count];
+    for (int depth = 0; depth < hashes.size(); depth++) {
+      hashes.get(depth).place(keys, count, cells);
+      byte[] steps = lightness.get(depth);
+      for (int row = 0; row < count; row++) {
+        lightest[row] = Math.max(lightest[row], Byte.toUnsignedInt(steps[Cell.bucket(cells[row])]));
+      }
+    }
+    for (int row = 0; row < count; row++) {
+      totals[row] += lightest[row];
+    }
+  }
+
+  long bytes() {
+    return lightness.stream().mapToLong(steps -> steps.length).sum();
+  }
+}

@@ -1,0 +1,68 @@
+package io.einsketch.internal.join.method.sample;
+
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Rows;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Hashes a row to the exclusive or of a hash of each of its index values. A sample at level L keeps
+ * the rows whose hashes begin with L zero bits.
+ *
+ * <p>With one index, this keeps the same key values in every relation. With two, it keeps the edges
+ * whose ends have the same colour, so that the last edge of a cycle is kept whenever the others
+ * are.
+ */
+record SamplingHash(Seed seed) implements Serializable {
+  static final int MAX_LEVEL = 62;
+
+  /** The hashes of rows with one column per index. They are never negative. */
+  long[] hashes(IndexSet shape, Rows rows) {
+    long[] hashes = new long[rows.size()];
+    for (int index : shape.stream().toArray()) {
+      long[] keys = rows.column(shape.positionOf(index));
+      Seed own = seed.child(index);
+      for (int row = 0; row < hashes.length; row++) {
+        hashes[row] ^= own.hash(keys[row]) >>> 1;
+      }
+    }
+    return hashes;
+  }
+
+  SamplingHash branch(String purpose, int number) {
+    return new SamplingHash(seed.child(purpose).child(number));
+  }
+
+  static boolean isKept(long hash, int level) {
+    return hash >>> (Long.SIZE - 1 - level) == 0;
+  }
+
+  /**
+   * The chance that rows which join are all kept. Each bit of a hash is a linear equation over
+   * GF(2) in the hashes, so an equation that follows from those at higher levels costs nothing.
+   */
+  static double chance(List<IndexSet> shapes, int[] levels) {
+    List<Integer> strictestFirst =
+        IntStream.range(0, levels.length)
+            .boxed()
+            .sorted(Comparator.comparingInt(relation -> -levels[relation]))
+            .toList();
+    List<Long> basis = new ArrayList<>();
+    int bits = 0;
+    for (int relation : strictestFirst) {
+      long equation = shapes.get(relation).bits();
+      for (long known : basis) {
+        equation ^= (equation & Long.lowestOneBit(known)) == 0 ? 0 : known;
+      }
+      if (equation != 0) {
+        basis.add(equation);
+        bits += levels[relation];
+      }
+    }
+    return Math.scalb(1.0, -bits);
+  }
+}

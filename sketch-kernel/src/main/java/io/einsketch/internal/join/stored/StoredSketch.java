@@ -1,0 +1,145 @@
+package io.einsketch.internal.join.stored;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import io.einsketch.internal.core.SketchSizes;
+import io.einsketch.internal.core.format.ByteReader;
+import io.einsketch.internal.core.format.ByteWriter;
+import io.einsketch.internal.core.format.Envelope;
+import io.einsketch.internal.core.format.PackedVector;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.sketch.Counters;
+import io.einsketch.internal.join.method.Estimators;
+import io.einsketch.internal.join.method.StorableEstimator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * One relation's sketch, with its counters packed. Even its counts of rows are linear, so that
+ * subtracting a part undoes adding it.
+ *
+ * @param negativeRows how many of the rows had a negative weight
+ * @param vectors by repetition
+ */
+public record StoredSketch(
+    RelationSpec relationSpec, long rows, long negativeRows, List<PackedVector> vectors) {
+  public static final Envelope<StoredSketch> ENVELOPE =
+      new Envelope<>(
+          "EINSJOIN",
+          "join sketch",
+          List.of(new Envelope.Version<>(1, 1, StoredSketch::readVersion1)));
+
+  public static StoredSketch of(RelationSpec relationSpec, Scanned<Counters> scan) {
+    return of(relationSpec, scan.tally().rows(), scan.tally().negativeRows(), scan.summary());
+  }
+
+  static StoredSketch of(
+      RelationSpec relationSpec, long rows, long negativeRows, Counters counters) {
+    List<PackedVector> vectors =
+        IntStream.range(0, counters.repetitions())
+            .mapToObj(counters::vector)
+            .map(PackedVector::of)
+            .toList();
+    if (!vectors.stream().allMatch(PackedVector::isFinite)) {
+      throw new BadInputException(
+          "a weight is NaN or infinite or cannot be computed, or their sum overflows; filter such"
+              + " rows out");
+    }
+    return new StoredSketch(relationSpec, rows, negativeRows, vectors);
+  }
+
+  /** Keeps views of the bytes, and allocates no more than their length whatever they hold. */
+  public static StoredSketch read(byte[] file) {
+    return ENVELOPE.read(file);
+  }
+
+  private static StoredSketch readVersion1(ByteReader in) {
+    int code = in.intBetween(1, Integer.MAX_VALUE, "method");
+    List<Method> methods =
+        Estimators.matching(
+            estimator ->
+                estimator instanceof StorableEstimator storable && storable.formatCode() == code);
+    in.require(!methods.isEmpty(), "its method is " + code);
+    int size = in.intBetween(SketchSizes.MIN_SIZE, SketchSizes.MAX_SIZE, "size");
+    int repetitions = in.intBetween(1, SketchSizes.MAX_REPETITIONS, "number of repetitions");
+    long seed = in.nextLong();
+    long rows = in.nextLong();
+    long negativeRows = in.nextLong();
+    String network = in.text();
+    String relation = in.text();
+    List<String> keyTypes =
+        Stream.generate(in::text)
+            .limit(in.intBetween(1, IndexSet.MAX_INDICES, "number of keys"))
+            .toList();
+    List<PackedVector> vectors =
+        Stream.generate(() -> PackedVector.read(in, size)).limit(repetitions).toList();
+    in.requireEnd();
+    try {
+      SketchSpec sketchSpec =
+          new SketchSpec(
+              network.isEmpty() ? null : JoinShape.parse(network),
+              methods.get(0),
+              size,
+              repetitions,
+              seed);
+      return new StoredSketch(
+          new RelationSpec(sketchSpec, relation, keyTypes), rows, negativeRows, vectors);
+    } catch (BadInputException e) {
+      throw in.damaged(String.valueOf(e.getMessage()));
+    }
+  }
+
+  public byte[] toBytes() {
+    SketchSpec sketchSpec = relationSpec.sketchSpec();
+    ByteWriter out =
+        new ByteWriter()
+            .putInt(sketchSpec.estimator().formatCode())
+            .putInt(sketchSpec.size())
+            .putInt(sketchSpec.repetitions())
+            .putLong(sketchSpec.seed())
+            .putLong(rows)
+            .putLong(negativeRows)
+            .putText(relationSpec.isNamed() ? sketchSpec.describeShape() : "")
+            .putText(relationSpec.relation())
+            .putInt(relationSpec.keyTypes().size());
+    relationSpec.keyTypes().forEach(out::putText);
+    vectors.forEach(vector -> vector.write(out));
+    return ENVELOPE.seal(out);
+  }
+
+  public boolean hasOnlyZeros() {
+    return vectors.stream().allMatch(PackedVector::isZero);
+  }
+
+  /** Whether it holds no row, so that the types of its keys do not matter. */
+  public boolean isEmpty() {
+    return rows == 0 && hasOnlyZeros();
+  }
+
+  long packedBytes() {
+    return vectors.stream().mapToLong(PackedVector::bytes).sum();
+  }
+
+  /** The header, by the names that programs rely on. */
+  public Map<String, Object> fields() {
+    Map<String, Object> fields = relationSpec.sketchSpec().fields();
+    fields.put("relation", relationSpec.relation());
+    fields.put("keyTypes", relationSpec.keyTypes());
+    fields.put("rows", rows);
+    fields.put("negativeRows", negativeRows);
+    fields.put("formatVersion", ENVELOPE.latest().format());
+    fields.put("hashVersion", ENVELOPE.latest().hash());
+    return fields;
+  }
+
+  @Override
+  public String toString() {
+    return fields().entrySet().stream()
+        .map(field -> field.getKey() + ": " + field.getValue())
+        .collect(Collectors.joining("\n"));
+  }
+}

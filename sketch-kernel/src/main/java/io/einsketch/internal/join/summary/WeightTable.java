@@ -1,0 +1,110 @@
+package io.einsketch.internal.join.summary;
+
+import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.internal.core.relation.Rows;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The total weight of each distinct row of keys. It travels without its index. */
+public final class WeightTable implements Summary<WeightTable> {
+  private final Rows rows;
+  private transient @Nullable KeyIndex builtIndex;
+
+  public WeightTable(int arity) {
+    rows = new Rows(arity, 0);
+  }
+
+  public static WeightTable of(Rows rows) {
+    WeightTable table = new WeightTable(rows.arity());
+    table.add(rows);
+    return table;
+  }
+
+  /** The distinct rows, not copied. A row whose weights cancelled is still one of them. */
+  public Rows rows() {
+    return rows;
+  }
+
+  public void add(Rows more) {
+    KeyIndex index = index();
+    long[] keys = fingerprints(more);
+    int[] entries = new int[Math.min(more.size(), Rows.BATCH)];
+    for (int start = 0; start < more.size(); start += Rows.BATCH) {
+      int count = Math.min(Rows.BATCH, more.size() - start);
+      index.intern(keys, start, count, entries);
+      for (int i = 0; i < count; i++) {
+        if (entries[i] == rows.size()) {
+          rows.copy(more, start + i);
+        } else {
+          rows.weights()[entries[i]] += more.weights()[start + i];
+        }
+      }
+    }
+  }
+
+  /** Adds the rows that are not here yet, and leaves the weights of the others as they are. */
+  public void addNew(Rows more) {
+    KeyIndex index = index();
+    long[] keys = fingerprints(more);
+    for (int row = 0; row < more.size(); row++) {
+      if (index.intern(keys[row]) == rows.size()) {
+        rows.copy(more, row);
+      }
+    }
+  }
+
+  /** Multiplies each weight by that of its key here, or by zero if the key is absent. */
+  public void multiply(long[] keys, double[] weights, int count) {
+    int[] entries = new int[count];
+    index().find(keys, count, entries);
+    double[] own = rows.weights();
+    for (int row = 0; row < count; row++) {
+      weights[row] = entries[row] == KeyIndex.ABSENT ? 0 : weights[row] * own[entries[row]];
+    }
+  }
+
+  /** The weight here of each of some rows. */
+  public double[] weightsOf(Rows wanted) {
+    double[] weights = new double[wanted.size()];
+    Arrays.fill(weights, 1);
+    multiply(fingerprints(wanted), weights, weights.length);
+    return weights;
+  }
+
+  @Override
+  public WeightTable merge(WeightTable other) {
+    add(other.rows);
+    return this;
+  }
+
+  @Override
+  public long bytes() {
+    return rows.bytes();
+  }
+
+  /** Built on first use, which several tasks may reach at once. */
+  private synchronized KeyIndex index() {
+    if (builtIndex == null) {
+      builtIndex = new KeyIndex(rows.size());
+      long[] keys = fingerprints(rows);
+      for (int row = 0; row < rows.size(); row++) {
+        builtIndex.intern(keys[row]);
+      }
+    }
+    return builtIndex;
+  }
+
+  private static long[] fingerprints(Rows rows) {
+    return rows.arity() == 1
+        ? rows.column(0)
+        : rows.key(IntStream.range(0, rows.arity()).toArray(), new long[rows.size()]);
+  }
+
+  private void writeObject(ObjectOutputStream out) throws IOException {
+    rows.trim();
+    out.defaultWriteObject();
+  }
+}

@@ -1,5 +1,0 @@
-/** The default method, which chooses among the others. */
-@NullMarked
-package io.einsketch.internal.method.auto;
-
-import org.jspecify.annotations.NullMarked;

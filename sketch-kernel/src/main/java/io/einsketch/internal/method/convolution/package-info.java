@@ -1,5 +1,0 @@
-/** Algorithm 1 of Heddes et al., "Approximating Tensor Network Contraction with Sketches". */
-@NullMarked
-package io.einsketch.internal.method.convolution;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,0 @@
-/**
- * The estimator of Heddes, Nunes, Givargis and Nicolau, "Convolution and Cross-Correlation of Count
- * Sketches Enables Fast Cardinality Estimation of Multi-Join Queries".
- */
-@NullMarked
-package io.einsketch.internal.method.correlation;
-
-import org.jspecify.annotations.NullMarked;

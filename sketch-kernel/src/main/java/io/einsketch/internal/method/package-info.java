@@ -1,5 +1,0 @@
-/** What an estimator is, and what estimators share. Each has a subpackage named for its method. */
-@NullMarked
-package io.einsketch.internal.method;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Algorithms 2 to 5 of Heddes et al., "Approximating Tensor Network Contraction with Sketches". */
-@NullMarked
-package io.einsketch.internal.method.recursive;
-
-import org.jspecify.annotations.NullMarked;

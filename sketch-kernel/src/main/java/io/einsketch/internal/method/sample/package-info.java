@@ -1,5 +1,0 @@
-/** Keeps a bounded, coordinated sample of each relation, and contracts the samples exactly. */
-@NullMarked
-package io.einsketch.internal.method.sample;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Tensor networks: which relations share which indices, with no data in them. */
-@NullMarked
-package io.einsketch.internal.network;
-
-import org.jspecify.annotations.NullMarked;

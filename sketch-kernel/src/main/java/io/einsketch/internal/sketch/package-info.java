@@ -1,5 +1,0 @@
-/** Count sketches and the sketches of tensors that are built from them. */
-@NullMarked
-package io.einsketch.internal.sketch;
-
-import org.jspecify.annotations.NullMarked;

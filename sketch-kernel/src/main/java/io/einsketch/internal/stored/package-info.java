@@ -1,7 +1,0 @@
-/**
- * Sketches of one relation that outlive a job: what they belong to, their bytes, and their sums.
- */
-@NullMarked
-package io.einsketch.internal.stored;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Dense algebra on EJML: matrices, and contractions of tensors by the labels of their modes. */
+@NullMarked
+package io.einsketch.internal.tensor.dense;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,224 @@
+package io.einsketch.internal.join.explain;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Method;
+import io.einsketch.Options;
+import io.einsketch.internal.core.pass.MemoryRunner;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.exact.ExactContraction;
+import io.einsketch.testing.Contractible;
+import io.einsketch.testing.Trials;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class FindingsTest {
+  /** Counts the rounds and the passes. */
+  private static final class Counting implements Runner {
+    private final Runner inner;
+    int rounds;
+    final List<Pass<?>> passes = new ArrayList<>();
+
+    Counting(Runner inner) {
+      this.inner = inner;
+    }
+
+    @Override
+    public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+      rounds++;
+      passes.addAll(round);
+      return inner.run(round);
+    }
+
+    @Override
+    public double expectedRows(int operand) {
+      return inner.expectedRows(operand);
+    }
+  }
+
+  private static Contractible unitRows(String subscripts, long seed) {
+    Contractible example = Contractible.random(subscripts, 9, 4, seed);
+    example.tensors().forEach(rows -> Arrays.fill(rows.weights(), 1));
+    return example;
+  }
+
+  private static double trueRows(Contractible example, RelationSet ids) {
+    return new Contractible(
+            ids.stream().mapToObj(example.operands()::get).toList(),
+            ids.stream().mapToObj(example.tensors()::get).toList())
+        .bruteForce();
+  }
+
+  /** Tries every tree of connected sub-joins. */
+  private static double fewestRows(Contractible example, RelationSet ids) {
+    if (ids.size() == 1) {
+      return 0;
+    }
+    if (example.network().restrictedTo(ids).components().size() > 1) {
+      return Double.POSITIVE_INFINITY;
+    }
+    return trueRows(example, ids)
+        + LongStream.range(1, ids.bits())
+            .mapToObj(RelationSet::new)
+            .filter(ids::containsAll)
+            .mapToDouble(left -> fewestRows(example, left) + fewestRows(example, ids.minus(left)))
+            .min()
+            .orElseThrow();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"a,ab,bc,c", "a,a,a,a", "ab,bc,ca,cd,d", "abc,ab,bc,a"})
+  void everySubJoinAndTheOrderMatchBruteForce(String subscripts) {
+    Contractible example = unitRows(subscripts, 2);
+    RelationSet all = example.network().ids();
+    Findings findings =
+        Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
+
+    assertThat(findings.subJoins().estimates())
+        .hasSize(
+            (int)
+                LongStream.rangeClosed(1, all.bits())
+                    .filter(
+                        ids ->
+                            example.network().restrictedTo(new RelationSet(ids)).components().size()
+                                == 1)
+                    .count())
+        .allSatisfy(
+            (ids, estimate) -> assertThat(estimate.value()).isEqualTo(trueRows(example, ids)));
+    assertThat(findings.subJoins().intermediateRows(findings.cheapest()))
+        .isEqualTo(fewestRows(example, all) - trueRows(example, all));
+  }
+
+  @Test
+  void subJoinsShareRoundsAndMessages() {
+    Contractible example = unitRows("a,ab,bc,cd,de,ef,fg,g", 1);
+    Counting alone = new Counting(example.runner());
+    Counting together = new Counting(example.runner());
+    SubJoins subJoins =
+        new SubJoins(
+            example.network(), new SharedRounds(together, 100, 1 << 20), Options.defaults());
+    subJoins
+        .estimates()
+        .keySet()
+        .forEach(
+            ids -> Engine.estimate(example.network().restrictedTo(ids), alone, Options.defaults()));
+
+    assertThat(subJoins.estimates()).hasSize(36);
+    assertThat(together.rounds).isLessThanOrEqualTo(8);
+    assertThat(together.passes).doesNotHaveDuplicates().hasSizeLessThan(alone.passes.size());
+  }
+
+  @Test
+  void beyondTenRelationsTheSearchIsGreedy() {
+    Contractible example = unitRows("a,a,a,a,a,a,a,a,a,a,a,a,b", 1);
+    Findings findings =
+        Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
+    assertThat(findings.subJoins().isExhaustive()).isFalse();
+    assertThat(findings.subJoins().estimates()).hasSizeLessThan(13 * 13);
+    assertThat(findings.cheapest().relations().size()).isEqualTo(13);
+    assertThat(findings.whole().value())
+        .isEqualTo(ExactContraction.of(example.network(), example.tensors()));
+  }
+
+  @Test
+  void aPlantedKeyIsFoundAmongManyThatOverflow() {
+    SplittableRandom random = new SplittableRandom(1);
+    Contractible example =
+        Contractible.of(
+            "a,ab,b",
+            order -> {
+              Rows rows = new Rows(order, 0);
+              for (int row = 0; row < 6000; row++) {
+                long[] keys = random.longs(order, 0, 5000).toArray();
+                keys[0] = row % 5 == 0 ? -1 : keys[0];
+                rows.add(1, keys);
+              }
+              return rows;
+            });
+    Rows middle = example.tensors().get(1);
+    double truth =
+        ExactContraction.of(
+            example.network(),
+            List.of(
+                example.tensors().get(0),
+                middle.where(row -> middle.column(0)[row] == -1),
+                example.tensors().get(2)));
+    int covered = 0;
+    for (int seed = 0; seed < Trials.COVERAGE_SEEDS; seed++) {
+      Findings findings =
+          Findings.of(
+              example.network(),
+              new MemoryRunner(example.tensors(), 3),
+              Options.defaults().withSize(256).withSeed(seed),
+              List.of());
+      HotKeys.Hit hottest = findings.hotKeys().get(0);
+      assertThat(List.of(hottest.index(), hottest.fingerprint())).containsExactly(0, -1L);
+      assertThat(findings.whole().exact()).isFalse();
+      covered += hottest.rows().lower() <= truth && truth <= hottest.rows().upper() ? 1 : 0;
+    }
+    Trials.assertRateIsAtLeast(0.95, covered, Trials.COVERAGE_SEEDS);
+  }
+
+  /** More distinct keys than the summary of frequent ones holds, so that it has to drop some. */
+  @Test
+  void aPlantedKeyOutlastsTheRareOnes() {
+    Rows keys = new Rows(1, 0);
+    LongStream.range(0, 100_000).forEach(row -> keys.add(1, row % 200 == 0 ? -1 : row));
+    Contractible example = Contractible.of("a,a", order -> keys);
+    HotKeys.Hit hottest =
+        Findings.of(
+                example.network(),
+                new MemoryRunner(example.tensors(), 2),
+                Options.defaults().withSize(256),
+                List.of())
+            .hotKeys()
+            .get(0);
+    assertThat(hottest.fingerprint()).isEqualTo(-1);
+    assertThat(hottest.rows().value()).isEqualTo(500 * 500);
+  }
+
+  @Test
+  void aFailureEndsEveryEstimate() {
+    Contractible example = unitRows("ab,bc,ca", 1);
+    assertThatThrownBy(
+            () ->
+                Findings.of(
+                    example.network(),
+                    example.runner(),
+                    Options.defaults().withMethod(Method.RECURSIVE),
+                    List.of()))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("cycle");
+  }
+
+  @Test
+  void aDistantFilterDecidesWhichValueIsHottest() {
+    Rows facts = new Rows(2, 0);
+    LongStream.range(0, 20)
+        .forEach(key -> LongStream.range(0, 30 - key).forEach(unused -> facts.add(1, key, key)));
+    Rows keys = facts.view(new int[] {0});
+    Contractible example =
+        new Contractible(
+            Contractible.of("a,ab,b", order -> facts).operands(),
+            List.of(keys, facts, new Rows(1, 0).add(1, 19)));
+    assertThat(
+            Findings.of(example.network(), example.runner(), Options.defaults(), List.of())
+                .hotKeys())
+        .extracting(HotKeys.Hit::fingerprint)
+        .containsExactly(19L, 19L);
+  }
+}

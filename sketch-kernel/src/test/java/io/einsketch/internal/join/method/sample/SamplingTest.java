@@ -1,0 +1,85 @@
+package io.einsketch.internal.join.method.sample;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.pass.Scanner;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.exact.Limits;
+import io.einsketch.internal.join.interval.SampleEstimate;
+import io.einsketch.internal.join.method.Budget;
+import io.einsketch.testing.Contractible;
+import io.einsketch.testing.Trials;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+class SamplingTest {
+  private static List<IndexSet> shapes(long... bits) {
+    return Arrays.stream(bits).mapToObj(IndexSet::new).toList();
+  }
+
+  @Test
+  void theLastEdgeOfACycleIsFree() {
+    assertThat(SamplingHash.chance(shapes(0b011, 0b110, 0b101), new int[] {1, 3, 2}))
+        .isEqualTo(1.0 / 32);
+    assertThat(SamplingHash.chance(shapes(0b1, 0b1, 0b1), new int[] {1, 3, 2})).isEqualTo(1.0 / 8);
+    assertThat(SamplingHash.chance(shapes(0b01, 0b11, 0b10), new int[] {1, 0, 2}))
+        .isEqualTo(1.0 / 8);
+  }
+
+  @Test
+  void samplesThatAreTooSlowToContractAreThinned() {
+    Rows complete = new Rows(2, 0);
+    IntStream.range(0, 1600).forEach(edge -> complete.add(1, edge / 40, edge % 40));
+    List<Sample> samples =
+        shapes(0b011, 0b110, 0b101).stream().map(shape -> Sample.whole(shape, complete)).toList();
+
+    List<SampleEstimate> estimates =
+        IntStream.range(0, 100)
+            .mapToObj(
+                seed ->
+                    SampleContraction.estimate(
+                            samples,
+                            new SampleContraction.Task(
+                                IndexSet.EMPTY,
+                                List.of(),
+                                new SamplingHash(new Seed(seed)),
+                                new Limits(20_000, 1)))
+                        .whole())
+            .toList();
+
+    assertThat(estimates).noneMatch(SampleEstimate::exact);
+    new Trials(estimates.stream().mapToDouble(SampleEstimate::value).toArray())
+        .assertMeanIs(64_000);
+  }
+
+  @Test
+  void thinningAColourSampleKeepsItUnbiased() {
+    Rows clique = new Rows(2, 0);
+    IntStream.range(0, 120 * 120)
+        .filter(pair -> pair / 120 < pair % 120)
+        .forEach(pair -> clique.add(1, pair / 120, pair % 120));
+    Contractible example = Contractible.of("ab,bc,ac", order -> clique);
+    new Trials(
+            LongStream.range(0, 200)
+                .mapToDouble(
+                    seed -> {
+                      SampleEstimate estimate =
+                          new TriangleEstimator(false)
+                              .run(
+                                  example.network(),
+                                  new Scanner(example.runner()),
+                                  new Budget(800, 5, new Seed(seed), new Limits(20_000, 1)));
+                      assertThat(estimate.chance())
+                          .as("one level of colours, and then thinned")
+                          .isLessThan(1.0 / 4);
+                      return estimate.value();
+                    })
+                .toArray())
+        .assertMeanIs(120.0 * 119 * 118 / 6);
+  }
+}

@@ -1,0 +1,73 @@
+package io.einsketch.cli.explain;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.einsketch.Options;
+import io.einsketch.cli.options.QueryOptions;
+import io.einsketch.cli.options.ReportOptions;
+import io.einsketch.cli.options.SketchOptions;
+import io.einsketch.cli.options.SparkOptions;
+import io.einsketch.cli.options.TableOptions;
+import io.einsketch.cli.report.Terminal;
+import io.einsketch.spark.Explanation;
+import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.job.QueryJob;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ArgGroup;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "explain",
+    description = "Show why a join is as large as it is, and the order to write it in.",
+    sortOptions = false)
+public final class ExplainCommand implements Runnable {
+  @Spec private CommandSpec spec = CommandSpec.create();
+  @Mixin private TableOptions tables = new TableOptions();
+
+  @ArgGroup(multiplicity = "1")
+  private QueryOptions queries = new QueryOptions();
+
+  @Option(
+      names = "--html",
+      paramLabel = "FILE",
+      description = "Also write one self-contained page, with the join graph drawn.")
+  private @Nullable String html;
+
+  @Mixin private SketchOptions sketch = new SketchOptions();
+  @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private SparkOptions sparkOptions = new SparkOptions();
+
+  @Override
+  public void run() {
+    Options options = sketch.toOptions();
+    List<String> statements =
+        html == null ? queries.statements(sparkOptions) : List.of(queries.single(sparkOptions));
+    sparkOptions.withSession(
+        spark -> {
+          Optional<Location> page =
+              Optional.ofNullable(html)
+                  .map(
+                      name ->
+                          Location.of(spark, name)
+                              .requireReplaceable("an HTML page", ExplainPage::begins));
+          tables.register(spark, statements);
+          for (String sql : statements) {
+            Terminal.warn(spec, QueryJob.parse(spark, sql).warnings());
+            Explanation explanation = Explanation.of(spark, sql, options);
+            page.ifPresent(file -> file.write(ExplainPage.of(sql, explanation).getBytes(UTF_8)));
+            spec.commandLine()
+                .getOut()
+                .println(
+                    report.isJson()
+                        ? ExplainReport.json(explanation)
+                        : ExplainReport.text(explanation));
+          }
+        });
+  }
+}

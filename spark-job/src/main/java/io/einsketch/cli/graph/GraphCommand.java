@@ -1,0 +1,155 @@
+package io.einsketch.cli.graph;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.einsketch.BadInputException;
+import io.einsketch.Options;
+import io.einsketch.cli.options.OutputOption;
+import io.einsketch.cli.options.ReportOptions;
+import io.einsketch.cli.options.SketchOptions;
+import io.einsketch.cli.options.SparkOptions;
+import io.einsketch.cli.options.TextOptions;
+import io.einsketch.cli.report.JsonReport;
+import io.einsketch.cli.report.Terminal;
+import io.einsketch.cli.report.TextReport;
+import io.einsketch.spark.EdgeList;
+import io.einsketch.spark.GraphCount;
+import io.einsketch.spark.GraphPattern;
+import io.einsketch.spark.internal.files.ResultTable;
+import io.einsketch.spark.internal.input.EdgeColumns;
+import io.einsketch.spark.internal.input.TableReader;
+import io.einsketch.spark.internal.input.TensorFiles;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "graph",
+    description = "Count the triangles, wedges or 4-cycles of a graph.",
+    sortOptions = false)
+public final class GraphCommand implements Runnable {
+  private static final Map<String, GraphPattern> PATTERNS =
+      Map.of(
+          "triangle",
+          GraphPattern.TRIANGLE,
+          "wedge",
+          GraphPattern.WEDGE,
+          "4-cycle",
+          GraphPattern.FOUR_CYCLE);
+
+  @Spec private CommandSpec spec = CommandSpec.create();
+
+  @Parameters(
+      paramLabel = "EDGES",
+      description = "An edge list as text, CSV, Parquet or Matrix Market.")
+  private String path = "";
+
+  @Option(
+      names = "--pattern",
+      paramLabel = "triangle|wedge|4-cycle",
+      description = "Default: triangle.")
+  private String patternName = "triangle";
+
+  @Option(names = "--directed", description = "Count directed cycles of three.")
+  private boolean directed;
+
+  @Option(
+      names = "--simple",
+      description =
+          "No edge is given twice, or in both directions, so skip the shuffle that drops repeats.")
+  private boolean simple;
+
+  @Option(
+      names = "--source",
+      paramLabel = "COLUMN",
+      description = "A name, or a position from 1 (default: as the header says, or 1).")
+  private @Nullable String source;
+
+  @Option(
+      names = "--target",
+      paramLabel = "COLUMN",
+      description = "Default: as the header says, or 2.")
+  private @Nullable String target;
+
+  @Option(
+      names = "--weight",
+      paramLabel = "COLUMN",
+      description = "Sum the products of the edges' weights.")
+  private @Nullable String weight;
+
+  @Mixin private SketchOptions sketch = new SketchOptions();
+  @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private OutputOption output = new OutputOption();
+  @Mixin private TextOptions text = new TextOptions();
+  @Mixin private SparkOptions sparkOptions = new SparkOptions();
+
+  @Override
+  public void run() {
+    GraphPattern pattern = PATTERNS.get(patternName.toLowerCase(Locale.ROOT));
+    if (pattern == null) {
+      throw new BadInputException("--pattern takes triangle, wedge or 4-cycle, not " + patternName);
+    }
+    Options options = sketch.toOptions();
+    sparkOptions.withSession(
+        spark -> {
+          Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());
+          TableReader reader = text.reader(spark, path, spec);
+          Optional<Dataset<Row>> matrix = TensorFiles.matrixMarketEdges(reader, directed);
+          EdgeColumns wanted = new EdgeColumns(source, target, weight);
+          Dataset<Row> rows = matrix.orElseGet(() -> reader.untyped(wanted));
+          List<String> columns =
+              wanted.positions(List.of(rows.columns()), path).stream()
+                  .map(position -> "`" + rows.columns()[position].replace("`", "``") + "`")
+                  .toList();
+          EdgeList graph = EdgeList.of(rows, columns.get(0), columns.get(1));
+          if (rows.columns().length > (weight == null ? 2 : 3) && matrix.isEmpty()) {
+            Terminal.notice(
+                spec,
+                "the edges are %s to %s%s; see --source, --target and --weight"
+                    .formatted(
+                        columns.get(0),
+                        columns.get(1),
+                        weight == null ? ", and have no weight" : ""));
+          }
+          graph = directed ? graph.directed() : graph;
+          graph = simple ? graph.assumeSimple() : graph;
+          graph = weight == null ? graph : graph.weightedBy(columns.get(2));
+          GraphCount count = graph.count(pattern, options);
+          spec.commandLine().getOut().println(render(count));
+          results.ifPresent(
+              table -> table.add(patternName + " in " + path, count.subgraphs()).append(spark));
+        });
+  }
+
+  private String render(GraphCount count) {
+    if (report.isJson()) {
+      ObjectNode json = JsonReport.of(count.subgraphs());
+      JsonReport.putNumber(json, "edges", count.edges());
+      JsonReport.putNumber(json, "selfLoops", count.selfLoops());
+      JsonReport.putNumber(json, "repeats", count.repeats());
+      return json.toString();
+    }
+    String cleaning =
+        count.edges().isEmpty()
+            ? "taken to be simple"
+            : String.format(
+                Locale.ROOT,
+                "%,d edges, after dropping %,d self-loops and %,d repeated%s edges",
+                count.edges().getAsLong(),
+                count.selfLoops().orElseThrow(),
+                count.repeats().orElseThrow(),
+                directed ? "" : " or reversed");
+    return TextReport.of(count.subgraphs())
+        + System.lineSeparator()
+        + TextReport.line("graph", cleaning);
+  }
+}

@@ -1,0 +1,58 @@
+package io.einsketch.cli.options;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.einsketch.Estimate;
+import io.einsketch.cli.report.GroupReport;
+import io.einsketch.cli.report.JsonReport;
+import io.einsketch.cli.report.Terminal;
+import io.einsketch.cli.report.TextReport;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Option;
+
+/** How results are printed. */
+public final class ReportOptions {
+  public enum Format {
+    TEXT,
+    JSON
+  }
+
+  @Option(names = "--format", paramLabel = "text|json", description = "JSON is one object a line.")
+  private Format format = Format.TEXT;
+
+  public boolean isJson() {
+    return format == Format.JSON;
+  }
+
+  public String of(Estimate estimate) {
+    return of(estimate, TextReport.Origin.SCANNED);
+  }
+
+  public String of(Estimate estimate, TextReport.Origin origin) {
+    return isJson() ? JsonReport.of(estimate).toString() : TextReport.of(estimate, origin);
+  }
+
+  public String of(GroupReport groups) {
+    return isJson() ? groups.json().toString() : groups.text();
+  }
+
+  /** Named values, as one object or as a line each. */
+  public String of(Map<String, ?> fields) {
+    if (isJson()) {
+      return new ObjectMapper().valueToTree(fields).toString();
+    }
+    return String.join(
+        System.lineSeparator(),
+        Terminal.table(
+            fields.entrySet().stream()
+                .map(
+                    field ->
+                        List.of(
+                            field.getKey(),
+                            field.getValue() instanceof Double number
+                                ? Terminal.number(number)
+                                : Terminal.line(String.valueOf(field.getValue()))))
+                .toList(),
+            0));
+  }
+}

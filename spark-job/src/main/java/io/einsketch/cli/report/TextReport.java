@@ -1,0 +1,86 @@
+package io.einsketch.cli.report;
+
+import io.einsketch.Estimate;
+import io.einsketch.internal.core.SketchSizes;
+import java.util.ArrayList;
+import java.util.List;
+
+/** An estimate as a few labelled lines. */
+public final class TextReport {
+  private TextReport() {}
+
+  /** Where the summaries came from, which decides how a user gets larger ones. */
+  public enum Origin {
+    SCANNED,
+    STORED
+  }
+
+  public static String of(Estimate estimate) {
+    return of(estimate, Origin.SCANNED);
+  }
+
+  public static String of(Estimate estimate, Origin origin) {
+    List<String> lines = new ArrayList<>();
+    lines.add(line("estimate", headline(estimate)));
+    if (!estimate.exact()) {
+      lines.add(
+          line(
+              "interval",
+              "%s to %s (%s confidence)"
+                  .formatted(
+                      Terminal.number(estimate.lower()),
+                      Terminal.number(estimate.upper()),
+                      Terminal.percent(estimate.confidence()))));
+    }
+    estimate
+        .suggestedSize()
+        .ifPresent(size -> lines.add(line("advice", advice(size, estimate.repetitions(), origin))));
+    lines.add(
+        line(
+            "method",
+            "%s at size %s x %d: %s"
+                .formatted(
+                    estimate.method(),
+                    Terminal.number(estimate.size()),
+                    estimate.repetitions(),
+                    estimate.reason())));
+    lines.add(
+        line(
+            "cost",
+            "%s rows read, %s of summaries, %s"
+                .formatted(
+                    Terminal.number((double) estimate.rowsRead()),
+                    Terminal.bytes(estimate.sketchBytes()),
+                    Terminal.seconds(estimate.seconds()))));
+    return String.join(System.lineSeparator(), lines);
+  }
+
+  public static String line(String label, String text) {
+    return "  %-9s %s".formatted(label, text);
+  }
+
+  private static String headline(Estimate estimate) {
+    if (estimate.exact()) {
+      return Terminal.exactNumber(estimate.value()) + " (exact)";
+    }
+    if (estimate.resolved()) {
+      return Terminal.number(estimate.value());
+    }
+    return "none%s; it is at most %s"
+        .formatted(
+            estimate.suggestedSize().isPresent() ? ": noise hides the answer at this size" : "",
+            Terminal.number(estimate.upper()));
+  }
+
+  private static String advice(long size, int repetitions, Origin origin) {
+    if (size > SketchSizes.MAX_SIZE
+        || (origin == Origin.STORED && size * repetitions > SketchSizes.MAX_STORED_COUNTERS)) {
+      return "this needs a size near %s, which is beyond the limit"
+          .formatted(Terminal.number((double) size));
+    }
+    return origin == Origin.STORED
+        ? "sketch the tables again at size %d, into new files or a new store".formatted(size)
+        : "try --size %d, with --max-memory of at least %s a table"
+            .formatted(size, Terminal.bytes(size * repetitions * Double.BYTES));
+  }
+}

@@ -1,0 +1,130 @@
+package io.einsketch.cli.tensor;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Options;
+import io.einsketch.cli.options.ReportOptions;
+import io.einsketch.cli.options.SparkOptions;
+import io.einsketch.compress.CompressedTensor;
+import io.einsketch.compress.Compression;
+import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.files.TensorOutput;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.job.TensorJobs;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ArgGroup;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "compress",
+    description = "Write a tensor's higher-order count sketch.",
+    sortOptions = false)
+final class CompressCommand implements Runnable {
+  private static final double DEFAULT_RATIO = 8;
+  private static final double DEFAULT_COUNTERS = 1 << 23;
+
+  static final class Size {
+    @Option(
+        names = "--ratio",
+        paramLabel = "X",
+        description =
+            "Entries per counter, over all repetitions (default: 8, or what fits 64 MiB).")
+    private double ratio = DEFAULT_RATIO;
+
+    @Option(
+        names = "--sizes",
+        paramLabel = "M,N",
+        split = ",",
+        description = "For each mode; 0 leaves one unhashed.")
+    private List<Integer> sizes = new ArrayList<>();
+  }
+
+  @Spec private CommandSpec spec = CommandSpec.create();
+  @Mixin private TensorFileOptions input = new TensorFileOptions();
+
+  @Option(names = "--output", paramLabel = "FILE", required = true)
+  private String output = "";
+
+  @Option(
+      names = "--shape",
+      paramLabel = "M,N",
+      split = ",",
+      description = "In place of the file's own, so that the sketches of parts add up.")
+  private List<Long> declared = new ArrayList<>();
+
+  @ArgGroup private @Nullable Size size;
+
+  @Option(names = "--flat", description = "A plain count sketch, with one size for the whole.")
+  private boolean flat;
+
+  @Option(names = "--random-buckets", description = "Do not fill short modes' buckets evenly.")
+  private boolean randomBuckets;
+
+  @Option(names = "--repetitions", paramLabel = "R", description = "Default: 5.")
+  private int repetitions = 5;
+
+  @Option(names = "--seed", paramLabel = "S", description = "Default: 42.")
+  private long seed = Options.defaults().seed();
+
+  @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private SparkOptions sparkOptions = new SparkOptions();
+
+  @Override
+  public void run() {
+    sparkOptions.withSession(
+        spark -> {
+          Location file = TensorOutput.forSketch(Location.of(spark, output));
+          TensorFrame tensor = input.frame(spark);
+          List<Long> seen = tensor.census().shape();
+          long[] shape =
+              (declared.isEmpty() ? seen : declared).stream().mapToLong(Long::longValue).toArray();
+          Compression compression = compression(shape).withRepetitions(repetitions).withSeed(seed);
+          CompressedTensor sketch =
+              TensorJobs.compress(
+                  tensor,
+                  CompressedTensor.builder(
+                          randomBuckets ? compression : compression.withEvenBuckets(), shape)
+                      .build());
+          byte[] bytes = sketch.toBytes();
+          file.write(bytes);
+          Map<String, Object> fields = fields(sketch);
+          fields.put("sizes", compression.sizesFor(shape));
+          fields.put("bytes", bytes.length);
+          spec.commandLine().getOut().println(report.of(fields));
+        });
+  }
+
+  static Map<String, Object> fields(CompressedTensor sketch) {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    fields.put("shape", LongStream.of(sketch.shape()).boxed().toList());
+    fields.put("compressionRatio", sketch.compressionRatio());
+    fields.put("expectedError", sketch.expectedError());
+    fields.put("expectedRelativeError", sketch.expectedRelativeError());
+    return fields;
+  }
+
+  private Compression compression(long[] shape) {
+    if (size != null && !size.sizes.isEmpty()) {
+      if (flat && size.sizes.size() > 1) {
+        throw new BadInputException("--flat takes one size");
+      }
+      return flat
+          ? Compression.flat(size.sizes.get(0))
+          : Compression.byMode(size.sizes.stream().mapToInt(Integer::intValue).toArray());
+    }
+    if (size != null && !(size.ratio > 0)) {
+      throw new BadInputException("--ratio must be above 0, not " + size.ratio);
+    }
+    double entries = LongStream.of(shape).asDoubleStream().reduce(1, (a, b) -> a * b);
+    double ratio = size == null ? Math.max(DEFAULT_RATIO, entries / DEFAULT_COUNTERS) : size.ratio;
+    return flat ? Compression.flatByRatio(ratio) : Compression.byRatio(ratio);
+  }
+}

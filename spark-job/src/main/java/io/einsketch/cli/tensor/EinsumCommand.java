@@ -1,0 +1,122 @@
+package io.einsketch.cli.tensor;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.einsketch.Options;
+import io.einsketch.cli.options.ReportOptions;
+import io.einsketch.cli.options.SketchOptions;
+import io.einsketch.cli.options.SparkOptions;
+import io.einsketch.cli.report.GroupReport;
+import io.einsketch.cli.report.JsonReport;
+import io.einsketch.cli.report.Terminal;
+import io.einsketch.cli.report.TextReport;
+import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.files.TensorOutput;
+import io.einsketch.spark.internal.job.EinsumJob;
+import io.einsketch.spark.internal.job.EinsumResult;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "einsum",
+    description = "Evaluate NumPy's einsum: exactly if it fits, else with an interval.",
+    sortOptions = false)
+public final class EinsumCommand implements Runnable {
+  @Spec private CommandSpec spec = CommandSpec.create();
+
+  @Parameters(index = "0", paramLabel = "SUBSCRIPTS", description = "Such as 'ij,jk->ik'.")
+  private String expression = "";
+
+  @Parameters(
+      index = "1..*",
+      arity = "1..*",
+      paramLabel = "FILE",
+      description = ".npy, .mtx, .tns, or a table of indices from 0 and a value.")
+  private List<String> files = new ArrayList<>();
+
+  @Option(
+      names = "--output",
+      paramLabel = "FILE",
+      description = "Write the result as .npy, .mtx or .tns, in place of printing its entries.")
+  private @Nullable String output;
+
+  @Mixin private SketchOptions sketch = new SketchOptions();
+  @Mixin private ReportOptions report = new ReportOptions();
+  @Mixin private TensorInputOptions input = new TensorInputOptions();
+  @Mixin private SparkOptions sparkOptions = new SparkOptions();
+
+  @Override
+  public void run() {
+    Options options = sketch.toOptions();
+    EinsumJob.requireValid(expression, files.size());
+    sparkOptions.withSession(
+        spark -> {
+          EinsumJob job =
+              EinsumJob.ofFiles(expression, files, (path, order) -> input.read(spark, path, order));
+          Optional<TensorOutput> target =
+              Optional.ofNullable(output)
+                  .map(
+                      name ->
+                          new TensorOutput(
+                              Location.of(spark, name).requireOtherThan(files), job.shape()));
+          EinsumResult result = job.entries(options);
+          if (!job.shape().isEmpty()) {
+            GroupReport.warnOfNoise(
+                spec, result.total(), "entries", result.size(), result::interval);
+          }
+          target.ifPresent(result::writeTo);
+          spec.commandLine().getOut().println(render(job, result));
+        });
+  }
+
+  private String render(EinsumJob job, EinsumResult result) {
+    boolean listed = output == null && !job.shape().isEmpty();
+    GroupReport entries =
+        new GroupReport(
+            result.total(),
+            result.unlisted().upper(),
+            "entries",
+            result.size(),
+            entry -> {
+              ObjectNode key = JsonNodeFactory.instance.objectNode();
+              IntStream.range(0, job.shape().size())
+                  .forEach(mode -> key.put(job.outputNames().get(mode), result.index(entry, mode)));
+              return key;
+            },
+            result::interval);
+    double widest = result.widestMargin();
+    if (report.isJson()) {
+      ObjectNode json = listed ? entries.json() : JsonReport.of(result.total());
+      job.shape().forEach(json.putArray("shape")::add);
+      JsonReport.putNumber(json, "widestMargin", widest);
+      return json.toString();
+    }
+    if (listed) {
+      return entries.text();
+    }
+    return job.shape().isEmpty()
+        ? TextReport.of(result.total())
+        : String.join(
+            System.lineSeparator(),
+            TextReport.line(
+                "wrote",
+                "shape %s, %s"
+                    .formatted(
+                        job.shape(),
+                        result.total().exact()
+                            ? "exact"
+                            : "each entry within " + Terminal.number(widest))),
+            "",
+            "  all entries together:",
+            TextReport.of(result.total()));
+  }
+}

@@ -1,0 +1,41 @@
+package io.einsketch.cli.tensor;
+
+import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.input.DenseFiles;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.tensor.Tensor;
+import java.util.OptionalInt;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.SparkSession;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** One tensor file, and how to read it. */
+final class TensorFileOptions {
+  @Parameters(
+      paramLabel = "FILE",
+      description = ".npy, .mtx, .tns, or a table of indices from 0 and a value.")
+  private String path = "";
+
+  @Option(
+      names = "--order",
+      paramLabel = "N",
+      description = "The number of indices in a .tns file, if it may have no values.")
+  private @Nullable Integer order;
+
+  @Mixin private TensorInputOptions input = new TensorInputOptions();
+
+  String path() {
+    return path;
+  }
+
+  TensorFrame frame(SparkSession spark) {
+    return input.read(spark, path, order == null ? OptionalInt.empty() : OptionalInt.of(order));
+  }
+
+  Tensor npy(Configuration conf) {
+    return DenseFiles.npy(Location.of(conf, path), input.nanAsZero());
+  }
+}

@@ -1,0 +1,117 @@
+package io.einsketch.spark.internal.files;
+
+import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
+import io.einsketch.internal.join.interval.Interval;
+import java.sql.Timestamp;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.UUID;
+import org.apache.spark.SparkConf;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table that gets a file of results from each run. A file appears whole, so jobs may append to
+ * one table at once.
+ */
+public final class ResultTable {
+  private static final String PREFIX = "einsketch-";
+  private static final String YARN_APPLICATION = "spark.yarn.app.id";
+  private static final String RUN = "spark.einsketch.internal.run";
+  private static final StructType COLUMNS =
+      StructType.fromDDL(
+          "time TIMESTAMP, question STRING, groupKey STRING, estimate DOUBLE, lower DOUBLE, upper"
+              + " DOUBLE, confidence DOUBLE, exact BOOLEAN, resolved BOOLEAN, method STRING, size"
+              + " INT, repetitions INT, seed BIGINT, rowsRead BIGINT, sketchBytes BIGINT, seconds"
+              + " DOUBLE");
+
+  private final Location folder;
+  private final String format;
+  private final Timestamp time = Timestamp.from(Instant.now());
+  private final List<Row> rows = new ArrayList<>();
+
+  public ResultTable(Location folder) {
+    this.folder = folder;
+    format = folder.name().replaceFirst(".*\\.", "").toLowerCase(Locale.ROOT);
+    if (!List.of("parquet", "csv", "json").contains(format)) {
+      throw new BadInputException("--output must end in .parquet, .csv or .json, not " + folder);
+    }
+    if (folder.exists()
+        && !(folder.isFolder()
+            && folder.children().allMatch(file -> file.name().startsWith(PREFIX)))) {
+      throw new BadInputException(folder + " exists and is not a folder of einsketch's results");
+    }
+  }
+
+  public ResultTable add(String question, Estimate estimate) {
+    add(question, null, Interval.of(estimate), estimate.resolved(), estimate);
+    return this;
+  }
+
+  /** Takes a group's keys as JSON. */
+  public void addGroup(String question, String group, Interval interval, Estimate total) {
+    add(question, group, interval, total.exact() || interval.resolved(), total);
+  }
+
+  private void add(
+      String question, @Nullable String group, Interval interval, boolean resolved, Estimate how) {
+    rows.add(
+        RowFactory.create(
+            time,
+            asText(question),
+            group,
+            interval.value(),
+            interval.lower(),
+            interval.upper(),
+            how.confidence(),
+            how.exact(),
+            resolved,
+            how.method().toString(),
+            how.size(),
+            how.repetitions(),
+            how.seed(),
+            how.rowsRead(),
+            how.sketchBytes(),
+            how.seconds()));
+  }
+
+  /** A spreadsheet would run a cell that begins like a formula. */
+  private String asText(String cell) {
+    return format.equals("csv")
+        ? cell.replaceAll("\\R", " ").replaceFirst("^(?=\\s*[=+@-])", "'")
+        : cell;
+  }
+
+  /**
+   * YARN's cluster mode runs an application again after any status but 0. An application that is
+   * just one command therefore names its file after itself, so that a later attempt replaces it.
+   */
+  public static void appendOncePerApplication(SparkConf ownApplication) {
+    if (ownApplication.contains(YARN_APPLICATION)) {
+      ownApplication.set(RUN, ownApplication.get(YARN_APPLICATION));
+    }
+  }
+
+  public void append(SparkSession spark) {
+    folder
+        .child(PREFIX + spark.conf().get(RUN, UUID.randomUUID().toString()) + "." + format)
+        .writeFrom(
+            draft -> {
+              spark
+                  .createDataFrame(rows, COLUMNS)
+                  .coalesce(1)
+                  .write()
+                  .format(format)
+                  .option("header", true)
+                  .option("escape", "\"")
+                  .save(draft.qualified());
+              return draft.children().findFirst().orElseThrow();
+            });
+  }
+}

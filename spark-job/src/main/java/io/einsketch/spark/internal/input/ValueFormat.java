@@ -1,0 +1,143 @@
+package io.einsketch.spark.internal.input;
+
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.Month;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A way to write values that are not text. Each turns a cell into the form that Spark casts. */
+public enum ValueFormat {
+  DECIMAL_POINT,
+  DECIMAL_COMMA,
+  DAY_FIRST,
+  MONTH_FIRST,
+  BOOLEAN;
+
+  private static final Pattern POINT = number(",", "\\.");
+  private static final Pattern COMMA = number(".", ",");
+  private static final Pattern DATE =
+      Pattern.compile(
+          "(?i)(?:(?<y1>\\d{4})(?<s1>[-/.])(?<m1>\\d\\d?)\\k<s1>(?<d1>\\d\\d?)"
+              + "|(?<a>\\d\\d?)(?<s2>[-/.])(?<b>\\d\\d?)\\k<s2>(?<y2>\\d{4}|(?<=/)\\d\\d)|(?<d3>\\d\\d?)[-"
+              + " ](?<m3>[a-z]{3,9})\\.?[- ](?<y3>\\d{4}|\\d\\d)|(?<m4>[a-z]{3,9})\\.?"
+              + " (?<d4>\\d\\d?),? (?<y4>\\d{4}))(?:(?:T|,?"
+              + " )(?<hour>\\d\\d?):(?<minute>[0-5]\\d)(?<second>:[0-5]\\d(?:\\.\\d{1,9})?)?(?:\\h?(?<half>[ap])m)?\\h?(?<zone>Z|UTC|[+-](?:0\\d|1[0-4])(?::?[0-5]\\d)?)?)?");
+
+  /** Excel's reading of a year of two digits. */
+  private static final int FIRST_SHORT_YEAR = 1930;
+
+  /** A leading zero or plus sign makes a code, such as 007 or a telephone number. */
+  private static Pattern number(String grouping, String point) {
+    return Pattern.compile(
+        "[-\\u2212]?(?:(?:0|[1-9]\\d*+|[1-9]\\d{0,2}(?:[%s'\\u00A0\\u202F]\\d{3})++)(?:%s\\d*+)?|%2$s\\d++)(?:(?<=%2$s\\d{0,30})[eE][+-]?\\d{1,3}|[eE][+-]\\d{1,3})?"
+            .formatted(grouping, point));
+  }
+
+  static boolean reads(String cell) {
+    return Stream.of(values()).anyMatch(format -> format.canonical(cell) != null);
+  }
+
+  boolean isNumber() {
+    return this == DECIMAL_POINT || this == DECIMAL_COMMA;
+  }
+
+  boolean isDate() {
+    return this == DAY_FIRST || this == MONTH_FIRST;
+  }
+
+  /** Null if the trimmed cell is not written this way. */
+  @Nullable String canonical(String cell) {
+    return switch (this) {
+      case DECIMAL_POINT, DECIMAL_COMMA -> isPlainInteger(cell) ? cell : decimal(cell);
+      case DAY_FIRST, MONTH_FIRST -> date(cell);
+      case BOOLEAN -> cell.equalsIgnoreCase("true") || cell.equalsIgnoreCase("false") ? cell : null;
+    };
+  }
+
+  static boolean isPlainInteger(String cell) {
+    int first = cell.startsWith("-") ? 1 : 0;
+    for (int at = first; at < cell.length(); at++) {
+      if (cell.charAt(at) < '0' || cell.charAt(at) > '9') {
+        return false;
+      }
+    }
+    return cell.equals("0") || (cell.length() > first && cell.charAt(first) != '0');
+  }
+
+  private @Nullable String decimal(String cell) {
+    if (!(this == DECIMAL_POINT ? POINT : COMMA).matcher(cell).matches()) {
+      return null;
+    }
+    StringBuilder plain = new StringBuilder();
+    for (int at = 0; at < cell.length(); at++) {
+      char next = cell.charAt(at);
+      if (next == (this == DECIMAL_POINT ? '.' : ',')) {
+        plain.append('.');
+      } else if (Character.isLetterOrDigit(next)
+          || next == '+'
+          || next == '-'
+          || next == '\u2212') {
+        plain.append(next == '\u2212' ? '-' : next);
+      }
+    }
+    return plain.toString();
+  }
+
+  private @Nullable String date(String cell) {
+    Matcher parts = DATE.matcher(cell);
+    if (!parts.matches()) {
+      return null;
+    }
+    String year = first(parts, "y1", "y2", "y3", "y4");
+    String month = first(parts, "m1", this == DAY_FIRST ? "b" : "a", "m3", "m4");
+    String day = first(parts, "d1", this == DAY_FIRST ? "a" : "b", "d3", "d4");
+    try {
+      int fullYear =
+          year.length() == 4
+              ? Integer.parseInt(year)
+              : FIRST_SHORT_YEAR + Math.floorMod(Integer.parseInt(year) - FIRST_SHORT_YEAR, 100);
+      String date = LocalDate.of(fullYear, month(month), Integer.parseInt(day)).toString();
+      return parts.group("hour") == null ? date : date + " " + time(parts);
+    } catch (DateTimeException e) {
+      return null;
+    }
+  }
+
+  private static String time(Matcher parts) {
+    int hour = Integer.parseInt(parts.group("hour"));
+    String half = parts.group("half");
+    if (hour > 12 && "a".equalsIgnoreCase(half)) {
+      throw new DateTimeException("not an hour of the morning");
+    }
+    return LocalTime.of(
+            half == null || hour > 12 ? hour : hour % 12 + (half.equalsIgnoreCase("p") ? 12 : 0),
+            Integer.parseInt(parts.group("minute")))
+        + Objects.requireNonNullElse(parts.group("second"), ":00")
+        + Objects.requireNonNullElse(parts.group("zone"), "").toUpperCase(Locale.ROOT);
+  }
+
+  private static int month(String written) {
+    return Character.isDigit(written.charAt(0))
+        ? Integer.parseInt(written)
+        : Stream.of(Month.values())
+            .filter(month -> month.name().startsWith(written.toUpperCase(Locale.ROOT)))
+            .mapToInt(Month::getValue)
+            .findFirst()
+            .orElse(0);
+  }
+
+  private static String first(Matcher parts, String... groups) {
+    for (String group : groups) {
+      if (parts.group(group) != null) {
+        return parts.group(group);
+      }
+    }
+    throw new IllegalStateException("every form of date has all three parts");
+  }
+}

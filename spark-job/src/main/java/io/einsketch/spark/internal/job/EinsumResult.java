@@ -1,0 +1,50 @@
+package io.einsketch.spark.internal.job;
+
+import io.einsketch.Estimate;
+import io.einsketch.internal.join.engine.Result;
+import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.spark.internal.files.TensorOutput;
+import java.util.stream.IntStream;
+
+/** The entries of an einsum's result, in the order of their indices. */
+public final class EinsumResult {
+  private final Result result;
+  private final int[] order;
+
+  EinsumResult(Result result) {
+    this.result = result;
+    order = result.groups().keys().sortedOrder();
+  }
+
+  public Estimate total() {
+    return result.total();
+  }
+
+  public int size() {
+    return order.length;
+  }
+
+  public long index(int entry, int mode) {
+    return result.groups().keys().column(mode)[order[entry]];
+  }
+
+  public Interval interval(int entry) {
+    return result.groups().interval(order[entry]);
+  }
+
+  /** Holds for any entry that is not listed. */
+  public Interval unlisted() {
+    return result.groups().unlisted();
+  }
+
+  public double widestMargin() {
+    return IntStream.range(0, size())
+        .mapToObj(this::interval)
+        .mapToDouble(Interval::margin)
+        .reduce(unlisted().margin(), Math::max);
+  }
+
+  public void writeTo(TensorOutput file) {
+    file.writeSparse(result.groups().keys());
+  }
+}

@@ -1,0 +1,165 @@
+package io.einsketch.spark.internal.query;
+
+import io.einsketch.BadInputException;
+import java.lang.reflect.Constructor;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.Column;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.trees.TreeNode;
+import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.apache.spark.sql.execution.QueryExecution;
+import scala.Option;
+
+/** Catalyst as seen from Java, in forms that work on both Spark 3.5 and Spark 4. */
+public final class Catalyst {
+  private static final String COLUMN_CONVERTER = "org.apache.spark.sql.classic.ExpressionUtils";
+
+  private Catalyst() {}
+
+  @SuppressWarnings("deprecation") // Its replacement is missing from Scala 2.12.
+  public static <T> List<T> list(scala.collection.Seq<T> seq) {
+    return scala.collection.JavaConverters.seqAsJavaList(seq);
+  }
+
+  @SuppressWarnings("deprecation")
+  public static <T> scala.collection.immutable.List<T> seq(List<T> list) {
+    return scala.collection.JavaConverters.asScalaBuffer(list).toList();
+  }
+
+  /** A node and all below it, parents first. */
+  public static <T extends TreeNode<T>> Stream<T> descendants(T node) {
+    return Stream.concat(
+        Stream.of(node), list(node.children()).stream().flatMap(Catalyst::descendants));
+  }
+
+  /** Every node of a plan and of its subqueries. */
+  public static Stream<LogicalPlan> nodes(LogicalPlan plan) {
+    return Stream.concat(Stream.of(plan), list(plan.subqueriesAll()).stream())
+        .flatMap(Catalyst::descendants);
+  }
+
+  /** Rewrites a node's children, and the plans of its subqueries. */
+  static LogicalPlan mapInputs(LogicalPlan node, UnaryOperator<LogicalPlan> rewrite) {
+    return node.mapChildren(rewrite::apply)
+        .mapExpressions(expression -> mapSubqueries(expression, rewrite));
+  }
+
+  private static Expression mapSubqueries(Expression node, UnaryOperator<LogicalPlan> rewrite) {
+    return node instanceof SubqueryExpression subquery
+        ? subquery.withNewPlan(rewrite.apply(subquery.plan()))
+        : node.mapChildren(child -> mapSubqueries(child, rewrite));
+  }
+
+  public static Stream<Expression> conjuncts(Expression condition) {
+    return condition instanceof And and
+        ? Stream.concat(conjuncts(and.left()), conjuncts(and.right()))
+        : Stream.of(condition);
+  }
+
+  /** What each alias in a SELECT list stands for. */
+  public static Map<ExprId, Expression> definitions(
+      scala.collection.Seq<NamedExpression> selected) {
+    Map<ExprId, Expression> definitions = new HashMap<>();
+    for (NamedExpression column : list(selected)) {
+      if (column instanceof Alias alias) {
+        definitions.put(alias.exprId(), alias.child());
+      }
+    }
+    return definitions;
+  }
+
+  public static Expression substitute(Expression expression, Map<ExprId, Expression> replacements) {
+    return expression instanceof Attribute column
+        ? replacements.getOrDefault(column.exprId(), column)
+        : expression.mapChildren(child -> substitute(child, replacements));
+  }
+
+  static NamedExpression alias(Expression expression, String name) {
+    return new Alias(
+        expression,
+        name,
+        NamedExpression.newExprId(),
+        seq(List.of()),
+        Option.empty(),
+        seq(List.of()));
+  }
+
+  /** Plans lazily, and never runs a command on the way. */
+  static QueryExecution execution(SparkSession spark, LogicalPlan plan) {
+    return spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
+  }
+
+  /** Replaces each use of a WITH clause by its definition. */
+  static LogicalPlan inlineCommonTables(LogicalPlan plan) {
+    // The first flag is "always inline"; later Spark versions add flags that default to false.
+    Constructor<?> constructor = InlineCTE.class.getConstructors()[0];
+    Object[] flags = new Object[constructor.getParameterCount()];
+    Arrays.setAll(flags, position -> position == 0);
+    try {
+      return ((InlineCTE) constructor.newInstance(flags)).apply(plan);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /** Bytes that are equal exactly when the collated strings are. Only Spark 4 has collations. */
+  static Expression collationKey(Expression string) {
+    try {
+      return Class.forName("org.apache.spark.sql.catalyst.expressions.CollationKey")
+          .asSubclass(Expression.class)
+          .getConstructor(Expression.class)
+          .newInstance(string);
+    } catch (ReflectiveOperationException e) {
+      throw new BadInputException("cannot match keys of type " + string.dataType().sql(), e);
+    }
+  }
+
+  /** The expression that a column stands for. It may be unresolved. */
+  public static Expression expression(Column column) {
+    try {
+      return (Expression)
+          (isSpark3()
+              ? Column.class.getMethod("expr").invoke(column)
+              : Class.forName(COLUMN_CONVERTER)
+                  .getMethod("expression", Column.class)
+                  .invoke(null, column));
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  public static Column column(Expression expression) {
+    try {
+      return (Column)
+          (isSpark3()
+              ? Column.class.getConstructor(Expression.class).newInstance(expression)
+              : Class.forName(COLUMN_CONVERTER)
+                  .getMethod("column", Expression.class)
+                  .invoke(null, expression));
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  private static boolean isSpark3() {
+    return org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.");
+  }
+
+  private static IllegalStateException unsupported(ReflectiveOperationException cause) {
+    return new IllegalStateException("this Spark version is not supported", cause);
+  }
+}

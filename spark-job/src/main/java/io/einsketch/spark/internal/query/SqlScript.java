@@ -1,0 +1,39 @@
+package io.einsketch.spark.internal.query;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.antlr.v4.runtime.CharStreams;
+import org.antlr.v4.runtime.Token;
+import org.apache.spark.sql.catalyst.parser.SqlBaseLexer;
+
+/** Splits text into statements with Spark's lexer, which knows its strings and comments. */
+public final class SqlScript {
+  private SqlScript() {}
+
+  /** The statements between semicolons, without those that are only comments. */
+  public static List<String> statements(String script) {
+    int[] text = script.codePoints().toArray();
+    // The lexer expects capitals, and the R of a raw string changes where that string ends.
+    int[] capitals = Arrays.stream(text).map(Character::toUpperCase).toArray();
+    SqlBaseLexer lexer =
+        new SqlBaseLexer(CharStreams.fromString(new String(capitals, 0, capitals.length)));
+    lexer.removeErrorListeners();
+    List<String> statements = new ArrayList<>();
+    int start = -1;
+    for (Token token : lexer.getAllTokens()) {
+      if (token.getText().equals(";")) {
+        if (start >= 0) {
+          statements.add(new String(text, start, token.getStartIndex() - start).strip());
+        }
+        start = -1;
+      } else if (start < 0 && token.getChannel() == Token.DEFAULT_CHANNEL) {
+        start = token.getStartIndex();
+      }
+    }
+    if (start >= 0) {
+      statements.add(new String(text, start, text.length - start).strip());
+    }
+    return statements;
+  }
+}

@@ -1,0 +1,75 @@
+package io.einsketch.spark.internal.query;
+
+import java.math.BigInteger;
+import org.apache.spark.sql.catalyst.expressions.Add;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Divide;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Subtract;
+import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.Decimal;
+import org.apache.spark.sql.types.DecimalType;
+import scala.Option;
+
+/**
+ * Rewrites a number to be summed as a double. Spark computes with decimals through BigDecimal,
+ * which costs several times the scan, so decimals that fit in a long are computed as longs.
+ */
+public final class Weights {
+  private Weights() {}
+
+  public static Expression toDouble(Expression number) {
+    if (number instanceof Multiply product
+        && product.dataType() instanceof DecimalType
+        && scale(product) == scale(product.left()) + scale(product.right())) {
+      return new Multiply(toDouble(product.left()), toDouble(product.right()));
+    }
+    if (isSmallDecimal(number)) {
+      return new Divide(
+          cast(digits(number, scale(number)), DataTypes.DoubleType),
+          constant(Math.pow(10, scale(number))));
+    }
+    return cast(number, DataTypes.DoubleType);
+  }
+
+  static Expression constant(double value) {
+    return new Literal(value, DataTypes.DoubleType);
+  }
+
+  /** A small decimal times 10^scale, as a long. The scale is that of a sum which it is part of. */
+  private static Expression digits(Expression number, int scale) {
+    if (number instanceof Add sum && isExactOverSmallDecimals(sum)) {
+      return new Add(digits(sum.left(), scale), digits(sum.right(), scale));
+    }
+    if (number instanceof Subtract difference && isExactOverSmallDecimals(difference)) {
+      return new Subtract(digits(difference.left(), scale), digits(difference.right(), scale));
+    }
+    return new Multiply(
+        new UnscaledValue(number),
+        new Literal(
+            BigInteger.TEN.pow(scale - scale(number)).longValueExact(), DataTypes.LongType));
+  }
+
+  private static boolean isExactOverSmallDecimals(Expression sum) {
+    return Catalyst.list(sum.children()).stream()
+        .allMatch(term -> isSmallDecimal(term) && scale(term) <= scale(sum));
+  }
+
+  private static boolean isSmallDecimal(Expression number) {
+    return number.dataType() instanceof DecimalType type
+        && type.precision() <= Decimal.MAX_LONG_DIGITS()
+        && type.scale() >= 0;
+  }
+
+  private static int scale(Expression decimal) {
+    return ((DecimalType) decimal.dataType()).scale();
+  }
+
+  private static Expression cast(Expression value, DataType type) {
+    return new Cast(value, type, Option.empty());
+  }
+}
