@@ -48,7 +48,19 @@ public final class Sampler {
     this.network = remainder.network();
     this.scanner = scanner;
     this.budget = budget;
-    samplingHash = new SamplingHash(budget.seed().child("lottery"));
+    samplingHash = new SamplingHash(budget.seed().child(SamplingHash.PURPOSE), unshared(network));
+  }
+
+  private static IndexSet unshared(Network network) {
+    return IndexSet.unionOf(
+        network.outputs().stream()
+            .filter(
+                index ->
+                    network.relations().stream()
+                            .filter(relation -> relation.indices().contains(index))
+                            .count()
+                        == 1)
+            .mapToObj(IndexSet::of));
   }
 
   /**

@@ -16,15 +16,28 @@ import java.util.stream.IntStream;
  * <p>With one index, this keeps the same key values in every relation. With two, it keeps the edges
  * whose ends have the same colour, so that the last edge of a cycle is kept whenever the others
  * are.
+ *
+ * @param unshared indices that one relation alone has, as a group column is
  */
-record SamplingHash(Seed seed) implements Serializable {
+record SamplingHash(Seed seed, IndexSet unshared) implements Serializable {
   static final int MAX_LEVEL = 62;
+
+  /** The branch of the seed. Another word would change every estimate that users have recorded. */
+  static final String PURPOSE = "lottery";
+
+  SamplingHash(Seed seed) {
+    this(seed, IndexSet.EMPTY);
+  }
 
   /** The hashes of rows with one column per index. They are never negative. */
   long[] hashes(IndexSet shape, Rows rows) {
     long[] hashes = new long[rows.size()];
     for (int index : shape.stream().toArray()) {
-      long[] keys = rows.column(shape.positionOf(index));
+      // By its own value alone, one toss would keep or drop all of a group's joined rows.
+      long[] keys =
+          unshared.contains(index)
+              ? rows.key(shape.positionsOf(shape), new long[rows.size()])
+              : rows.column(shape.positionOf(index));
       Seed own = seed.child(index);
       for (int row = 0; row < hashes.length; row++) {
         hashes[row] ^= own.hash(keys[row]) >>> 1;
@@ -34,7 +47,7 @@ record SamplingHash(Seed seed) implements Serializable {
   }
 
   SamplingHash branch(String purpose, int number) {
-    return new SamplingHash(seed.child(purpose).child(number));
+    return new SamplingHash(seed.child(purpose).child(number), unshared);
   }
 
   static boolean isKept(long hash, int level) {

@@ -95,7 +95,7 @@ public record TriangleEstimator(boolean directed) implements Estimator {
                 new SampleContraction.Task(
                     IndexSet.EMPTY,
                     List.of(),
-                    new SamplingHash(budget.seed().child("lottery")),
+                    new SamplingHash(budget.seed().child(SamplingHash.PURPOSE)),
                     budget.limits()))
             .whole();
     return new SampleEstimate(
