@@ -27,9 +27,10 @@
     <scala.binary.version>2.13</scala.binary.version>
     <!-- The one that Spark brings, for the HDFS of the tests. -->
     <hadoop.version>3.5.0</hadoop.version>
-    <!-- Failsafe would otherwise run under -DskipTests. -->
+    <!-- The profile "slow" adds the tests that these two leave out. -->
+    <excludedGroups>slow</excludedGroups>
+    <skipITs>true</skipITs>
     <skipTests>false</skipTests>
-    <skipITs>${skipTests}</skipITs>
     <conf.directory>${maven.multiModuleProjectDirectory}/conf</conf.directory>
     <!-- Records here carry arrays as buffers and are never compared. -->
     <errorprone.flags>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF</errorprone.flags>
@@ -174,6 +175,15 @@
       <build>
         <directory>${project.basedir}/target/spark-3.5</directory>
       </build>
+    </profile>
+
+    <!-- Adds the tests tagged "slow", and those that run the built jar under SparkSubmit. -->
+    <profile>
+      <id>slow</id>
+      <properties>
+        <excludedGroups/>
+        <skipITs>${skipTests}</skipITs>
+      </properties>
     </profile>
 
     <!-- Adds the sources and Javadoc jars. -->

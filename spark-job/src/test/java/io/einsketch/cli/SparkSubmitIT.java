@@ -1,4 +1,5 @@
 package io.einsketch.cli;
+import org.junit.jupiter.api.Tag;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
@@ -28,6 +29,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The built jar, under Spark's own SparkSubmit with executor processes. */
+@Tag("slow")
 class SparkSubmitIT {
   private static final String JAR = System.getProperty("einsketch.jar");
   private static final Path SPARK_HOME = Path.of(System.getenv("SPARK_HOME"));

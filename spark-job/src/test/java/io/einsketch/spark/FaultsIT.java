@@ -1,4 +1,5 @@
 package io.einsketch.spark;
+import org.junit.jupiter.api.Tag;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -37,6 +38,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  * Executor processes that fail half-way through a partition. This is what local-cluster starts, but
  * with two names for the host, since Spark speculates only on another.
  */
+@Tag("slow")
 class FaultsIT {
   private static final List<RpcEnv> DAEMONS = new ArrayList<>();
   private static final AtomicInteger FAILED = new AtomicInteger();

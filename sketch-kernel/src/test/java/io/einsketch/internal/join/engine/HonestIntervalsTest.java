@@ -1,4 +1,5 @@
 package io.einsketch.internal.join.engine;
+import org.junit.jupiter.api.Tag;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
+@Tag("slow")
 class HonestIntervalsTest {
   private static final int SEEDS = Trials.COVERAGE_SEEDS;
 

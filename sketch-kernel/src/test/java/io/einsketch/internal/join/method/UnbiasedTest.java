@@ -1,4 +1,5 @@
 package io.einsketch.internal.join.method;
+import org.junit.jupiter.api.Tag;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,6 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each method's mean over many seeds, against brute force, with weights of both signs. */
+@Tag("slow")
 class UnbiasedTest {
   private static Trials overSeeds(int count, int size, ToDoubleFunction<Budget> estimator) {
     return new Trials(
