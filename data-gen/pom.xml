@@ -29,5 +29,11 @@
       <!-- The last version that runs on JDK 17. -->
       <version>1.2</version>
     </dependency>
+    <dependency>
+      <groupId>io.trino.tpcds</groupId>
+      <artifactId>tpcds</artifactId>
+      <!-- The last version that runs on JDK 17. -->
+      <version>1.4</version>
+    </dependency>
   </dependencies>
 </project>

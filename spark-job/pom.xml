@@ -67,7 +67,7 @@
             <configuration>
               <outputDirectory>${spark.home}/jars</outputDirectory>
               <includeScope>compile</includeScope>
-              <excludeGroupIds>io.einsketch,info.picocli,io.trino.tpch,com.github.wendykierp,org.visnow,org.ejml</excludeGroupIds>
+              <excludeGroupIds>io.einsketch,info.picocli,io.trino.tpch,io.trino.tpcds,com.github.wendykierp,org.visnow,org.ejml</excludeGroupIds>
               <silent>true</silent>
             </configuration>
           </execution>
@@ -93,6 +93,7 @@
                   <include>org.apache.commons:commons-math3</include>
                   <include>org.ejml:*</include>
                   <include>io.trino.tpch:tpch</include>
+                  <include>io.trino.tpcds:tpcds</include>
                   <include>com.google.guava:guava</include>
                   <include>com.google.guava:failureaccess</include>
                 </includes>
@@ -110,6 +111,10 @@
                 <relocation>
                   <pattern>io.trino.tpch</pattern>
                   <shadedPattern>io.einsketch.shaded.tpch</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>io.trino.tpcds</pattern>
+                  <shadedPattern>io.einsketch.shaded.tpcds</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>org.apache.commons.math3</pattern>

@@ -2,6 +2,7 @@ package io.einsketch.cli.generate;
 
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.internal.datagen.PowerLawGraph;
+import io.einsketch.internal.datagen.Tpcds;
 import io.einsketch.internal.datagen.Tpch;
 import io.einsketch.internal.datagen.Zipf;
 import io.einsketch.spark.internal.files.Location;
@@ -28,6 +29,22 @@ public final class GenerateCommand {
     sparkOptions.withSession(
         spark ->
             Tpch.tables(spark, scale)
+                .forEach((name, table) -> destination.write(table, "/" + name)));
+  }
+
+  @Command(name = "tpcds", description = "The 24 TPC-DS tables, a folder each.")
+  void tpcds(
+      @Option(
+              names = "--scale",
+              paramLabel = "S",
+              defaultValue = "1",
+              description = "Scale factor; 1 has 2.9 million store sales.")
+          double scale,
+      @Mixin Destination destination,
+      @Mixin SparkOptions sparkOptions) {
+    sparkOptions.withSession(
+        spark ->
+            Tpcds.tables(spark, scale)
                 .forEach((name, table) -> destination.write(table, "/" + name)));
   }
 
