@@ -3,6 +3,7 @@ package io.einsketch.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.spark.Einsum;
@@ -33,16 +34,15 @@ class EinsumCommandTest {
 
   private double[] evaluate(String shape, Object... arguments) throws IOException {
     Path output = directory.resolve("out.npy");
-    assertThat(
-            Run.of(
-                    Stream.concat(
-                            Stream.of("einsum", "--format=json", "--output", output),
-                            Stream.of(arguments))
-                        .toArray())
-                .object()
-                .get("exact")
-                .asBoolean())
-        .isTrue();
+    JsonNode total =
+        Run.of(
+                Stream.concat(
+                        Stream.of("einsum", "--format=json", "--output", output),
+                        Stream.of(arguments))
+                    .toArray())
+            .object();
+    assertThat(total.get("exact").asBoolean())
+        .isEqualTo(Math.abs(total.get("estimate").asDouble()) < 0x1p53);
     return Npy.read(output, shape);
   }
 

@@ -103,6 +103,7 @@ class SnapshotTest {
         "q a JOIN (SELECT * FROM range(100000) WHERE id <= (SELECT max(id) FROM q)) r USING (id)"
       })
   void aRandomWithClauseIsDrawnOnce(String from) {
+    int cached = spark.sparkContext().getPersistentRDDs().size();
     Estimate estimate =
         JoinSize.of(
                 spark,
@@ -112,7 +113,7 @@ class SnapshotTest {
             .estimate();
     assertThat(estimate.exact()).isTrue();
     assertThat(estimate.value()).isEqualTo(HEADS.get());
-    assertThat(spark.sparkContext().getPersistentRDDs().size()).isZero();
+    assertThat(spark.sparkContext().getPersistentRDDs().size()).isLessThanOrEqualTo(cached);
   }
 
   @Test

@@ -33,6 +33,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -122,6 +123,7 @@ class GroupsEngineTest {
         "abg,bc,ca g 8 CONVOLUTION",
         "ag,a,bh,b gh 900 CONVOLUTION"
       })
+  @Tag("slow")
   void eachGroupsIntervalHoldsItsTruth(
       String subscripts, String outputs, int domain, Method method) {
     Contractible example = large(subscripts, domain);

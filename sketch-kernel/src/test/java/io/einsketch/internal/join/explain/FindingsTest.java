@@ -22,6 +22,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -135,6 +136,7 @@ class FindingsTest {
   }
 
   @Test
+  @Tag("slow")
   void aPlantedKeyIsFoundAmongManyThatOverflow() {
     SplittableRandom random = new SplittableRandom(1);
     Contractible example =
