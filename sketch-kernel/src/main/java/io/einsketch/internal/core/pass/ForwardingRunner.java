@@ -1,5 +1,7 @@
 package io.einsketch.internal.core.pass;
 
+import java.util.Optional;
+
 /** A runner that changes how another one's passes are run, and leaves the rest to it. */
 public abstract class ForwardingRunner implements Runner {
   protected final Runner delegate;
@@ -16,6 +18,11 @@ public abstract class ForwardingRunner implements Runner {
   @Override
   public boolean hasChanged(int operand) {
     return delegate.hasChanged(operand);
+  }
+
+  @Override
+  public Optional<String> weightFailure(int operand) {
+    return delegate.weightFailure(operand);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.einsketch.internal.core.pass;
 
 import java.util.List;
+import java.util.Optional;
 
 /** Executes passes over the operands' rows, wherever those are. */
 public interface Runner {
@@ -18,6 +19,11 @@ public interface Runner {
   /** Whether an operand's rows were seen to change between scans. Asked when the scans are over. */
   default boolean hasChanged(int operand) {
     return false;
+  }
+
+  /** The error that computing one of an operand's weights gives, if any. It may take a scan. */
+  default Optional<String> weightFailure(int operand) {
+    return Optional.empty();
   }
 
   /** By default, that of one task in this JVM. */

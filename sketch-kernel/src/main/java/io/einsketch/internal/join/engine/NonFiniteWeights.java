@@ -31,7 +31,7 @@ final class NonFiniteWeights {
                   runner, id -> id == relation.id() ? Weighting.NON_FINITE : Weighting.UNIT),
               options);
       if (!joined.exact() || joined.value() > 0) {
-        throw NonFiniteWeightException.in(relation);
+        throw NonFiniteWeightException.in(relation, runner.weightFailure(relation.id()));
       }
     }
     return new ReweightedRunner(runner, id -> Weighting.FINITE);

@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.query;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Coalesce;
@@ -55,6 +56,13 @@ final class AfterJoin {
   /** A factor for the weight: NaN where a value fails, and otherwise 1. */
   static Expression nanWhereFails(Expression value) {
     return new If(fails(value), Weights.constant(Double.NaN), Weights.constant(1));
+  }
+
+  /** The parts of a weight whose failures it hides. */
+  static Stream<Expression> attempted(Expression weight) {
+    return weight instanceof TryEval attempt
+        ? Stream.of(attempt.child())
+        : Catalyst.list(weight.children()).stream().flatMap(AfterJoin::attempted);
   }
 
   /**

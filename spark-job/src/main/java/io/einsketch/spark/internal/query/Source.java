@@ -66,6 +66,15 @@ public record Source(
     return new Project(Catalyst.seq(columns), filtered());
   }
 
+  /** A scan of this one fails on the first weight that cannot be computed. */
+  public Source failingOnBadWeights() {
+    return new Source(
+        table,
+        conditions,
+        weight.stream().flatMap(AfterJoin::attempted).toList(),
+        Optional.empty());
+  }
+
   private List<Expression> columns() {
     return Stream.of(
             keys.stream(),

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
+import io.einsketch.BadInputException;
 import io.einsketch.internal.core.pass.Heap;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
@@ -14,11 +15,14 @@ import io.einsketch.spark.internal.query.Source;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Row;
@@ -98,6 +102,24 @@ public final class Snapshot implements AutoCloseable {
           .put(position, columnsOf(read.get(position)));
     }
     return scan(round, columnsByScan);
+  }
+
+  Optional<String> weightFailure(int source) {
+    SparkSession spark = plans.executions().get(0).sparkSession();
+    try (PinnedPlans failing =
+        new PinnedPlans(spark, List.of(sources.get(source).failingOnBadWeights()))) {
+      inJob(() -> failing.executions().get(0).toRdd().count());
+      return Optional.empty();
+    } catch (Exception e) {
+      // Scala throws its checked SparkException undeclared.
+      if (e instanceof InterruptedException) {
+        throw e;
+      }
+      return Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause)
+          .filter(cause -> cause instanceof BadInputException || cause.getCause() == null)
+          .findFirst()
+          .map(cause -> String.valueOf(cause.getMessage()).lines().findFirst().orElse(""));
+    }
   }
 
   boolean hasChanged(int source) {

@@ -9,6 +9,7 @@ import io.einsketch.internal.core.pass.Summary;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -43,6 +44,11 @@ record SparkRunner(Snapshot snapshot, List<Integer> sources, IntToDoubleFunction
   @Override
   public boolean hasChanged(int operand) {
     return snapshot.hasChanged(sources.get(operand));
+  }
+
+  @Override
+  public Optional<String> weightFailure(int operand) {
+    return snapshot.weightFailure(sources.get(operand));
   }
 
   @Override
