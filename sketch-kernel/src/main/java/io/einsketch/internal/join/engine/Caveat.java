@@ -19,6 +19,9 @@ import java.util.stream.Collectors;
  * @param widening makes an interval allow for it
  */
 record Caveat(String reason, UnaryOperator<Interval> widening) {
+  static final String CHANGED =
+      "changed between scans, so the figures mix versions; cache it, or read a copy";
+
   /** From here on, doubles lack some whole numbers. */
   private static final double ROUNDED = 0x1p53;
 
@@ -34,8 +37,7 @@ record Caveat(String reason, UnaryOperator<Interval> widening) {
     if (!changed.isEmpty()) {
       return Optional.of(
           new Caveat(
-              changed
-                  + " changed between scans, so the figures mix versions; cache it, or read a copy",
+              changed + " " + CHANGED,
               interval -> new Interval(interval.value(), weights.floor(), weights.crossProduct())));
     }
     if (!outcome.exact() || weights.crossProduct() == 0) {
@@ -59,6 +61,16 @@ record Caveat(String reason, UnaryOperator<Interval> widening) {
     return rounding(magnitude, interval -> rounded(interval, magnitude, error));
   }
 
+  /** For a network that has every row asked for, and others too. */
+  static Caveat ofExcess(String reason, boolean signed) {
+    return new Caveat(
+        reason,
+        interval ->
+            signed
+                ? Interval.unbounded(interval.value() / 2)
+                : new Interval(interval.value() / 2, 0, interval.upper()));
+  }
+
   private static Optional<Caveat> rounding(double magnitude, UnaryOperator<Interval> widening) {
     return magnitude < ROUNDED
         ? Optional.empty()
@@ -69,6 +81,6 @@ record Caveat(String reason, UnaryOperator<Interval> widening) {
     if (Double.isFinite(magnitude)) {
       return Interval.around(point.value(), magnitude < ROUNDED ? 0 : magnitude * error);
     }
-    return new Interval(point.value(), Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+    return Interval.unbounded(point.value());
   }
 }

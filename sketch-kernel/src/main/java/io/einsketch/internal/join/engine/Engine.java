@@ -1,12 +1,19 @@
 package io.einsketch.internal.join.engine;
 
 import io.einsketch.Estimate;
+import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.internal.core.SketchSizes;
+import io.einsketch.internal.core.hash.Seed;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.internal.join.method.Budget;
 import io.einsketch.internal.join.network.Network;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -59,13 +66,13 @@ public final class Engine {
   }
 
   /**
-   * The sum of some terms, of which only a lone one may have groups.
+   * The sum of some summands, which have the same group columns, if any.
    *
    * @param narrowing applies what the caller knows of the sum, such as that it is a count
    */
-  public Result sum(List<Term> terms, UnaryOperator<Interval> narrowing) {
+  public Result sum(List<? extends Summand> summands, UnaryOperator<Interval> narrowing) {
     List<Evaluation> evaluations =
-        terms.stream().map(term -> new Evaluation(term, options)).toList();
+        summands.stream().map(summand -> Evaluation.of(summand, options)).toList();
     Function<Function<Evaluation, Outcome>, Outcome> added =
         each -> evaluations.stream().map(each).reduce(Outcome::plus).orElseThrow().map(narrowing);
     Outcome outcome = added.apply(Evaluation::outcome);
@@ -85,7 +92,74 @@ public final class Engine {
                     .formatted(evaluations.get(0).describeLimit()))
             : checked,
         suggestedSize,
-        evaluations);
+        evaluations.get(0).budget(),
+        evaluations.stream().mapToLong(Evaluation::rowsRead).sum(),
+        evaluations.stream().mapToLong(Evaluation::summaryBytes).max().orElseThrow());
+  }
+
+  /** An estimate that took no scan, and is exact if its bounds are one exact number. */
+  public Result known(Interval bounds, boolean exact, String reason) {
+    int size = options.size().orElse(SketchSizes.DEFAULT_SIZE);
+    return result(
+        Outcome.of(Method.FACTORED, reason, bounds, exact, OptionalDouble.empty()),
+        OptionalLong.empty(),
+        new Budget(size, options.repetitions(), new Seed(options.seed())),
+        0,
+        0);
+  }
+
+  /**
+   * The average, from a sum and a count with the same groups. Their intervals must each miss at
+   * most half as often as the average's may.
+   */
+  public Result average(Result sum, Result count) {
+    Estimate named = sum.total().exact() ? count.total() : sum.total();
+    return derived(
+        named,
+        new Outcome(
+            named.method(),
+            named.reason(),
+            sum.groups()
+                .combine(count.groups(), Interval::dividedBy)
+                .withUnlisted(
+                    count.groups().unlisted().upper() == 0
+                        ? Interval.point(0)
+                        : Interval.unbounded(0)),
+            Interval.of(sum.total()).dividedBy(Interval.of(count.total())),
+            named.exact(),
+            OptionalDouble.empty()),
+        List.of(sum.total(), count.total()));
+  }
+
+  /** The greatest of some counts, of which there is at least one. */
+  public Estimate greatest(List<Estimate> counts) {
+    Estimate top = Collections.max(counts, Comparator.comparingDouble(Estimate::value));
+    Interval greatest =
+        new Interval(
+            top.value(),
+            counts.stream().mapToDouble(Estimate::lower).max().orElseThrow(),
+            counts.stream().mapToDouble(Estimate::upper).max().orElseThrow());
+    // An interval may miss, so a rival that comes near an exact count spoils its certainty.
+    Optional<Estimate> rival =
+        counts.stream()
+            .filter(count -> !count.exact() && 2 * count.upper() >= top.value())
+            .max(Comparator.comparingDouble(Estimate::upper));
+    Estimate named = rival.orElse(top);
+    return derived(
+            named,
+            Outcome.of(
+                named.method(), named.reason(), greatest, named.exact(), OptionalDouble.empty()),
+            counts)
+        .total();
+  }
+
+  private Result derived(Estimate named, Outcome outcome, List<Estimate> parts) {
+    return result(
+        outcome,
+        named.suggestedSize(),
+        new Budget(named.size(), named.repetitions(), new Seed(named.seed())),
+        parts.stream().mapToLong(Estimate::rowsRead).sum(),
+        parts.stream().mapToLong(Estimate::sketchBytes).max().orElseThrow());
   }
 
   private boolean missesTarget(Outcome outcome) {
@@ -105,8 +179,12 @@ public final class Engine {
         : OptionalLong.of(budget.size() * Sizer.growthFor(outcome.total(), USEFUL_ERROR));
   }
 
-  private Result result(Outcome outcome, OptionalLong suggestedSize, List<Evaluation> evaluations) {
-    Budget budget = evaluations.get(0).budget();
+  private Result result(
+      Outcome outcome,
+      OptionalLong suggestedSize,
+      Budget budget,
+      long rowsRead,
+      long summaryBytes) {
     Interval total = outcome.total();
     return new Result(
         outcome.groups(),
@@ -124,8 +202,8 @@ public final class Engine {
             budget.size(),
             budget.repetitions(),
             budget.seed().bits(),
-            evaluations.stream().mapToLong(Evaluation::rowsRead).sum(),
-            evaluations.stream().mapToLong(Evaluation::summaryBytes).max().orElseThrow(),
+            rowsRead,
+            summaryBytes,
             (System.nanoTime() - start) / 1e9));
   }
 }

@@ -1,156 +1,33 @@
 package io.einsketch.internal.join.engine;
 
-import io.einsketch.BadInputException;
-import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.core.pass.Scanner;
-import io.einsketch.internal.join.interval.Evidence;
-import io.einsketch.internal.join.interval.Grouped;
-import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.internal.join.method.Budget;
-import io.einsketch.internal.join.method.Capability;
-import io.einsketch.internal.join.method.Estimator;
-import io.einsketch.internal.join.method.Estimators;
-import io.einsketch.internal.join.method.MethodResult;
-import io.einsketch.internal.join.method.Request;
-import io.einsketch.internal.join.method.WeightBounds;
-import io.einsketch.internal.join.network.Network;
-import java.util.OptionalDouble;
-import java.util.function.Function;
 
-/** One term's latest outcome, with the budget and the scans behind it. */
-final class Evaluation {
-  /** The relative error with which an estimator may be content, unless another is asked for. */
-  private static final double DEFAULT_GOAL = 0.05;
-
-  private final Options options;
-  private final Estimator estimator;
-  private final Sizer sizer;
-  private Term term;
-  private Scanner scanner;
-  private Budget budget;
-  private Outcome outcome;
-
+/** One summand's latest outcome, with the budget and the scans behind it. */
+sealed interface Evaluation permits NetworkEvaluation, SampledJoinEvaluation {
   /** Makes the first attempt. */
-  Evaluation(Term given, Options options) {
-    this.options = options;
-    term = given;
-    if (term.estimator().isEmpty()) {
-      Estimators.requireShape(options.method(), term.network());
-    }
-    estimator = term.estimator().orElseGet(() -> Estimators.of(options.method()));
-    sizer = new Sizer(term, estimator, options);
-    budget = sizer.initial();
-    scanner = new Scanner(term.runner());
-    try {
-      outcome = attempt();
-    } catch (BadInputException e) {
-      term = term.on(NonFiniteWeights.leftOut(e, term.network(), term.runner(), options));
-      scanner = new Scanner(term.runner());
-      outcome = attempt();
-    }
+  static Evaluation of(Summand summand, Options options) {
+    return summand instanceof Term term
+        ? new NetworkEvaluation(term, options)
+        : new SampledJoinEvaluation((SampledJoin) summand, options);
   }
 
-  Outcome outcome() {
-    return scaled(outcome);
-  }
+  Outcome outcome();
 
   /** With any caveat, which may take further scans to find. */
-  Outcome checkedOutcome() {
-    return scaled(
-        Caveat.of(outcome, term.network(), scanner, term.runner(), options)
-            .map(outcome::with)
-            .orElse(outcome));
-  }
+  Outcome checkedOutcome();
 
-  boolean canGrow() {
-    return !outcome.exact() && budget.size() < sizer.largestGrownSize();
-  }
+  boolean canGrow();
 
-  void grow(long factor) {
-    budget = budget.withSize((int) Math.min(factor * budget.size(), sizer.largestGrownSize()));
-    outcome = attempt();
-  }
+  /** Tries again at a multiple of the size. */
+  void grow(long factor);
 
-  Budget budget() {
-    return budget;
-  }
+  Budget budget();
 
-  String describeLimit() {
-    return sizer.describeLimit();
-  }
+  /** What keeps the size from growing further. */
+  String describeLimit();
 
-  long rowsRead() {
-    return scanner.rowsRead();
-  }
+  long rowsRead();
 
-  long summaryBytes() {
-    return scanner.summaryBytes();
-  }
-
-  private Outcome scaled(Outcome unscaled) {
-    return term.coefficient() == 1
-        ? unscaled
-        : unscaled.map(Interval.point(term.coefficient())::times);
-  }
-
-  private Outcome attempt() {
-    Request whole =
-        new Request(
-            term.network(),
-            scanner,
-            budget,
-            sizer.partConfidence(),
-            options.relativeError().orElse(DEFAULT_GOAL),
-            sizer.workingSpace(budget));
-    Outcome product =
-        term.network().components().stream()
-            .map(part -> estimate(whole.on(part)))
-            .reduce((left, right) -> left.times(right, Engine.maxGroups(options)))
-            .orElseThrow();
-    WeightBounds bounds = WeightBounds.of(term.network(), scanner);
-    if (bounds.signed()) {
-      Estimators.require(
-          options.method(), Capability.NEGATIVE_WEIGHTS, "takes no negative weights");
-    }
-    return product.exact() ? product : product.map(bounds::narrowed);
-  }
-
-  private Outcome estimate(Request request) {
-    Network part = request.network();
-    MethodResult result =
-        part.relations().size() == 1 ? addUp(request) : estimator.estimate(request);
-    Grouped<?> evidence = result.evidence();
-    Function<Evidence, Interval> intervals = request.intervals();
-    if (part.outputs().isEmpty()) {
-      return Outcome.of(
-          result.method(),
-          result.reason(),
-          intervals.apply(evidence.whole()),
-          request.isExact(evidence.whole()),
-          result.worstCaseError());
-    }
-    GroupTable groups =
-        GroupTable.of(
-            part.outputs(),
-            evidence.keys(),
-            group -> intervals.apply(evidence.evidence().apply(group)),
-            intervals.apply(evidence.unlisted()));
-    // The groups' errors partly cancel, so their total has its own, narrower estimate.
-    boolean exact = evidence.whole().exact();
-    Interval total =
-        exact ? Interval.point(groups.sum()) : estimate(request.on(part.closed())).total();
-    return new Outcome(
-        result.method(), result.reason(), groups, total, exact, OptionalDouble.empty());
-  }
-
-  /** A lone relation has no join key, so no method could do better than the default. */
-  private MethodResult addUp(Request request) {
-    MethodResult sum = Estimators.of(Method.AUTO).estimate(request);
-    return request.network().outputs().isEmpty()
-        ? sum.describedAs(
-            options.method() == Method.AUTO ? sum.method() : options.method(),
-            "there is no join key to sketch")
-        : sum;
-  }
+  long summaryBytes();
 }

@@ -5,7 +5,11 @@ import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.sketch.Vectors;
 import io.einsketch.internal.join.exact.Limits;
 import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.internal.join.summary.KeyIndex;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.BinaryOperator;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -46,6 +50,35 @@ public record GroupTable(
 
   GroupTable map(UnaryOperator<Interval> change) {
     return of(outputs, keys, group -> change.apply(interval(group)), change.apply(unlisted));
+  }
+
+  /** Pairs the groups of two tables with the same group columns, listed in either. */
+  GroupTable combine(GroupTable other, BinaryOperator<Interval> operator) {
+    int[] columns = IntStream.range(0, keys.arity()).toArray();
+    KeyIndex index = new KeyIndex(size());
+    Arrays.stream(keys.key(columns, new long[size()]), 0, size()).forEach(index::intern);
+    Rows all = keys.where(row -> true);
+    Map<Integer, Interval> theirs = new HashMap<>();
+    long[] fingerprints = other.keys.key(columns, new long[other.size()]);
+    for (int row = 0; row < other.size(); row++) {
+      int group = index.intern(fingerprints[row]);
+      if (group == all.size()) {
+        all.copy(other.keys, row);
+      }
+      theirs.put(group, other.interval(row));
+    }
+    return of(
+        outputs,
+        all,
+        group ->
+            operator.apply(
+                group < size() ? interval(group) : unlisted,
+                theirs.getOrDefault(group, other.unlisted)),
+        operator.apply(unlisted, other.unlisted));
+  }
+
+  GroupTable withUnlisted(Interval interval) {
+    return new GroupTable(outputs, keys, lower, upper, interval);
   }
 
   boolean isZero() {

@@ -50,14 +50,16 @@ record Outcome(
   }
 
   /**
-   * The sum of two outcomes with no groups, described by the first that is not exact. The margins
-   * add up, since the deviation of a sum is at most the sum of the deviations.
+   * The sum of two outcomes, described by the one with the wider interval. The margins add up,
+   * since the deviation of a sum is at most the sum of the deviations.
    */
   Outcome plus(Outcome other) {
-    Outcome named = exact && !other.exact ? other : this;
-    return of(
+    Outcome named =
+        !other.exact && (exact || other.total.halfWidth() > total.halfWidth()) ? other : this;
+    return new Outcome(
         named.method,
         named.reason,
+        groups.combine(other.groups, Interval::plus),
         total.plus(other.total),
         exact && other.exact,
         OptionalDouble.empty());

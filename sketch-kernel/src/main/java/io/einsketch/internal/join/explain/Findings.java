@@ -3,10 +3,10 @@ package io.einsketch.internal.join.explain;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanner;
 import io.einsketch.internal.core.relation.JoinOrder;
+import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.network.Network;
@@ -23,15 +23,7 @@ public record Findings(
       throw new BadInputException(
           "explain takes at most %d relations".formatted(RelationSet.MAX_RELATIONS - 1));
     }
-    // An estimate under way holds about three summaries that it shares with no other.
-    long summaryBytes =
-        (long) options.size().orElse(SketchSizes.DEFAULT_SIZE)
-            * options.repetitions()
-            * Double.BYTES;
-    boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
-    int width =
-        mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
-    SharedRounds sharedRounds = new SharedRounds(runner, width, options.maxMemory() / 4);
+    SharedRounds sharedRounds = SharedRounds.of(runner, options);
 
     SubJoins subJoins = new SubJoins(network, sharedRounds, options);
     subJoins.estimate(rivals.stream().flatMap(JoinOrder::intermediates));
@@ -46,6 +38,7 @@ public record Findings(
         whole,
         subJoins,
         subJoins.cheapest(),
-        new HotKeys(network, options).find(new Scanner(runner), sharedRounds));
+        new HotKeys(network, options)
+            .find(Relation.indicesOf(network.relations()), new Scanner(runner), sharedRounds));
   }
 }

@@ -41,9 +41,14 @@ public record HotKeys(Network network, Options options) {
 
   private record Candidate(int index, long fingerprint) {}
 
-  List<Hit> find(Scanner scanner, SharedRounds sharedRounds) {
+  /** Among the values of some of the network's indices. */
+  public List<Hit> find(IndexSet indices, Runner runner) {
+    return find(indices, new Scanner(runner), SharedRounds.of(runner, options));
+  }
+
+  List<Hit> find(IndexSet indices, Scanner scanner, SharedRounds sharedRounds) {
     List<Candidate> candidates =
-        sharedRounds.run(candidates(scanner)).stream().flatMap(List::stream).toList();
+        sharedRounds.run(candidates(indices, scanner)).stream().flatMap(List::stream).toList();
     return sharedRounds
         .run(
             candidates.stream()
@@ -56,16 +61,16 @@ public record HotKeys(Network network, Options options) {
         .toList();
   }
 
-  private List<Function<Runner, List<Candidate>>> candidates(Scanner scanner) {
+  private List<Function<Runner, List<Candidate>>> candidates(IndexSet indices, Scanner scanner) {
     List<FrequentKeysPass> passes =
         network.relations().stream()
             .flatMap(
                 relation ->
-                    relation.indices().stream()
+                    relation.indices().intersection(indices).stream()
                         .mapToObj(index -> new FrequentKeysPass(relation, index)))
             .toList();
     List<FrequentKeysPass.Counts> counts = passes.isEmpty() ? List.of() : scanner.scan(passes);
-    return Relation.indicesOf(network.relations()).stream()
+    return indices.stream()
         .<Function<Runner, List<Candidate>>>mapToObj(
             index ->
                 runner ->

@@ -1,5 +1,7 @@
 package io.einsketch.internal.join.explain;
 
+import io.einsketch.Options;
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.core.pass.ForwardingRunner;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
@@ -22,7 +24,12 @@ import org.jspecify.annotations.Nullable;
  * passes; the rounds of all are then run as one, and equal passes once. An estimate has a thread
  * only to keep its place, and no two run at a time.
  */
-final class SharedRounds {
+public final class SharedRounds {
+  /** Rows whose scan takes about as long as starting a job does. */
+  private static final double SMALL_TABLE = 200_000;
+
+  private static final double MUCH_LARGER = 4;
+
   private final Runner runner;
   private final int width;
   private final long maxKeptBytes;
@@ -41,7 +48,20 @@ final class SharedRounds {
     this.maxKeptBytes = maxKeptBytes;
   }
 
-  <T> List<T> run(List<Function<Runner, T>> jobs) {
+  /** With as many estimates under way as max memory allows. */
+  public static SharedRounds of(Runner runner, Options options) {
+    // An estimate under way holds about three summaries that it shares with no other.
+    long summaryBytes =
+        (long) options.size().orElse(SketchSizes.DEFAULT_SIZE)
+            * options.repetitions()
+            * Double.BYTES;
+    boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
+    int width =
+        mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
+    return new SharedRounds(runner, width, options.maxMemory() / 4);
+  }
+
+  public <T> List<T> run(List<Function<Runner, T>> jobs) {
     List<Participant<T>> participants = jobs.stream().map(Participant::new).toList();
     Iterator<Participant<T>> queue = participants.iterator();
     List<Participant<T>> active = new ArrayList<>();
@@ -54,14 +74,23 @@ final class SharedRounds {
           participant.advance();
           active.removeIf(Participant::isDone);
         }
-        serve(active);
-        active.forEach(Participant::advance);
+        List<Participant<T>> served = wantingLeast(active);
+        serve(served);
+        served.forEach(Participant::advance);
         active.removeIf(Participant::isDone);
       }
     } finally {
       participants.forEach(participant -> participant.thread.interrupt());
     }
     return participants.stream().map(participant -> participant.result.join()).toList();
+  }
+
+  /** Those that want a much larger table wait, since the others may come to want it too. */
+  private <T> List<Participant<T>> wantingLeast(List<Participant<T>> participants) {
+    double least = participants.stream().mapToDouble(Participant::largestWanted).min().orElse(0);
+    return participants.stream()
+        .filter(one -> one.largestWanted() <= Math.max(SMALL_TABLE, MUCH_LARGER * least))
+        .toList();
   }
 
   private <T> void serve(List<Participant<T>> participants) {
@@ -146,6 +175,13 @@ final class SharedRounds {
       if (failure instanceof RuntimeException exception) {
         throw exception;
       }
+    }
+
+    double largestWanted() {
+      return wanted.stream()
+          .mapToDouble(pass -> expectedRows(pass.relation().id()))
+          .max()
+          .orElse(0);
     }
 
     boolean isDone() {

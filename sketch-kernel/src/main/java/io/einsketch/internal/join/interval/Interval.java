@@ -13,6 +13,10 @@ public record Interval(double value, double lower, double upper) {
     return new Interval(value, value - margin, value + margin);
   }
 
+  public static Interval unbounded(double value) {
+    return new Interval(value, Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY);
+  }
+
   public static Interval of(Estimate estimate) {
     return new Interval(estimate.value(), estimate.lower(), estimate.upper());
   }
@@ -60,6 +64,19 @@ public record Interval(double value, double lower, double upper) {
     Arrays.sort(corners);
     // Adding zero turns a negative zero into zero.
     return new Interval(value * other.value + 0.0, corners[0] + 0.0, corners[3] + 0.0);
+  }
+
+  /** The same for a quotient. Its value is NaN if the divisor's is zero. */
+  public Interval dividedBy(Interval divisor) {
+    double quotient = divisor.value == 0 ? Double.NaN : value / divisor.value;
+    if (lower == upper && divisor.lower == divisor.upper) {
+      return point(quotient);
+    }
+    if (divisor.lower <= 0 && divisor.upper >= 0) {
+      return unbounded(quotient);
+    }
+    Interval ends = times(new Interval(1, 1 / divisor.upper, 1 / divisor.lower));
+    return new Interval(quotient, Math.min(quotient, ends.lower), Math.max(quotient, ends.upper));
   }
 
   /** An end that is infinite stands for a finite truth, which zero cancels. */

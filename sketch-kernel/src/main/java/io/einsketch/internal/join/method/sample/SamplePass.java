@@ -7,6 +7,7 @@ import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.PackedRows;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.Rows;
+import io.einsketch.internal.join.summary.LowestRows;
 import io.einsketch.internal.join.summary.WeightTable;
 import java.util.Arrays;
 import java.util.List;

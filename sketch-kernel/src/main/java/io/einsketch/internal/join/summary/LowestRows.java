@@ -1,7 +1,6 @@
-package io.einsketch.internal.join.method.sample;
+package io.einsketch.internal.join.summary;
 
 import io.einsketch.internal.core.relation.Rows;
-import io.einsketch.internal.join.summary.WeightTable;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -10,7 +9,7 @@ import java.util.function.LongPredicate;
 import java.util.stream.IntStream;
 
 /** The distinct rows of lowest rank, with their total weights. A row's rank depends on its keys. */
-final class LowestRows implements Serializable {
+public final class LowestRows implements Serializable {
   private static final int FENCES = 1024;
 
   private final int arity;
@@ -22,13 +21,13 @@ final class LowestRows implements Serializable {
   /** Every row that ranks below this is in the table. */
   private long bound = Long.MAX_VALUE;
 
-  LowestRows(int arity, int capacity) {
+  public LowestRows(int arity, int capacity) {
     this.arity = arity;
     this.capacity = capacity;
     table = new WeightTable(arity + 1);
   }
 
-  void add(Rows rows, long[] ranks) {
+  public void add(Rows rows, long[] ranks) {
     Rows admitted = new Rows(arity + 1, 0);
     long[] keys = new long[arity + 1];
     for (int row = 0; row < rows.size(); row++) {
@@ -46,14 +45,14 @@ final class LowestRows implements Serializable {
     }
   }
 
-  LowestRows merge(LowestRows other) {
+  public LowestRows merge(LowestRows other) {
     bound = Math.min(bound, other.bound);
     table = table.merge(other.table);
     return prune();
   }
 
   /** Keeps no more than the capacity. */
-  LowestRows prune() {
+  public LowestRows prune() {
     bound = Math.min(bound, firstRankBeyond(capacity).orElse(bound));
     long[] ranks = table.rows().column(arity);
     if (Arrays.stream(ranks, 0, table.rows().size()).anyMatch(rank -> rank >= bound)) {
@@ -63,7 +62,7 @@ final class LowestRows implements Serializable {
   }
 
   /** The rank of the first row left out if only so many are taken; none if all rows are taken. */
-  OptionalLong firstRankBeyond(int count) {
+  public OptionalLong firstRankBeyond(int count) {
     if (count < table.rows().size()) {
       return OptionalLong.of(rankAt(count));
     }
@@ -71,7 +70,7 @@ final class LowestRows implements Serializable {
   }
 
   /** The rows whose ranks pass the test, lowest first. */
-  Rows inOrder(LongPredicate test) {
+  public Rows inOrder(LongPredicate test) {
     Rows all = table.rows();
     long[] ranks = all.column(arity);
     Rows ordered = new Rows(arity, 0);
@@ -81,6 +80,10 @@ final class LowestRows implements Serializable {
         .sorted(Comparator.comparingLong(row -> ranks[row]))
         .forEachOrdered(row -> ordered.copy(all, row));
     return ordered;
+  }
+
+  public long bytes() {
+    return table.bytes();
   }
 
   /** The rank that would be at a position if all were sorted. Only those near it are. */

@@ -1,0 +1,64 @@
+package io.einsketch.internal.core.pass;
+
+import io.einsketch.internal.core.relation.Relation;
+import java.util.List;
+import java.util.Optional;
+
+/** Some operands of another runner, numbered from zero. */
+public record RenumberedRunner(Runner all, List<Integer> operands) implements Runner {
+  @Override
+  public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+    return all.run(
+        round.stream()
+            .map(pass -> new Renumbered<>(pass, operands.get(pass.relation().id())))
+            .toList());
+  }
+
+  @Override
+  public double expectedRows(int operand) {
+    return all.expectedRows(operands.get(operand));
+  }
+
+  @Override
+  public boolean hasChanged(int operand) {
+    return all.hasChanged(operands.get(operand));
+  }
+
+  @Override
+  public Optional<String> weightFailure(int operand) {
+    return all.weightFailure(operands.get(operand));
+  }
+
+  @Override
+  public Heap heap() {
+    return all.heap();
+  }
+
+  private record Renumbered<S extends Summary<S>>(Pass<S> pass, int operand) implements Pass<S> {
+    @Override
+    public Relation relation() {
+      Relation own = pass.relation();
+      return new Relation(operand, own.name(), own.indices(), own.layout());
+    }
+
+    @Override
+    public boolean isShareable() {
+      return pass.isShareable();
+    }
+
+    @Override
+    public Weighting weighting() {
+      return pass.weighting();
+    }
+
+    @Override
+    public long summaryBytes() {
+      return pass.summaryBytes();
+    }
+
+    @Override
+    public Fold<S> start() {
+      return pass.start();
+    }
+  }
+}

@@ -1,0 +1,47 @@
+package io.einsketch.internal.join.priority;
+
+import io.einsketch.internal.core.pass.Fold;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.join.summary.WeightTable;
+import java.util.stream.IntStream;
+
+/**
+ * Sums the rows that a draw joined, whose columns are any group columns, then the bucket of the
+ * left row, then that of the right.
+ */
+public record BucketPass(Relation relation) implements Pass<BucketPass.Sums> {
+  public static BucketPass withGroups(int groupColumns) {
+    Relation columns = Relation.ofTensor(groupColumns + 2);
+    return new BucketPass(new Relation(0, "the join", columns.indices(), columns.layout()));
+  }
+
+  /** Both tables have the group columns, and then one side's bucket. */
+  public record Sums(WeightTable byLeft, WeightTable byRight) implements Summary<Sums> {
+    @Override
+    public Sums merge(Sums other) {
+      return new Sums(byLeft.merge(other.byLeft), byRight.merge(other.byRight));
+    }
+
+    @Override
+    public long bytes() {
+      return byLeft.bytes() + byRight.bytes();
+    }
+  }
+
+  @Override
+  public Fold<Sums> start() {
+    int groups = relation.indices().size() - 2;
+    int[] left = IntStream.rangeClosed(0, groups).toArray();
+    int[] right = left.clone();
+    right[groups]++;
+    Sums sums = new Sums(new WeightTable(groups + 1), new WeightTable(groups + 1));
+    return Fold.of(
+        batch -> {
+          sums.byLeft.add(batch.view(left));
+          sums.byRight.add(batch.view(right));
+        },
+        () -> sums);
+  }
+}

@@ -1,0 +1,25 @@
+package io.einsketch.internal.join.priority;
+
+import io.einsketch.internal.core.hash.Seed;
+import io.einsketch.internal.core.pass.Fold;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.relation.Relation;
+
+/** Counts the values of a relation that has one index. */
+record CountMinPass(Relation relation, Seed seed, int width) implements Pass<CountMin> {
+  @Override
+  public boolean isShareable() {
+    return true;
+  }
+
+  @Override
+  public long summaryBytes() {
+    return (long) CountMin.DEPTH * width * Double.BYTES;
+  }
+
+  @Override
+  public Fold<CountMin> start() {
+    CountMin sketch = new CountMin(seed, width);
+    return Fold.of(sketch::add, () -> sketch);
+  }
+}
