@@ -29,6 +29,8 @@ public final class BucketEstimate implements Evidence {
   public record Groups(Grouped<BucketEstimate> each, BucketEstimate total) {}
 
   /**
+   * Sorts the sums by group.
+   *
    * @param counts whether every joined row weighs 1 before it is scaled up
    */
   public static Groups of(BucketPass.Sums sums, Draw draw, boolean counts) {
