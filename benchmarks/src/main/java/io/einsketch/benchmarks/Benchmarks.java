@@ -16,6 +16,7 @@ import picocli.CommandLine.Command;
       StoredBenchmark.class,
       GraphBenchmark.class,
       QuestionsBenchmark.class,
+      PlansBenchmark.class,
       CompressionBenchmark.class,
       EmbeddingBenchmark.class,
       RepeatBenchmark.class

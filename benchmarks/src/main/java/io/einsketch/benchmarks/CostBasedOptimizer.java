@@ -1,5 +1,6 @@
 package io.einsketch.benchmarks;
 
+import java.util.List;
 import java.util.OptionalDouble;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -23,6 +24,20 @@ final class CostBasedOptimizer {
                   .createTable(name, Bench.stored("analysed/" + name, () -> table), "parquet");
               session.sql("ANALYZE TABLE " + name + " COMPUTE STATISTICS FOR ALL COLUMNS");
             });
+  }
+
+  /** The rows that it expects of each join, in the plan that Spark makes by default. */
+  List<Double> joinRows(String sql) {
+    session.conf().set("spark.sql.cbo.joinReorder.enabled", false);
+    SparkSession.setActiveSession(session);
+    List<Double> rows =
+        OptimizedJoins.of(session, sql).stream()
+            .map(join -> join.stats().rowCount())
+            .map(count -> count.isDefined() ? count.get().toDouble() : Double.NaN)
+            .toList();
+    SparkSession.clearActiveSession();
+    session.conf().set("spark.sql.cbo.joinReorder.enabled", true);
+    return rows;
   }
 
   /** The rows that it expects under a COUNT(*). It has no estimate for a SUM. */

@@ -1,144 +1,133 @@
 package io.einsketch.spark;
 
-import static java.util.Objects.requireNonNull;
-
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.core.relation.JoinOrder;
 import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.explain.Findings;
 import io.einsketch.internal.join.explain.HotKeys;
-import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.spark.internal.job.QueryJob;
 import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.query.QueryLimits;
 import io.einsketch.spark.internal.query.QueryWriter;
 import io.einsketch.spark.internal.query.SparkOrder;
 import io.einsketch.spark.internal.run.Snapshot;
-import java.util.Arrays;
-import java.util.Comparator;
-import java.util.HashMap;
+import io.einsketch.spark.internal.size.SizedPlan;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.apache.spark.sql.Row;
+import java.util.function.UnaryOperator;
 
-/** Puts what the kernel finds about a join in the query's own names and values. */
+/** Puts what is found about a query's joins in the query's own names and values. */
 final class Explainer {
-  private final JoinQuery query;
-  private final Network network;
-  private final QueryWriter writer;
-  private final List<String> names;
-
-  Explainer(JoinQuery query) {
-    this.query = query;
-    network = query.network();
-    writer = new QueryWriter(query);
-    names = writer.names();
+  private record HotValues(List<Explanation.Key> keys, List<Explanation.HotKey> values) {
+    static final HotValues NONE = new HotValues(List.of(), List.of());
   }
 
-  Explanation explain(Options options) {
-    try (Snapshot snapshot = new Snapshot(query)) {
-      return explain(snapshot, options);
+  private Explainer() {}
+
+  static Explanation explain(QueryJob job, Options options) {
+    Optional<Explanation.Whole> network =
+        job.joinedRows()
+            .filter(rows -> rows.operands().size() < RelationSet.MAX_RELATIONS)
+            .map(rows -> ofNetwork(rows, options));
+    return QueryLimits.withinStack(
+        () -> {
+          try (SizedPlan plan = SizedPlan.of(job.query(), options)) {
+            return explain(plan, network, options);
+          }
+        });
+  }
+
+  private static Explanation explain(
+      SizedPlan plan, Optional<Explanation.Whole> network, Options options) {
+    List<SizedPlan.SizedJoin> joins = plan.joins();
+    HotValues hot =
+        network.isPresent() && joins.size() == 1
+            ? new HotValues(network.get().keys(), network.get().hotKeys())
+            : plan.pairsOfBlowUp().map(pairs -> hotValues(pairs, options)).orElse(HotValues.NONE);
+    return new Explanation(
+        network.orElseGet(() -> ofLargestJoin(plan, hot)),
+        new PlanStep(plan.outline()),
+        joins.stream()
+            .map(join -> new PlannedJoin(join, join.blowsUp() ? hot.values : List.of()))
+            .toList());
+  }
+
+  private static Explanation.Whole ofLargestJoin(SizedPlan plan, HotValues hot) {
+    SizedPlan.Order sparks = plan.order();
+    Explanation.Order order =
+        new Explanation.Order(
+            sparks.tree(), sparks.joins(), sparks.intermediateRows(), Optional.empty());
+    return new Explanation.Whole(
+        plan.largestJoin(), hot.keys, Map.of(), false, order, Optional.of(order), hot.values);
+  }
+
+  private static HotValues hotValues(SizedPlan.Pairs pairs, Options options) {
+    KeyReport report = new KeyReport(pairs.network(), pairs.names(), pairs.keyTexts());
+    Map<Integer, Explanation.Key> keys = report.keys(pairs.indices());
+    UnaryOperator<Estimate> atMost =
+        rows ->
+            new Engine(options)
+                .known(
+                    new Interval(rows.value(), 0, rows.upper()),
+                    false,
+                    "these pairs meet the join's other conditions only in part")
+                .total();
+    try (Snapshot snapshot = new Snapshot(pairs.network())) {
+      List<HotKeys.Hit> hits =
+          new HotKeys(pairs.network().network(), options).find(pairs.indices(), snapshot.runner());
+      return new HotValues(
+          List.copyOf(keys.values()),
+          report.hotKeys(
+              snapshot,
+              hits,
+              pairs.rows(),
+              keys,
+              pairs.superset() ? atMost : UnaryOperator.identity()));
     }
   }
 
-  private Explanation explain(Snapshot snapshot, Options options) {
+  private static Explanation.Whole ofNetwork(JoinQuery query, Options options) {
+    QueryWriter writer = new QueryWriter(query);
+    List<String> names = writer.names();
+    KeyReport report = new KeyReport(query, names, writer.keys());
+    Map<Integer, Explanation.Key> keys =
+        report.keys(Relation.indicesOf(query.network().relations()));
     Optional<JoinOrder> sparks = SparkOrder.of(query);
-    Findings findings = Findings.of(network, snapshot.runner(), options, sparks.stream().toList());
-    Map<Integer, Explanation.Key> keys = new LinkedHashMap<>();
-    Relation.indicesOf(network.relations()).stream().forEach(index -> keys.put(index, key(index)));
-    Map<List<String>, Estimate> subJoins = new LinkedHashMap<>();
-    findings
-        .subJoins()
-        .estimates()
-        .forEach(
-            (ids, estimate) -> subJoins.put(ids.stream().mapToObj(names::get).toList(), estimate));
-    return new Explanation(
-        findings.whole(),
-        List.copyOf(keys.values()),
-        subJoins,
-        findings.subJoins().isExhaustive(),
-        order(findings.cheapest(), findings),
-        sparks.map(order -> order(order, findings)),
-        hotKeys(snapshot, findings, keys));
+    try (Snapshot snapshot = new Snapshot(query)) {
+      Findings findings =
+          Findings.of(query.network(), snapshot.runner(), options, sparks.stream().toList());
+      Map<List<String>, Estimate> subJoins = new LinkedHashMap<>();
+      findings
+          .subJoins()
+          .estimates()
+          .forEach((ids, estimate) -> subJoins.put(named(ids, names), estimate));
+      return new Explanation.Whole(
+          findings.whole(),
+          List.copyOf(keys.values()),
+          subJoins,
+          findings.subJoins().isExhaustive(),
+          order(findings.cheapest(), findings, writer),
+          sparks.map(order -> order(order, findings, writer)),
+          report.hotKeys(
+              snapshot, findings.hotKeys(), findings.whole(), keys, UnaryOperator.identity()));
+    }
   }
 
-  private Stream<Relation> holders(int index) {
-    return network.relations().stream().filter(relation -> relation.indices().contains(index));
-  }
-
-  private static int[] columns(Relation relation, int index) {
-    return relation.layout().sources().get(relation.indices().positionOf(index));
-  }
-
-  private Explanation.Key key(int index) {
-    Map<String, String> expressions = new LinkedHashMap<>();
-    holders(index)
-        .forEach(
-            relation ->
-                expressions.put(
-                    names.get(relation.id()),
-                    tuple(
-                        IntStream.of(columns(relation, index))
-                            .mapToObj(key -> writer.key(relation.id(), key))
-                            .toList())));
-    return new Explanation.Key(expressions);
-  }
-
-  private Explanation.Order order(JoinOrder order, Findings findings) {
+  private static Explanation.Order order(JoinOrder order, Findings findings, QueryWriter writer) {
     return new Explanation.Order(
-        order.format(names::get),
-        order.joins().map(ids -> ids.stream().mapToObj(names::get).toList()).toList(),
+        order.format(writer.names()::get),
+        order.joins().map(ids -> named(ids, writer.names())).toList(),
         findings.subJoins().intermediateRows(order),
         writer.inOrder(order));
   }
 
-  /** A value that is not found again has left a table that changes. */
-  private List<Explanation.HotKey> hotKeys(
-      Snapshot snapshot, Findings findings, Map<Integer, Explanation.Key> keys) {
-    Map<Integer, Map<Long, Row>> values = new HashMap<>();
-    return findings.hotKeys().stream()
-        .flatMap(
-            hit ->
-                Stream.ofNullable(
-                        values
-                            .computeIfAbsent(
-                                hit.index(), index -> values(snapshot, index, findings))
-                            .get(hit.fingerprint()))
-                    .map(
-                        value ->
-                            new Explanation.HotKey(
-                                requireNonNull(keys.get(hit.index())),
-                                value,
-                                hit.rows(),
-                                Math.min(1, hit.rows().value() / findings.whole().value()))))
-        .toList();
-  }
-
-  /** A value that makes rows is in every relation that has its key, so the smallest is read. */
-  private Map<Long, Row> values(Snapshot snapshot, int index, Findings findings) {
-    Relation smallest =
-        holders(index)
-            .min(
-                Comparator.comparingDouble(
-                    relation -> query.sources().get(relation.id()).expectedRows()))
-            .orElseThrow();
-    long[] wanted =
-        findings.hotKeys().stream()
-            .filter(hit -> hit.index() == index)
-            .mapToLong(HotKeys.Hit::fingerprint)
-            .sorted()
-            .toArray();
-    return snapshot.keyValues(
-        smallest.id(),
-        columns(smallest, index),
-        fingerprint -> Arrays.binarySearch(wanted, fingerprint) >= 0,
-        wanted.length - 1);
-  }
-
-  private static String tuple(List<String> parts) {
-    return parts.size() == 1 ? parts.get(0) : "(" + String.join(", ", parts) + ")";
+  private static List<String> named(RelationSet ids, List<String> names) {
+    return ids.stream().mapToObj(names::get).toList();
   }
 }

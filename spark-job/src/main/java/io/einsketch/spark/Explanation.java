@@ -2,7 +2,7 @@ package io.einsketch.spark;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.job.QueryJob;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -12,7 +12,8 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 
 /**
- * Why a join is as large as it is, and how to write it. Relations are named by their aliases.
+ * How large each join of a query is, why, and how to write them. Relations are named by their
+ * aliases.
  *
  * <pre>{@code
  * Explanation why = Explanation.of(orders.join(clicks, "user_id"), Options.defaults());
@@ -118,66 +119,85 @@ public final class Explanation {
     }
   }
 
-  private final Estimate rows;
-  private final List<Key> keys;
-  private final Map<List<String>, Estimate> subJoins;
-  private final boolean exhaustive;
-  private final Order cheapestOrder;
-  private final Optional<Order> sparkOrder;
-  private final List<HotKey> hotKeys;
-
-  Explanation(
+  /** What is known of the joined rows as a whole. */
+  record Whole(
       Estimate rows,
       List<Key> keys,
       Map<List<String>, Estimate> subJoins,
       boolean exhaustive,
       Order cheapestOrder,
       Optional<Order> sparkOrder,
-      List<HotKey> hotKeys) {
-    this.rows = rows;
-    this.keys = keys;
-    this.subJoins = Collections.unmodifiableMap(subJoins);
-    this.exhaustive = exhaustive;
-    this.cheapestOrder = cheapestOrder;
-    this.sparkOrder = sparkOrder;
-    this.hotKeys = hotKeys;
+      List<HotKey> hotKeys) {}
+
+  private final Whole whole;
+  private final PlanStep plan;
+  private final List<PlannedJoin> joins;
+
+  Explanation(Whole whole, PlanStep plan, List<PlannedJoin> joins) {
+    this.whole = whole;
+    this.plan = plan;
+    this.joins = joins;
   }
 
   /**
-   * Explains the join under a query. It scans the tables before it returns.
+   * Explains the joins of a query. It scans the tables before it returns.
    *
    * @param spark the session in which the query's tables are known
-   * @param sql any query that {@link JoinSize} or {@link GroupedJoinSize} takes
+   * @param sql any batch query, or an INSERT or CREATE TABLE AS, which is not run
    * @param options the method, accuracy and memory
-   * @return the sizes of the sub-joins, the orders and the hot keys
-   * @throws io.einsketch.BadInputException if the query cannot be estimated, or not with these
-   *     options
+   * @return the size of each join, the orders and the hot keys
+   * @throws io.einsketch.BadInputException if the query is not valid or too large, or the options
+   *     do not suit it
    */
   public static Explanation of(SparkSession spark, String sql, Options options) {
-    return new Explainer(JoinQuery.parse(spark, sql).rowsOnly().logWarnings()).explain(options);
+    return Explainer.explain(QueryJob.parse(spark, sql).logWarnings(), options);
   }
 
   /**
-   * Explains the join under a DataFrame. It scans the tables before it returns.
+   * Explains the joins of a DataFrame. It scans the tables before it returns.
    *
-   * @param joined any DataFrame that {@link JoinSize} or {@link GroupedJoinSize} takes
+   * @param joined any batch DataFrame
    * @param options the method, accuracy and memory
-   * @return the sizes of the sub-joins, the orders and the hot keys
-   * @throws io.einsketch.BadInputException if the query cannot be estimated, or not with these
-   *     options
+   * @return the size of each join, the orders and the hot keys
+   * @throws io.einsketch.BadInputException if the query is not valid or too large, or the options
+   *     do not suit it
    */
   public static Explanation of(Dataset<?> joined, Options options) {
-    return new Explainer(JoinQuery.of(joined).rowsOnly().logWarnings()).explain(options);
+    return Explainer.explain(QueryJob.of(joined).logWarnings(), options);
   }
 
-  /** {@return the rows of the whole join, whatever the query then does with them} */
+  /** {@return the outline of Spark's optimised plan} */
+  public PlanStep plan() {
+    return plan;
+  }
+
+  /**
+   * {@return every join of Spark's optimised plan} Each comes before the joins below it, and those
+   * of subqueries come last.
+   */
+  public List<PlannedJoin> joins() {
+    return joins;
+  }
+
+  /**
+   * {@return whether the query is more than one run of inner joins on equalities} Its rows are then
+   * those of its largest join, and its keys and hot keys those of the join that blows up. It has no
+   * sub-joins, and no order but Spark's is searched.
+   */
+  public boolean measuresLargestJoin() {
+    return whole.subJoins.isEmpty();
+  }
+
+  /**
+   * {@return the rows of the whole join, whatever the query then does with them, or of the largest}
+   */
   public Estimate rows() {
-    return rows;
+    return whole.rows;
   }
 
   /** {@return the keys, which together make the join graph} */
   public List<Key> keys() {
-    return keys;
+    return whole.keys;
   }
 
   /**
@@ -185,7 +205,7 @@ public final class Explanation {
    * most}
    */
   public Map<List<String>, Estimate> subJoins() {
-    return subJoins;
+    return Collections.unmodifiableMap(whole.subJoins);
   }
 
   /**
@@ -193,23 +213,23 @@ public final class Explanation {
    * greedy search meets are.
    */
   public boolean exhaustive() {
-    return exhaustive;
+    return whole.exhaustive;
   }
 
   /** {@return the order with the fewest intermediate rows among those that were searched} */
   public Order cheapestOrder() {
-    return cheapestOrder;
+    return whole.cheapestOrder;
   }
 
   /** {@return the order that Spark would run, or empty if its optimizer removes a join} */
   public Optional<Order> sparkOrder() {
-    return sparkOrder;
+    return whole.sparkOrder;
   }
 
   /**
    * {@return up to ten values that make many of the join's rows, from the most rows to the fewest}
    */
   public List<HotKey> hotKeys() {
-    return hotKeys;
+    return whole.hotKeys;
   }
 }

@@ -5,7 +5,7 @@ import io.einsketch.Estimate;
 import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
 import io.einsketch.spark.internal.job.QueryJob;
-import io.einsketch.spark.internal.query.JoinQuery;
+import java.util.Map;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 
@@ -16,39 +16,53 @@ import org.apache.spark.sql.SparkSession;
  * Estimate rows = JoinSize.of(orders.join(clicks, "user_id")).estimate();
  * }</pre>
  *
- * <p>Creating one analyses the query and runs no job. A query that cannot be estimated is refused
- * then, with a {@link BadInputException} that quotes the clause.
+ * <p>Creating one analyses the query and runs no job. It takes any batch query. If the query's own
+ * value cannot be estimated, the rows of its largest join are, and {@link #measuresLargestJoin}
+ * says so.
  */
 public final class JoinSize {
   private final QueryJob job;
 
-  private JoinSize(JoinQuery query) {
-    job = new QueryJob(query.requireUngrouped().logWarnings());
+  private JoinSize(QueryJob job) {
+    if (!job.groups().isEmpty()) {
+      throw job.query().refusalOfGroups();
+    }
+    this.job = job.logWarnings();
   }
 
   /**
    * Analyses a query.
    *
    * @param spark the session in which the query's tables are known
-   * @param sql a query whose value is wanted if it selects one COUNT or SUM, and else the number of
-   *     its rows
+   * @param sql a query whose value is wanted if it selects a COUNT, SUM or AVG, and else the number
+   *     of its rows; or an INSERT or CREATE TABLE AS with such a query, which is not run
    * @return the join, ready to estimate
-   * @throws BadInputException if the query cannot be estimated, or has a GROUP BY
+   * @throws BadInputException if the query is not valid or too large, or its result is a COUNT, SUM
+   *     or AVG for each group
    */
   public static JoinSize of(SparkSession spark, String sql) {
-    return new JoinSize(JoinQuery.parse(spark, sql));
+    return new JoinSize(QueryJob.parse(spark, sql));
   }
 
   /**
    * Analyses a DataFrame.
    *
-   * @param joined a DataFrame whose value is wanted if it is one COUNT or SUM, and else the number
-   *     of its rows
+   * @param joined a DataFrame whose value is wanted if it is a COUNT, SUM or AVG, and else the
+   *     number of its rows
    * @return the join, ready to estimate
-   * @throws BadInputException if the query cannot be estimated, or is grouped
+   * @throws BadInputException if the DataFrame is streaming or too large, or is a COUNT, SUM or AVG
+   *     for each group
    */
   public static JoinSize of(Dataset<?> joined) {
-    return new JoinSize(JoinQuery.of(joined));
+    return new JoinSize(QueryJob.of(joined));
+  }
+
+  /**
+   * {@return whether the estimate is the rows of the query's largest join} Otherwise it is the
+   * query's own count, sum or average.
+   */
+  public boolean measuresLargestJoin() {
+    return job.measuresLargestJoin();
   }
 
   /**
@@ -65,12 +79,23 @@ public final class JoinSize {
    * Scans the tables and estimates.
    *
    * @param options the method, accuracy and memory
-   * @return the count or sum, with its interval
+   * @return the count or sum, with its interval; the first, if the query selects several
    * @throws BadInputException if the method does not suit the join, the summaries would not fit in
    *     max memory, or a summed value is not finite
    */
   public Estimate estimate(Options options) {
-    return job.estimate(options);
+    return estimateAll(options).values().iterator().next();
+  }
+
+  /**
+   * Scans the tables and estimates every aggregate that the query selects.
+   *
+   * @param options the method, accuracy and memory
+   * @return the estimates by the names of their columns, in the order of the select list
+   * @throws BadInputException as {@link #estimate(Options)} does
+   */
+  public Map<String, Estimate> estimateAll(Options options) {
+    return job.estimates(options);
   }
 
   /**

@@ -106,6 +106,7 @@ class ArchitectureTest {
                     "..internal.join..",
                     "..internal.tensor..",
                     "..internal.query",
+                    "..internal.size",
                     "..internal.run")
                 .and(not(belongToAnyOf(Interval.class, SketchSizes.class))))
         .check(CLASSES);
@@ -145,11 +146,14 @@ class ArchitectureTest {
   }
 
   @Test
-  void catalystStaysInThreePackages() {
+  void catalystStaysInFourPackages() {
     noClasses()
         .that()
         .resideOutsideOfPackages(
-            "..spark.internal.query", "..spark.internal.run", "..spark.internal.sql")
+            "..spark.internal.query",
+            "..spark.internal.size",
+            "..spark.internal.run",
+            "..spark.internal.sql")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.spark.sql.catalyst..", "org.apache.spark.sql.execution..")

@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import io.einsketch.BadInputException;
+import io.einsketch.Estimate;
 import io.einsketch.Method;
+import io.einsketch.Options;
 import io.einsketch.testing.JobLog;
 import io.einsketch.testing.LocalSpark;
+import java.util.Map;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -99,36 +102,119 @@ class QueryFormsTest {
   }
 
   @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "SELECT COUNT(*) FROM a LEFT JOIN b ON a.k = b.k",
+        "SELECT COUNT(b.w) FROM a RIGHT JOIN b ON a.k = b.k AND a.j < b.j",
+        "SELECT SUM(v) FROM a LEFT JOIN b ON a.k = b.k WHERE b.k IS NULL",
+        "SELECT SUM(coalesce(w, 100)) FROM a LEFT JOIN b USING (k)",
+        "SELECT COUNT(*) FROM a FULL JOIN b USING (k) JOIN c USING (k)",
+        "SELECT COUNT(*) FROM a SEMI JOIN b ON a.k = b.k",
+        "SELECT COUNT(*) FROM a ANTI JOIN b ON a.k = b.k",
+        "SELECT COUNT(*) FROM a WHERE k IN (SELECT k FROM b)",
+        "SELECT COUNT(*) FROM a WHERE k NOT IN (SELECT k FROM b)",
+        "SELECT COUNT(*) FROM a WHERE k NOT IN (SELECT j FROM b WHERE j > 1)",
+        "SELECT COUNT(*) FROM a WHERE k NOT IN (SELECT k FROM b WHERE j > 9)",
+        "SELECT COUNT(*) FROM a WHERE (k, j) NOT IN (SELECT k, j FROM c)",
+        "SELECT COUNT(*) FROM a WHERE j = 3 OR EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND w > 4)",
+        "SELECT COUNT(*) FROM a, c WHERE EXISTS (SELECT 1 FROM b)",
+        "SELECT COUNT(*) FROM a WHERE j = (SELECT MAX(j) FROM b WHERE b.k = a.k)",
+        "SELECT COUNT(*) FROM a WHERE 10 * j < (SELECT COUNT(*) FROM b, c)",
+        "SELECT COUNT(*) FROM a JOIN b ON a.k = b.k AND a.j < b.j",
+        "SELECT COUNT(*) FROM a JOIN b ON a.k = b.k OR a.j = b.j",
+        "SELECT COUNT(*) FROM a JOIN b ON a.k = b.k OR (a.k IS NULL AND b.k IS NULL)",
+        "SELECT COUNT(*) FROM a JOIN b ON a.j BETWEEN b.k AND b.w",
+        "SELECT COUNT(*) FROM a, b WHERE a.k + b.k = 3",
+        "SELECT COUNT(*) FROM a, b, c WHERE a.k = b.k AND a.j + b.j = c.k",
+        "SELECT COUNT(*) FROM a LEFT JOIN LATERAL (SELECT * FROM b WHERE b.k = a.k) ON true",
+        "SELECT COUNT(*) FROM (SELECT DISTINCT k FROM a)",
+        "SELECT SUM(x) FROM (SELECT v x FROM a JOIN b USING (k) UNION ALL SELECT j FROM c)",
+        "SELECT SUM(v + w) FROM a JOIN b USING (k)",
+        "SELECT SUM((v - w) * (a.j + b.j)) FROM a JOIN b USING (k)",
+        "SELECT SUM(CAST(v * w AS INT)) FROM a JOIN b USING (k)",
+        "SELECT SUM(w / (a.j - 1)) FILTER (WHERE a.j > b.j) FROM a JOIN b USING (k)",
+        "SELECT COUNT(coalesce(v, w)) FROM a JOIN b USING (k)",
+        "SELECT AVG(v) FROM a JOIN b USING (k)",
+        "SELECT AVG(v + w) FROM a FULL JOIN b USING (k)"
+      })
+  void answersWhatIsNoSingleNetwork(String sql) {
+    JoinSize join = JoinSize.of(spark, sql);
+    Estimate estimate = join.estimate();
+    assertThat(join.measuresLargestJoin()).isFalse();
+    assertThat(estimate.exact()).isTrue();
+    // Spark rounds the average of decimals to five places here.
+    assertThat(estimate.value()).isCloseTo(LocalSpark.answer(spark, sql), within(1e-5));
+  }
+
+  @Test
+  void answersEachOfSeveralAggregates() {
+    String sql = "SELECT COUNT(*), SUM(v) total, AVG(w) total FROM a LEFT JOIN b USING (k)";
+    Row truth = spark.sql(sql).first();
+    Map<String, Estimate> all = JoinSize.of(spark, sql).estimateAll(Options.defaults());
+    assertThat(all.keySet()).containsExactly("count(1)", "total", "total_3");
+    assertThat(all.values().stream().map(Estimate::value))
+        .containsExactly(
+            (double) truth.getLong(0), truth.getDecimal(1).doubleValue(), truth.getDouble(2));
+  }
+
+  /** The tables a and b have 6 pairs of rows with equal k, and 25 pairs in all. */
+  @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       textBlock =
           """
-          SELECT COUNT(*) FROM a LEFT JOIN b ON a.k = b.k                   | LEFT JOIN b ON a.k = b.k
-          SELECT COUNT(*) FROM a FULL JOIN b USING (k) JOIN c USING (k)     | FULL JOIN b USING (k)
-          SELECT COUNT(*) FROM a SEMI JOIN b ON a.k = b.k                   | SEMI JOIN b ON a.k = b.k
-          SELECT COUNT(*) FROM a ANTI JOIN b ON a.k = b.k                   | ANTI JOIN b ON a.k = b.k
-          SELECT COUNT(*) FROM a WHERE k IN (SELECT k FROM b)               | IN (SELECT k FROM b)
-          SELECT COUNT(*) FROM a, c WHERE EXISTS (SELECT 1 FROM b)          | EXISTS (SELECT 1 FROM b)
-          SELECT * FROM a WHERE j = (SELECT MAX(j) FROM b WHERE b.k = a.k)  | WHERE b.k = a.k
-          SELECT * FROM a WHERE j < (SELECT COUNT(*) FROM b, c)             | FROM b, c
-          SELECT COUNT(*) FROM a JOIN b ON a.k = b.k AND a.j < b.j          | a.j < b.j
-          SELECT COUNT(*) FROM a JOIN b ON a.k = b.k OR a.j = b.j           | a.k = b.k OR a.j = b.j
-          SELECT COUNT(*) FROM a, b WHERE a.k + b.k = 3                     | a.k + b.k = 3
-          SELECT COUNT(*) FROM a JOIN b USING (k) WHERE rand() < 0.5        | rand() < 0.5
-          SELECT COUNT(DISTINCT a.j) FROM a JOIN b USING (k)                | COUNT(DISTINCT a.j)
-          SELECT DISTINCT k FROM a JOIN b USING (k)                         | SELECT DISTINCT k
-          SELECT COUNT(*) FROM (SELECT DISTINCT k FROM a)                   | SELECT DISTINCT k
-          SELECT SUM(v + w) FROM a JOIN b USING (k)                         | SUM(v + w)
-          SELECT SUM(CAST(v * w AS INT)) FROM a JOIN b USING (k)            | CAST(v * w AS INT)
-          SELECT COUNT(coalesce(v, w)) FROM a JOIN b USING (k)              | COUNT(coalesce(v, w))
-          SELECT AVG(v) FROM a JOIN b USING (k)                             | AVG(v)
-          SELECT COUNT(*), SUM(v) FROM a JOIN b USING (k)                   | SUM(v)
+          SELECT COUNT(DISTINCT a.j) FROM a JOIN b USING (k)                 | 6
+          SELECT DISTINCT k FROM a JOIN b USING (k)                          | 6
+          SELECT MAX(v) FROM a JOIN b USING (k)                              | 6
+          SELECT k, SUM(v) s FROM a JOIN b USING (k) GROUP BY k HAVING s > 0 | 6
+          SELECT * FROM a JOIN b USING (k) ORDER BY v LIMIT 3                | 6
+          SELECT MAX(v), (SELECT MAX(v + w) FROM a, b) FROM a JOIN b USING (k) | 25
+          SELECT k FROM a INTERSECT SELECT k FROM b                          | 5
+          SELECT COUNT(*) FROM a HAVING COUNT(*) > 100                       | 0
+          """)
+  void givesTheLargestJoinOfAnyOtherQuery(String sql, double rows) {
+    JoinSize join = JoinSize.of(spark, sql);
+    assertThat(join.measuresLargestJoin()).isTrue();
+    assertThat(join.estimate().value()).isEqualTo(rows);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "INSERT INTO nowhere %s",
+        "INSERT OVERWRITE nowhere %s",
+        "WITH unused AS (SELECT 1) INSERT INTO nowhere %s",
+        "CREATE TABLE nowhere USING parquet AS %s",
+        "CREATE OR REPLACE TABLE nowhere AS %s",
+        "CREATE VIEW nowhere AS %s",
+        "CREATE TEMP VIEW nowhere AS %s",
+        "CACHE TABLE nowhere AS %s"
+      })
+  void sizesTheQueryOfAStatementWithoutRunningIt(String statement) {
+    String sql = statement.formatted("SELECT v, w FROM a JOIN b USING (k)");
+    assertThat(JoinSize.of(spark, sql).estimate().value()).isEqualTo(6);
+    assertThat(Explanation.of(spark, sql, Options.defaults()).joins()).hasSize(1);
+    assertThat(spark.catalog().tableExists("nowhere")).isFalse();
+  }
+
+  @Test
+  void refusesWhatIsTooLargeForSpark() {
+    String nested = "SELECT * FROM (".repeat(3000) + "SELECT * FROM a" + ")".repeat(3000);
+    assertThatThrownBy(() -> JoinSize.of(spark, nested))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("more than 500 deep");
+    String joined = "SELECT 1 FROM a" + " JOIN b USING (k)".repeat(1001);
+    assertThatThrownBy(() -> JoinSize.of(spark, joined))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("the limit is 1000");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
           SELECT COUNT(*) FROM a JOIN b USING (k) GROUP BY k                | GROUP BY k
-          SELECT COUNT(*) FROM a HAVING COUNT(*) > 100                      | HAVING
-          SELECT * FROM a JOIN b USING (k) LIMIT 3                          | LIMIT 3
-          SELECT * FROM a LEFT JOIN LATERAL (SELECT * FROM b) ON true       | LATERAL
-          SELECT COUNT(*) FROM a JOIN b USING (k) LIMIT 0                   | LIMIT 0
-          SELECT k FROM a INTERSECT SELECT k FROM b                         | INTERSECT
           SELECT * FROM a JOIN b USING (missing)                            | missing
           SELECT * FROM a JOIN b ON a.k = b.k garbage here                  | garbage
           DROP VIEW c                                                       | this was not run: DROP VIEW c
@@ -146,9 +232,9 @@ class QueryFormsTest {
   }
 
   @Test
-  void refusesAnOuterJoinOfDataFrames() {
-    assertThatThrownBy(() -> JoinSize.of(spark.table("a").join(spark.table("b"), "k", "left")))
-        .hasMessageContaining("LEFT OUTER join");
+  void countsTheRowsOfAnOuterJoinOfDataFrames() {
+    Dataset<Row> joined = spark.table("a").join(spark.table("b"), "k", "left");
+    assertThat(JoinSize.of(joined).estimate().value()).isEqualTo((double) joined.count());
   }
 
   @Test

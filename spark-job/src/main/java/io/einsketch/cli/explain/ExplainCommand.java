@@ -8,6 +8,7 @@ import io.einsketch.cli.options.ReportOptions;
 import io.einsketch.cli.options.SketchOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
+import io.einsketch.cli.report.Statements;
 import io.einsketch.cli.report.Terminal;
 import io.einsketch.spark.Explanation;
 import io.einsketch.spark.internal.files.Location;
@@ -24,7 +25,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "explain",
-    description = "Show why a join is as large as it is, and the order to write it in.",
+    description = "Show the size of every join in each query, the one that blows up, and why.",
     sortOptions = false)
 public final class ExplainCommand implements Runnable {
   @Spec private CommandSpec spec = CommandSpec.create();
@@ -38,6 +39,11 @@ public final class ExplainCommand implements Runnable {
       paramLabel = "FILE",
       description = "Also write one self-contained page, with the join graph drawn.")
   private @Nullable String html;
+
+  @Option(
+      names = "--sub-joins",
+      description = "Also print the join graph and every sub-join, which JSON always has.")
+  private boolean subJoins;
 
   @Mixin private SketchOptions sketch = new SketchOptions();
   @Mixin private ReportOptions report = new ReportOptions();
@@ -57,16 +63,27 @@ public final class ExplainCommand implements Runnable {
                           Location.of(spark, name)
                               .requireReplaceable("an HTML page", ExplainPage::begins));
           tables.register(spark, statements);
-          for (String sql : statements) {
-            Terminal.warn(spec, QueryJob.parse(spark, sql).warnings());
-            Explanation explanation = Explanation.of(spark, sql, options);
+          // A mistake in the last query should not wait for all the others to run.
+          for (int position = 0; position < statements.size(); position++) {
+            String sql = statements.get(position);
+            Terminal.warn(
+                spec,
+                Statements.forQuery(
+                    statements, position, () -> QueryJob.parse(spark, sql).warnings()));
+          }
+          for (int position = 0; position < statements.size(); position++) {
+            String sql = statements.get(position);
+            Explanation explanation =
+                Statements.forQuery(
+                    statements, position, () -> Explanation.of(spark, sql, options));
             page.ifPresent(file -> file.write(ExplainPage.of(sql, explanation).getBytes(UTF_8)));
             spec.commandLine()
                 .getOut()
                 .println(
                     report.isJson()
-                        ? ExplainReport.json(explanation)
-                        : ExplainReport.text(explanation));
+                        ? ExplainJson.of(explanation)
+                        : Statements.titled(
+                            statements, position, ExplainReport.text(explanation, subJoins)));
           }
         });
   }

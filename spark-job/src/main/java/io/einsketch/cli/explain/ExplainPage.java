@@ -27,7 +27,7 @@ final class ExplainPage {
           pre { background: var(--soft); padding: 1rem; white-space: pre-wrap; overflow-wrap: anywhere; }
           table { border-collapse: collapse; width: 100%%; }
           th, td { border-bottom: 1px solid var(--line); padding: .3rem .6rem; text-align: left; overflow-wrap: anywhere; }
-          td:first-child { min-width: 4.5rem; }
+          td:first-child { min-width: 4.5rem; white-space: pre-wrap; }
           .figure { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
           svg { display: block; max-width: 100%%; height: auto; margin: auto; }
           svg text { fill: CanvasText; text-anchor: middle; font-size: 13px; }
@@ -53,22 +53,20 @@ final class ExplainPage {
 
   static String of(String sql, Explanation explanation) {
     Estimate rows = explanation.rows();
+    String subject = explanation.measuresLargestJoin() ? "The largest join has " : "This join has ";
     return Markup.of(
             PAGE,
             rows.resolved()
-                ? "This join has "
-                    + (rows.exact() ? "" : "about ")
-                    + Terminal.number(rows.value())
-                    + " rows"
-                : "This join has at most " + Terminal.number(rows.upper()) + " rows",
+                ? subject + (rows.exact() ? "" : "about ") + Terminal.number(rows.value()) + " rows"
+                : subject + "at most " + Terminal.number(rows.upper()) + " rows",
             rows.exact()
                 ? "The count is exact."
                 : ExplainReport.interval(rows)
                     + ", at "
                     + Terminal.percent(rows.confidence())
                     + " confidence.",
-            JoinDrawing.of(explanation),
-            Markup.all(ExplainReport.tables(explanation).stream().map(ExplainPage::table)),
+            explanation.measuresLargestJoin() ? Markup.of("") : JoinDrawing.of(explanation),
+            Markup.all(ExplainReport.tables(explanation, true).stream().map(ExplainPage::table)),
             Markup.all(
                 explanation.cheapestOrder().sql().stream()
                     .map(

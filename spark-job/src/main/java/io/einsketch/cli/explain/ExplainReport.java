@@ -1,27 +1,31 @@
 package io.einsketch.cli.explain;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.einsketch.Estimate;
-import io.einsketch.cli.report.JsonReport;
 import io.einsketch.cli.report.Terminal;
 import io.einsketch.cli.report.TextReport;
-import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.Explanation;
+import io.einsketch.spark.PlanStep;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import org.jspecify.annotations.Nullable;
 
-/** An explanation as text and as JSON. Its tables also make up the HTML page. */
+/** An explanation as text. Its tables also make up the HTML page. */
 final class ExplainReport {
+  private static final String BLOWS_UP = "  <- blows up";
+
+  /** Leaves room for the figures on a screen of 120 columns. */
+  private static final int PLAN_WIDTH = 76;
+
+  private static final int MIN_LABEL = 30;
+
   /**
    * @param rows the first has the headings
    * @param figures how many of the last columns hold numbers
@@ -30,47 +34,104 @@ final class ExplainReport {
 
   private ExplainReport() {}
 
-  static List<Table> tables(Explanation explanation) {
+  /** Leaves out those with no rows. */
+  static List<Table> tables(Explanation explanation, boolean subJoins) {
     return Stream.of(
-            table(
-                "Key values that make the most rows",
-                List.of("key", "value", "rows", "share"),
-                2,
-                explanation.hotKeys().stream()
+            Stream.of(plan(explanation)),
+            hotKeys(explanation),
+            orders(explanation),
+            subJoins ? subJoins(explanation) : Stream.<Table>empty())
+        .flatMap(Function.identity())
+        .filter(table -> table.rows.size() > 1)
+        .toList();
+  }
+
+  private static Table plan(Explanation explanation) {
+    return table(
+        "Spark's plan", List.of("step", "rows", "interval"), 2, lines(explanation.plan(), "", ""));
+  }
+
+  /** Takes the branches drawn before a step's own line, and before those of its inputs. */
+  private static Stream<List<String>> lines(PlanStep step, String first, String rest) {
+    String label = Terminal.line(step.label());
+    int room =
+        Math.max(MIN_LABEL, PLAN_WIDTH - first.length() - (step.blowsUp() ? BLOWS_UP.length() : 0));
+    List<String> own =
+        List.of(
+            first
+                + (label.length() > room ? label.substring(0, room - 3) + "..." : label)
+                + (step.blowsUp() ? BLOWS_UP : ""),
+            step.rows().map(ExplainReport::rows).orElse(""),
+            step.rows().map(ExplainReport::interval).orElse(""));
+    List<PlanStep> inputs = step.inputs();
+    return Stream.concat(
+        Stream.of(own),
+        IntStream.range(0, inputs.size())
+            .boxed()
+            .flatMap(
+                input ->
+                    lines(
+                        inputs.get(input),
+                        rest + "+ ",
+                        rest + (input + 1 < inputs.size() ? "| " : "  "))));
+  }
+
+  /** Those of the join that blows up if it has any, and otherwise those of the whole. */
+  private static Stream<Table> hotKeys(Explanation explanation) {
+    List<Explanation.HotKey> marked =
+        explanation.joins().stream().flatMap(join -> join.hotKeys().stream()).toList();
+    return Stream.of(
+        table(
+            "Key values that make the most rows"
+                + (marked.isEmpty() ? "" : " in the join that blows up"),
+            List.of("key", "value", "rows", "share"),
+            2,
+            (marked.isEmpty() ? explanation.hotKeys() : marked)
+                .stream()
                     .map(
                         hot ->
                             List.of(
                                 hot.key().toString(),
                                 value(hot),
-                                Terminal.number(hot.rows().value()),
-                                String.format(Locale.ROOT, "%.1f%%", 100 * hot.share())))),
+                                hot.rows().resolved()
+                                    ? Terminal.number(hot.rows().value())
+                                    : "at most " + Terminal.number(hot.rows().upper()),
+                                String.format(Locale.ROOT, "%.1f%%", 100 * hot.share())))));
+  }
+
+  private static Stream<Table> orders(Explanation explanation) {
+    return explanation.measuresLargestJoin()
+        ? Stream.empty()
+        : Stream.of(
             table(
                 "Join order",
                 List.of("", "order", "intermediate rows"),
                 1,
                 Stream.concat(
                     Stream.of(row("cheapest", explanation.cheapestOrder())),
-                    explanation.sparkOrder().stream().map(order -> row("Spark's", order)))),
-            table(
-                "Join graph",
-                List.of("keys"),
-                0,
-                explanation.keys().stream().map(key -> List.of(key.toString()))),
-            table(
-                explanation.exhaustive()
-                    ? "Every connected sub-join"
-                    : "The sub-joins met by joining the smallest pair first, and by Spark's order",
-                List.of("relations", "rows", "interval"),
-                2,
-                explanation.subJoins().entrySet().stream()
-                    .map(
-                        part ->
-                            List.of(
-                                String.join(", ", part.getKey()),
-                                rows(part.getValue()),
-                                interval(part.getValue())))))
-        .filter(table -> table.rows.size() > 1)
-        .toList();
+                    explanation.sparkOrder().stream().map(order -> row("Spark's", order)))));
+  }
+
+  private static Stream<Table> subJoins(Explanation explanation) {
+    return Stream.of(
+        table(
+            "Join graph",
+            List.of("keys"),
+            0,
+            explanation.keys().stream().map(key -> List.of(key.toString()))),
+        table(
+            explanation.exhaustive()
+                ? "Every connected sub-join"
+                : "The sub-joins met by joining the smallest pair first, and by Spark's order",
+            List.of("relations", "rows", "interval"),
+            2,
+            explanation.subJoins().entrySet().stream()
+                .map(
+                    part ->
+                        List.of(
+                            String.join(", ", part.getKey()),
+                            rows(part.getValue()),
+                            interval(part.getValue())))));
   }
 
   private static Table table(
@@ -92,10 +153,13 @@ final class ExplainReport {
         : Terminal.number(estimate.lower()) + " to " + Terminal.number(estimate.upper());
   }
 
-  static String text(Explanation explanation) {
+  static String text(Explanation explanation, boolean subJoins) {
     List<String> lines =
-        new ArrayList<>(List.of("Rows of the join", TextReport.of(explanation.rows())));
-    for (Table table : tables(explanation)) {
+        new ArrayList<>(
+            List.of(
+                explanation.measuresLargestJoin() ? "Rows of the largest join" : "Rows of the join",
+                TextReport.of(explanation.rows())));
+    for (Table table : tables(explanation, subJoins)) {
       lines.addAll(List.of("", table.title));
       lines.addAll(Terminal.table(table.rows, table.figures));
     }
@@ -108,50 +172,6 @@ final class ExplainReport {
               sql.lines().forEach(line -> lines.add("  " + Terminal.harmless(line)));
             });
     return String.join(System.lineSeparator(), lines);
-  }
-
-  static String json(Explanation explanation) {
-    ObjectNode json = JsonReport.of(explanation.rows());
-    ArrayNode keys = json.putArray("keys");
-    explanation.keys().forEach(key -> key.expressions().forEach(keys.addObject()::put));
-    json.put("exhaustive", explanation.exhaustive());
-    ArrayNode subJoins = json.putArray("subJoins");
-    explanation
-        .subJoins()
-        .forEach(
-            (relations, estimate) ->
-                relations.forEach(
-                    figures(subJoins.addObject(), estimate).putArray("relations")::add));
-    json.set("cheapestOrder", json(explanation.cheapestOrder()));
-    json.set("sparkOrder", explanation.sparkOrder().map(ExplainReport::json).orElse(null));
-    ArrayNode hotKeys = json.putArray("hotKeys");
-    explanation
-        .hotKeys()
-        .forEach(
-            hot ->
-                figures(
-                    hotKeys
-                        .addObject()
-                        .put("key", hot.key().toString())
-                        .put("value", value(hot))
-                        .put("share", hot.share()),
-                    hot.rows()));
-    return json.toString();
-  }
-
-  private static ObjectNode figures(ObjectNode json, Estimate estimate) {
-    JsonReport.putInterval(json, Interval.of(estimate));
-    return json.put("exact", estimate.exact()).put("resolved", estimate.resolved());
-  }
-
-  private static ObjectNode json(Explanation.Order order) {
-    ObjectNode json =
-        JsonNodeFactory.instance
-            .objectNode()
-            .put("order", order.toString())
-            .put("sql", order.sql().orElse(null));
-    JsonReport.putNumber(json, "intermediateRows", order.intermediateRows());
-    return json;
   }
 
   /** A string is in quotes, so that an empty one shows. */

@@ -39,6 +39,11 @@ public final class JsonReport {
     return json;
   }
 
+  /** Says whether a query's estimate is of its own result, or of its largest join. */
+  public static ObjectNode withMeasures(ObjectNode json, boolean largestJoin) {
+    return json.put("measures", largestJoin ? "largestJoin" : "result");
+  }
+
   /**
    * Whole numbers as integers where a double holds them exactly; null for what JSON cannot hold.
    */

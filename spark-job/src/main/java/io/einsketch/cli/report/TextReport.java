@@ -60,6 +60,9 @@ public final class TextReport {
   }
 
   private static String headline(Estimate estimate) {
+    if (estimate.exact() && Double.isNaN(estimate.value())) {
+      return "NULL (exact)";
+    }
     if (estimate.exact()) {
       return Terminal.exactNumber(estimate.value()) + " (exact)";
     }

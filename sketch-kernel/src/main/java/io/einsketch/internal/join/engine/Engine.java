@@ -83,7 +83,9 @@ public final class Engine {
           .forEach(evaluation -> evaluation.grow(growth));
       outcome = added.apply(Evaluation::outcome);
     }
-    OptionalLong suggestedSize = suggestedSize(outcome, evaluations.get(0).budget());
+    boolean onlyBounded = evaluations.stream().anyMatch(Evaluation::isOnlyBounded);
+    OptionalLong suggestedSize =
+        onlyBounded ? OptionalLong.empty() : suggestedSize(outcome, evaluations.get(0).budget());
     Outcome checked = added.apply(Evaluation::checkedOutcome);
     return result(
         missesTarget(outcome)
@@ -91,17 +93,19 @@ public final class Engine {
                 "stopped at %s, short of the relative error asked for"
                     .formatted(evaluations.get(0).describeLimit()))
             : checked,
+        !onlyBounded,
         suggestedSize,
         evaluations.get(0).budget(),
         evaluations.stream().mapToLong(Evaluation::rowsRead).sum(),
         evaluations.stream().mapToLong(Evaluation::summaryBytes).max().orElseThrow());
   }
 
-  /** An estimate that took no scan, and is exact if its bounds are one exact number. */
+  /** An estimate that took no scan of its own. Unless it is exact, it is unresolved. */
   public Result known(Interval bounds, boolean exact, String reason) {
     int size = options.size().orElse(SketchSizes.DEFAULT_SIZE);
     return result(
         Outcome.of(Method.FACTORED, reason, bounds, exact, OptionalDouble.empty()),
+        false,
         OptionalLong.empty(),
         new Budget(size, options.repetitions(), new Seed(options.seed())),
         0,
@@ -128,11 +132,16 @@ public final class Engine {
             Interval.of(sum.total()).dividedBy(Interval.of(count.total())),
             named.exact(),
             OptionalDouble.empty()),
+        count.total().resolved()
+            && (sum.total().resolved() || sum.total().suggestedSize().isPresent()),
         List.of(sum.total(), count.total()));
   }
 
-  /** The greatest of some counts, of which there is at least one. */
-  public Estimate greatest(List<Estimate> counts) {
+  /** The rows of the largest of some joins. */
+  public Result largestJoin(List<Estimate> counts) {
+    if (counts.isEmpty()) {
+      return known(Interval.point(0), true, "the query has no join");
+    }
     Estimate top = Collections.max(counts, Comparator.comparingDouble(Estimate::value));
     Interval greatest =
         new Interval(
@@ -146,16 +155,25 @@ public final class Engine {
             .max(Comparator.comparingDouble(Estimate::upper));
     Estimate named = rival.orElse(top);
     return derived(
-            named,
-            Outcome.of(
-                named.method(), named.reason(), greatest, named.exact(), OptionalDouble.empty()),
-            counts)
-        .total();
+        named,
+        Outcome.of(
+            named.method(),
+            (counts.size() == 1
+                    ? "the only join; "
+                    : "the largest of " + counts.size() + " joins; ")
+                + named.reason(),
+            greatest,
+            named.exact(),
+            OptionalDouble.empty()),
+        counts.stream().allMatch(count -> count.resolved() || count.upper() < top.value()),
+        counts);
   }
 
-  private Result derived(Estimate named, Outcome outcome, List<Estimate> parts) {
+  private Result derived(
+      Estimate named, Outcome outcome, boolean mayResolve, List<Estimate> parts) {
     return result(
         outcome,
+        mayResolve,
         named.suggestedSize(),
         new Budget(named.size(), named.repetitions(), new Seed(named.seed())),
         parts.stream().mapToLong(Estimate::rowsRead).sum(),
@@ -181,6 +199,7 @@ public final class Engine {
 
   private Result result(
       Outcome outcome,
+      boolean mayResolve,
       OptionalLong suggestedSize,
       Budget budget,
       long rowsRead,
@@ -194,7 +213,7 @@ public final class Engine {
             total.upper(),
             options.confidence(),
             outcome.exact(),
-            outcome.exact() || total.resolved(),
+            outcome.exact() || (mayResolve && total.resolved()),
             suggestedSize,
             outcome.worstCaseError(),
             outcome.method(),

@@ -17,6 +17,11 @@ sealed interface Evaluation permits NetworkEvaluation, SampledJoinEvaluation {
   /** With any caveat, which may take further scans to find. */
   Outcome checkedOutcome();
 
+  /** Whether the checked outcome has mere bounds, which no size would narrow. */
+  default boolean isOnlyBounded() {
+    return false;
+  }
+
   boolean canGrow();
 
   /** Tries again at a multiple of the size. */

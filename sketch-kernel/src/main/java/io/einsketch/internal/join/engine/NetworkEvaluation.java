@@ -61,12 +61,21 @@ final class NetworkEvaluation implements Evaluation {
         Caveat.of(outcome, term.network(), scanner, term.runner(), options)
             .map(outcome::with)
             .orElse(outcome);
-    boolean signed = WeightBounds.of(term.network(), scanner).signed();
     return scaled(
-        term.excess()
-            .filter(reason -> signed || !checked.exact() || !checked.groups().isZero())
-            .map(reason -> checked.with(Caveat.ofExcess(reason, signed)))
-            .orElse(checked));
+        isOnlyBounded()
+            ? checked.with(Caveat.ofExcess(term.excess().orElseThrow(), isSigned()))
+            : checked);
+  }
+
+  /** Part of nothing is nothing. */
+  @Override
+  public boolean isOnlyBounded() {
+    return term.excess().isPresent()
+        && (isSigned() || !outcome.exact() || !outcome.groups().isZero());
+  }
+
+  private boolean isSigned() {
+    return WeightBounds.of(term.network(), scanner).signed();
   }
 
   @Override

@@ -4,60 +4,56 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
-import java.io.ByteArrayInputStream;
+import io.einsketch.spark.internal.run.TreeMerge;
 import java.io.IOException;
-import java.io.ObjectInputStream;
+import java.io.Serializable;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import org.apache.commons.lang3.SerializationUtils;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 
 /**
- * What a scan of a JSON table shows. Shapes travel as bytes, which any serializer takes without
- * registration.
+ * What a scan of a JSON table shows.
  *
  * @param rowPerLine whether the files are UTF-8 with one object a line, which Spark can split
  */
-record JsonSurvey(JsonShape rows, boolean rowPerLine) {
-  private static final byte[] NOT_LINES = {};
+record JsonSurvey(JsonShape rows, boolean rowPerLine) implements Serializable {
 
   static JsonSurvey of(TableSource source, JsonFiles files) {
-    return byLine(source)
-        .map(rows -> new JsonSurvey(rows, true))
-        .orElseGet(() -> new JsonSurvey(byFile(files), false));
+    return byLine(source).filter(JsonSurvey::rowPerLine).orElseGet(() -> byFile(files));
   }
 
-  private static Optional<JsonShape> byLine(TableSource source) {
+  private static Optional<JsonSurvey> byLine(TableSource source) {
     // An array may be one line of any length.
     if (TextSample.of(source.files().get(0), null).text().stripLeading().startsWith("[")) {
       return Optional.empty();
     }
-    return merged(
-        source
-            .reader()
-            .text(source.glob())
-            .select(functions.col("value").cast(DataTypes.BinaryType))
-            .as(Encoders.BINARY())
-            .javaRDD()
-            .mapPartitions(lines -> List.of(ofLines(lines)).iterator()));
+    return Optional.of(
+        merged(
+            source
+                .reader()
+                .text(source.glob())
+                .select(functions.col("value").cast(DataTypes.BinaryType))
+                .as(Encoders.BINARY())
+                .javaRDD()
+                .mapPartitions(lines -> List.of(ofLines(lines)).iterator())));
   }
 
-  private static byte[] ofLines(Iterator<byte[]> lines) {
+  private static JsonSurvey ofLines(Iterator<byte[]> lines) {
     JsonShape rows = new JsonShape();
     CharsetDecoder strict = UTF_8.newDecoder();
     while (lines.hasNext()) {
       if (!addLine(lines.next(), strict, rows)) {
-        return NOT_LINES;
+        return new JsonSurvey(new JsonShape(), false);
       }
     }
-    return SerializationUtils.serialize(rows);
+    return new JsonSurvey(rows, true);
   }
 
   /** Whether the line is blank or holds just one object. */
@@ -76,17 +72,19 @@ record JsonSurvey(JsonShape rows, boolean rowPerLine) {
     }
   }
 
-  private static JsonShape byFile(JsonFiles files) {
+  private static JsonSurvey byFile(JsonFiles files) {
     JsonFiles.Opener opener = files.opener();
-    return merged(
-            files
-                .paths()
-                .javaRDD()
-                .mapPartitions(paths -> List.of(ofFiles(paths, opener)).iterator()))
-        .orElseThrow();
+    return new JsonSurvey(
+        merged(
+                files
+                    .paths()
+                    .javaRDD()
+                    .mapPartitions(paths -> List.of(ofFiles(paths, opener)).iterator()))
+            .rows,
+        false);
   }
 
-  private static byte[] ofFiles(Iterator<String> paths, JsonFiles.Opener opener) {
+  private static JsonSurvey ofFiles(Iterator<String> paths, JsonFiles.Opener opener) {
     JsonShape rows = new JsonShape();
     JsonFile.RowParser<JsonShape> adder =
         parser -> {
@@ -98,29 +96,16 @@ record JsonSurvey(JsonShape rows, boolean rowPerLine) {
         while (file.next(adder).isPresent()) {}
       }
     }
-    return SerializationUtils.serialize(rows);
+    return new JsonSurvey(rows, false);
   }
 
-  private static Optional<JsonShape> merged(JavaRDD<byte[]> parts) {
-    byte[] all = parts.fold(SerializationUtils.serialize(new JsonShape()), JsonSurvey::merge);
-    return all.length == 0 ? Optional.empty() : Optional.of(shape(all));
+  private static JsonSurvey merged(JavaRDD<JsonSurvey> parts) {
+    return TreeMerge.of(parts, JsonSurvey::merge)
+        .orElseGet(() -> new JsonSurvey(new JsonShape(), true));
   }
 
-  private static byte[] merge(byte[] one, byte[] other) {
-    if (one.length == 0 || other.length == 0) {
-      return NOT_LINES;
-    }
-    JsonShape both = shape(one);
-    both.merge(shape(other));
-    return SerializationUtils.serialize(both);
-  }
-
-  /** Not by SerializationUtils, whose class loader does not see the application's jar. */
-  private static JsonShape shape(byte[] bytes) {
-    try (ObjectInputStream in = new ObjectInputStream(new ByteArrayInputStream(bytes))) {
-      return (JsonShape) in.readObject();
-    } catch (IOException | ClassNotFoundException e) {
-      throw new IllegalStateException("a task's survey of JSON cannot be read back", e);
-    }
+  private JsonSurvey merge(JsonSurvey other) {
+    rows.merge(other.rows);
+    return new JsonSurvey(rows, rowPerLine && other.rowPerLine);
   }
 }

@@ -2,16 +2,18 @@ package io.einsketch.spark.internal.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.esotericsoftware.kryo.DefaultSerializer;
-import com.esotericsoftware.kryo.serializers.JavaSerializer;
+import io.einsketch.spark.internal.run.TreeMerge;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 
 /** What only a scan of every line shows about how to parse a file. */
-@DefaultSerializer(JavaSerializer.class)
 record LineSurvey(
     boolean badUtf8, boolean goodUtf8, boolean backslashes, boolean openPlain, boolean openEscaped)
     implements Serializable {
@@ -28,7 +30,7 @@ record LineSurvey(
       return new Outcome(files, false);
     }
     Dialect dialect = files.dialect();
-    LineSurvey survey =
+    JavaRDD<LineSurvey> parts =
         files
             .readers()
             .get()
@@ -36,8 +38,8 @@ record LineSurvey(
             .select(functions.col("value").cast(DataTypes.BinaryType))
             .where("value RLIKE '[^ !#-~\\t]'")
             .javaRDD()
-            .map(line -> of(line.<byte[]>getAs(0), dialect))
-            .fold(NONE, LineSurvey::or);
+            .mapPartitions(lines -> List.of(of(lines, dialect)).iterator());
+    LineSurvey survey = TreeMerge.of(parts, LineSurvey::or).orElse(NONE);
     boolean damaged =
         survey.badUtf8
             && (hints.encoding() == null ? survey.goodUtf8 : hints.encoding().equals(UTF_8));
@@ -59,6 +61,14 @@ record LineSurvey(
                 : files.layouts(),
             multiLine),
         damaged);
+  }
+
+  private static LineSurvey of(Iterator<Row> lines, Dialect dialect) {
+    LineSurvey survey = NONE;
+    while (lines.hasNext()) {
+      survey = survey.or(of(lines.next().<byte[]>getAs(0), dialect));
+    }
+    return survey;
   }
 
   private static LineSurvey of(byte[] bytes, Dialect dialect) {

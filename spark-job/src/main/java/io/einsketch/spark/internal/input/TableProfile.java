@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.input;
 
-import com.esotericsoftware.kryo.DefaultSerializer;
-import com.esotericsoftware.kryo.serializers.JavaSerializer;
+import io.einsketch.spark.internal.run.TreeMerge;
 import java.io.Serializable;
 import java.time.ZoneId;
 import java.util.List;
@@ -10,6 +9,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -17,7 +17,6 @@ import org.apache.spark.sql.functions;
 import org.jspecify.annotations.Nullable;
 
 /** What a scan of all the cells shows: the columns' profiles, and the rows that are not data. */
-@DefaultSerializer(JavaSerializer.class)
 final class TableProfile implements Serializable {
   /** Ends a table that was copied from Markdown. */
   private static final String FENCE = "```";
@@ -49,7 +48,7 @@ final class TableProfile implements Serializable {
             .toArray(Column[]::new);
     Dataset<Row> cells = files.cells();
     ZoneId zone = ZonelessTimes.sessionZone(cells.sparkSession());
-    List<TableProfile> parts =
+    JavaRDD<TableProfile> parts =
         cells
             .select(wanted)
             .javaRDD()
@@ -58,9 +57,8 @@ final class TableProfile implements Serializable {
                   TableProfile profile = new TableProfile(width, zone);
                   rows.forEachRemaining(row -> profile.add(row, nullMarkers, delimiter));
                   return List.of(profile).iterator();
-                })
-            .collect();
-    return parts.stream().reduce(new TableProfile(width, zone), TableProfile::merge);
+                });
+    return TreeMerge.of(parts, TableProfile::merge).orElseGet(() -> new TableProfile(width, zone));
   }
 
   /** Whether a row has nothing after its first cell, and in that at most a comment. */

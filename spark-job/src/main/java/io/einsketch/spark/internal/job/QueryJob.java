@@ -1,35 +1,103 @@
 package io.einsketch.spark.internal.job;
 
+import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.spark.internal.query.AnalyzedQuery;
 import io.einsketch.spark.internal.query.JoinQuery;
-import io.einsketch.spark.internal.run.Snapshot;
+import io.einsketch.spark.internal.query.Measure;
+import io.einsketch.spark.internal.query.QueryLimits;
+import io.einsketch.spark.internal.size.Aggregates;
+import io.einsketch.spark.internal.size.Answer;
+import io.einsketch.spark.internal.size.SizedPlan;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
+import org.slf4j.LoggerFactory;
 
 /** A query that has been read, and for which no job has run yet. */
-public record QueryJob(JoinQuery query) {
-  public static QueryJob parse(SparkSession spark, String sql) {
-    return new QueryJob(JoinQuery.parse(spark, sql));
+public final class QueryJob {
+  private final AnalyzedQuery query;
+
+  /** Empty if the query's own value cannot be estimated, so that its largest join is. */
+  private final Optional<Measure> measure;
+
+  /** Present if the query is one COUNT or SUM over one network as it is written. */
+  private final Optional<JoinQuery> network;
+
+  private QueryJob(AnalyzedQuery query) {
+    this.query = query;
+    measure = unlessRefused(query::measure);
+    network = unlessRefused(() -> JoinQuery.of(query));
   }
 
-  public QueryJob {
-    // Too many relations or keys are refused now, and not after other queries have run.
-    query.network();
+  /** Takes a query, or a statement that would store the rows of one. */
+  public static QueryJob parse(SparkSession spark, String sql) {
+    return new QueryJob(AnalyzedQuery.within(spark, sql));
+  }
+
+  public static QueryJob of(Dataset<?> frame) {
+    return new QueryJob(AnalyzedQuery.of(frame));
+  }
+
+  public AnalyzedQuery query() {
+    return query;
   }
 
   public List<String> warnings() {
-    return query.warnings();
+    return network.map(JoinQuery::warnings).orElseGet(query::warnings);
   }
 
-  public boolean isGrouped() {
-    return !query.groups().isEmpty();
+  /** For callers of the Java API, who have no standard error of ours. */
+  public QueryJob logWarnings() {
+    warnings().forEach(LoggerFactory.getLogger("io.einsketch")::warn);
+    return this;
   }
 
-  public Estimate estimate(Options options) {
-    try (Snapshot snapshot = new Snapshot(query)) {
-      return Engine.estimate(query.network(), snapshot.runner(), options);
+  public boolean measuresLargestJoin() {
+    return measure.isEmpty();
+  }
+
+  public List<Measure.Column> groups() {
+    return measure.map(Measure::groups).orElse(List.of());
+  }
+
+  /** The query's joined rows, if they are one network as it is written. */
+  public Optional<JoinQuery> joinedRows() {
+    return unlessRefused(() -> JoinQuery.ofRows(query));
+  }
+
+  /** One for each aggregate, or one for the largest join. */
+  public List<Answer> answers(Options options) {
+    return QueryLimits.withinStack(
+        () -> {
+          if (measure.isEmpty()) {
+            return List.of(SizedPlan.largestJoin(query, options));
+          }
+          String first = measure.get().aggregations().get(0).name();
+          return network.isPresent()
+              ? List.of(Aggregates.of(network.get(), first, options))
+              : Aggregates.of(query.spark(), measure.get(), options);
+        });
+  }
+
+  /** The answers' totals, by name. */
+  public Map<String, Estimate> estimates(Options options) {
+    Map<String, Estimate> estimates = new LinkedHashMap<>();
+    answers(options).forEach(answer -> estimates.put(answer.name(), answer.result().total()));
+    return Collections.unmodifiableMap(estimates);
+  }
+
+  private static <T> Optional<T> unlessRefused(Supplier<T> reading) {
+    try {
+      return Optional.of(QueryLimits.withinStack(reading));
+    } catch (BadInputException e) {
+      return Optional.empty();
     }
   }
 }

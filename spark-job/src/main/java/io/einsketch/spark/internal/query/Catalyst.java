@@ -2,7 +2,10 @@ package io.einsketch.spark.internal.query;
 
 import io.einsketch.BadInputException;
 import java.lang.reflect.Constructor;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +21,16 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.BinaryNode;
+import org.apache.spark.sql.catalyst.plans.logical.LateralJoin;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.RebalancePartitions;
+import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
+import org.apache.spark.sql.catalyst.plans.logical.ResolvedHint;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.catalyst.plans.logical.View;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.apache.spark.sql.execution.CommandExecutionMode;
 import org.apache.spark.sql.execution.QueryExecution;
@@ -42,8 +54,33 @@ public final class Catalyst {
 
   /** A node and all below it, parents first. */
   public static <T extends TreeNode<T>> Stream<T> descendants(T node) {
-    return Stream.concat(
-        Stream.of(node), list(node.children()).stream().flatMap(Catalyst::descendants));
+    List<T> found = new ArrayList<>();
+    Deque<T> open = new ArrayDeque<>(List.of(node));
+    while (!open.isEmpty()) {
+      T next = open.pop();
+      found.add(next);
+      list(next.children().toList().reverse()).forEach(open::push);
+    }
+    return found.stream();
+  }
+
+  /** Whether Spark would run a join for some operator of this plan, outside its subqueries. */
+  public static boolean hasJoin(LogicalPlan plan) {
+    return plan.exists(node -> isJoin(node));
+  }
+
+  static boolean isJoin(LogicalPlan node) {
+    return node instanceof BinaryNode || node instanceof LateralJoin;
+  }
+
+  /** Whether a node passes on the same rows, at most renamed or in another order. */
+  public static boolean keepsRows(LogicalPlan node) {
+    return node instanceof SubqueryAlias
+        || node instanceof View
+        || node instanceof ResolvedHint
+        || node instanceof Sort
+        || node instanceof RepartitionOperation
+        || node instanceof RebalancePartitions;
   }
 
   /** Every node of a plan and of its subqueries. */
@@ -53,12 +90,12 @@ public final class Catalyst {
   }
 
   /** Rewrites a node's children, and the plans of its subqueries. */
-  static LogicalPlan mapInputs(LogicalPlan node, UnaryOperator<LogicalPlan> rewrite) {
+  public static LogicalPlan mapInputs(LogicalPlan node, UnaryOperator<LogicalPlan> rewrite) {
     return node.mapChildren(rewrite::apply)
         .mapExpressions(expression -> mapSubqueries(expression, rewrite));
   }
 
-  private static Expression mapSubqueries(Expression node, UnaryOperator<LogicalPlan> rewrite) {
+  public static Expression mapSubqueries(Expression node, UnaryOperator<LogicalPlan> rewrite) {
     return node instanceof SubqueryExpression subquery
         ? subquery.withNewPlan(rewrite.apply(subquery.plan()))
         : node.mapChildren(child -> mapSubqueries(child, rewrite));
@@ -88,18 +125,16 @@ public final class Catalyst {
         : expression.mapChildren(child -> substitute(child, replacements));
   }
 
-  static NamedExpression alias(Expression expression, String name) {
-    return new Alias(
-        expression,
-        name,
-        NamedExpression.newExprId(),
-        seq(List.of()),
-        Option.empty(),
-        seq(List.of()));
+  public static NamedExpression alias(Expression expression, String name) {
+    return alias(expression, name, NamedExpression.newExprId());
+  }
+
+  public static NamedExpression alias(Expression expression, String name, ExprId id) {
+    return new Alias(expression, name, id, seq(List.of()), Option.empty(), seq(List.of()));
   }
 
   /** Plans lazily, and never runs a command on the way. */
-  static QueryExecution execution(SparkSession spark, LogicalPlan plan) {
+  public static QueryExecution execution(SparkSession spark, LogicalPlan plan) {
     return spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
   }
 
@@ -111,6 +146,19 @@ public final class Catalyst {
     Arrays.setAll(flags, position -> position == 0);
     try {
       return ((InlineCTE) constructor.newInstance(flags)).apply(plan);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /** Spark 4 has one more argument, a hint. */
+  public static LogicalPlan aggregate(
+      List<Expression> grouping, List<NamedExpression> columns, LogicalPlan input) {
+    Constructor<?> constructor = Aggregate.class.getConstructors()[0];
+    Object[] arguments = {seq(grouping), seq(columns), input, Option.empty()};
+    try {
+      return (LogicalPlan)
+          constructor.newInstance(Arrays.copyOf(arguments, constructor.getParameterCount()));
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }

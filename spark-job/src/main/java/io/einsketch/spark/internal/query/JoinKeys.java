@@ -57,14 +57,15 @@ public final class JoinKeys {
   }
 
   /** The same with any casts kept. */
-  static Expression fingerprintable(Expression key) {
-    boolean collated =
-        key.dataType() instanceof StringType && !KeyTypes.isBinaryString(key.dataType());
-    Expression comparable = collated ? Catalyst.collationKey(key) : key;
-    if (!KeyTypes.isSupported(comparable.dataType())) {
+  public static Expression fingerprintable(Expression key) {
+    if (!canBeKey(key)) {
       throw Refusal.of("a join on keys of type " + key.dataType().sql(), key);
     }
-    return comparable;
+    return KeyTypes.isSupported(key.dataType()) ? key : Catalyst.collationKey(key);
+  }
+
+  public static boolean canBeKey(Expression value) {
+    return value.dataType() instanceof StringType || KeyTypes.isSupported(value.dataType());
   }
 
   private static boolean widens(DataType from, DataType to) {

@@ -1,18 +1,13 @@
 package io.einsketch.spark.internal.query;
 
-import io.einsketch.BadInputException;
 import io.einsketch.internal.join.network.Network;
 import io.einsketch.internal.join.network.Operand;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import org.apache.spark.sql.AnalysisException;
-import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.parser.ParseException;
-import org.apache.spark.sql.catalyst.parser.ParserInterface;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
-import org.apache.spark.sql.catalyst.plans.logical.Command;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.slf4j.LoggerFactory;
 
@@ -42,12 +37,7 @@ public record JoinQuery(
 
   public JoinQuery requireUngrouped() {
     if (!groups.isEmpty()) {
-      throw Refusal.of(
-          "one number for a GROUP BY (see GroupedJoinSize)",
-          Catalyst.descendants(text.plan())
-              .filter(Aggregate.class::isInstance)
-              .findFirst()
-              .orElseThrow());
+      throw Refusal.ofGroups(text.plan());
     }
     return this;
   }
@@ -84,69 +74,70 @@ public record JoinQuery(
   }
 
   public static JoinQuery parse(SparkSession spark, String sql) {
-    return parse(spark, sql, UnaryOperator.identity());
+    return of(AnalyzedQuery.parse(spark, sql, UnaryOperator.identity()));
   }
 
-  /** The joined rows themselves, without the conditions and weights that the COUNT or SUM adds. */
-  public JoinQuery rowsOnly() {
-    return of(spark, text.sql(), text.plan(), false);
-  }
-
-  /** Rewrites the parsed plan before it is analysed. */
-  static JoinQuery parse(SparkSession spark, String sql, UnaryOperator<LogicalPlan> rewrite) {
-    try {
-      ParserInterface parser = spark.sessionState().sqlParser();
-      LogicalPlan parsed = parser.parsePlan(sql);
-      if (!beginsAsQuery(parser, sql)) {
-        throw notAQuery(sql);
-      }
-      LogicalPlan analyzed = Catalyst.execution(spark, rewrite.apply(parsed)).analyzed();
-      if (Catalyst.descendants(analyzed).anyMatch(Command.class::isInstance)) {
-        throw notAQuery(sql);
-      }
-      return of(spark, sql, analyzed, true);
-    } catch (AnalysisException e) {
-      throw new BadInputException(Refusal.reason(e), e);
+  /** Refuses a query that is not one COUNT or SUM over one network. */
+  public static JoinQuery of(AnalyzedQuery query) {
+    Measure measure = Measure.of(query.plan());
+    Aggregation last = measure.aggregations().get(measure.aggregations().size() - 1);
+    if (measure.aggregations().size() > 1) {
+      throw Refusal.of("more than one aggregate in a query", last.written());
     }
-  }
-
-  public static JoinQuery of(Dataset<?> frame) {
-    if (frame.isStreaming()) {
-      throw new BadInputException("cannot estimate a streaming DataFrame");
+    if (last.kind() == Aggregation.Kind.AVG) {
+      throw Refusal.of("anything but a plain COUNT or SUM", last.written());
     }
-    return of(frame.sparkSession(), "", frame.queryExecution().analyzed(), true);
-  }
-
-  private static JoinQuery of(
-      SparkSession spark, String sql, LogicalPlan analyzed, boolean measured) {
-    LogicalPlan plan = Catalyst.inlineCommonTables(analyzed);
-    Measure measure = Measure.of(plan);
-    QueryTreeReader reader = new QueryTreeReader(measure.rows());
-    NetworkBuilder network = new NetworkBuilder(reader.tree());
-    if (measured) {
-      measure.distribute(reader, network);
+    List<JoinQuery> terms =
+        terms(query, measure, QueryTreeReader.ofWholeQuery(measure.rows()), true);
+    if (terms.size() > 1) {
+      throw Refusal.of("a SUM that adds across tables", last.written());
     }
-    List<Grouping> groups = measure.groups(reader, network, measured);
-    return new JoinQuery(
-        spark,
-        network.operands(),
-        network.sources(),
-        groups,
-        new QueryText(sql, plan, measure.selected(reader), reader.definesColumns()));
+    return terms.get(0);
   }
 
-  /** Checked before analysis, during which Spark runs some statements. */
-  private static boolean beginsAsQuery(ParserInterface parser, String sql) {
-    try {
-      parser.parseQuery(sql.replaceFirst("[;\\s]+$", ""));
-      return true;
-    } catch (ParseException e) {
-      return false;
+  /**
+   * The joined rows themselves, without the conditions and weights that the aggregates add. Refuses
+   * rows that are no network.
+   */
+  public static JoinQuery ofRows(AnalyzedQuery query) {
+    Measure measure = Measure.of(query.plan()).only(Aggregation.ROWS);
+    return terms(query, measure, QueryTreeReader.ofWholeQuery(measure.rows()), false).get(0);
+  }
+
+  /**
+   * The networks whose values add up to one COUNT or SUM over a run of joins. Refuses if there are
+   * none.
+   */
+  public static List<JoinQuery> ofRun(
+      SparkSession spark, Measure measure, Predicate<LogicalPlan> isTable) {
+    return terms(
+        new AnalyzedQuery(spark, "", measure.rows()),
+        measure,
+        QueryTreeReader.ofRun(measure.rows(), isTable),
+        true);
+  }
+
+  private static List<JoinQuery> terms(
+      AnalyzedQuery query, Measure measure, QueryTreeReader reader, boolean measured) {
+    List<JoinQuery> terms = new ArrayList<>();
+    for (NetworkBuilder network : measure.aggregations().get(0).distribute(reader)) {
+      List<Grouping> groups = measure.addGroups(reader, network, measured);
+      JoinQuery term =
+          new JoinQuery(
+              query.spark(),
+              network.operands(),
+              network.sources(),
+              groups,
+              new QueryText(
+                  query.sql(), query.plan(), measure.selected(reader), reader.definesColumns()));
+      // Too many keys are refused now, and not after other queries have run.
+      term.groupedNetwork();
+      terms.add(term);
     }
+    return terms;
   }
 
-  private static BadInputException notAQuery(String sql) {
-    return new BadInputException(
-        "only queries can be estimated, and this was not run: " + sql.strip());
+  public JoinQuery withSources(UnaryOperator<Source> change) {
+    return new JoinQuery(spark, operands, sources.stream().map(change).toList(), groups, text);
   }
 }

@@ -57,7 +57,7 @@ public final class KeyTypes {
   }
 
   /** Whether strings of this type are equal only when their bytes are. */
-  static boolean isBinaryString(DataType type) {
+  public static boolean isBinaryString(DataType type) {
     String name = type.typeName();
     return type instanceof StringType
         && (!name.contains(" collate ") || name.endsWith(" UTF8_BINARY"));

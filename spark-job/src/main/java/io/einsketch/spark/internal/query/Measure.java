@@ -1,179 +1,203 @@
 package io.einsketch.spark.internal.query;
 
 import io.einsketch.BadInputException;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalInt;
-import org.apache.spark.sql.catalyst.expressions.Alias;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
-import org.apache.spark.sql.catalyst.expressions.Divide;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
-import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
-import org.apache.spark.sql.catalyst.expressions.aggregate.Count;
-import org.apache.spark.sql.catalyst.expressions.aggregate.Sum;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LateralJoin;
 import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DoubleType;
-import org.apache.spark.sql.types.NumericType;
 
 /**
- * What a query asks of its joined rows: their number, unless it selects one COUNT or SUM, perhaps
- * by groups.
+ * What a query asks of its joined rows: their number, unless it selects COUNTs, SUMs or AVGs,
+ * perhaps by groups.
  *
  * @param rows the plan of the joined rows
+ * @param columns what the query selects, by name
  */
-record Measure(
-    LogicalPlan rows,
-    Optional<AggregateExpression> aggregate,
-    List<NamedExpression> columns,
-    List<Expression> grouping) {
+public record Measure(
+    LogicalPlan rows, List<Aggregation> aggregations, List<Column> groups, List<Column> columns) {
+  /** A value over the joined rows, and the query's name for it. */
+  public record Column(String name, Expression value) {
+    public DataType type() {
+      return value.dataType();
+    }
+
+    Column map(UnaryOperator<Expression> rewrite) {
+      return new Column(name, rewrite.apply(value));
+    }
+  }
+
+  public static Measure ofRows(LogicalPlan rows) {
+    return new Measure(rows, List.of(Aggregation.ROWS), List.of(), output(rows));
+  }
+
+  /** Refuses an aggregate that asks for anything else. */
   static Measure of(LogicalPlan plan) {
     LogicalPlan node = plan;
-    boolean passesAll = true;
-    while (QueryTreeReader.keepsRows(node) || renamesOneColumn(node) || keepsFirstRow(node)) {
-      passesAll &= QueryTreeReader.keepsRows(node);
+    List<Column> columns = output(plan);
+    boolean limited = false;
+    while (Catalyst.keepsRows(node) || onlyRenames(node) || keepsFirstRow(node)) {
+      limited |= keepsFirstRow(node);
+      if (node instanceof Project project) {
+        columns = defined(columns, project.projectList());
+      }
       node = node.children().head();
     }
-    if (!(node instanceof Aggregate top && (passesAll || top.groupingExpressions().isEmpty()))) {
-      return new Measure(
-          plan, Optional.empty(), List.copyOf(Catalyst.list(plan.output())), List.of());
+    if (!(node instanceof Aggregate top) || (limited && !top.groupingExpressions().isEmpty())) {
+      return ofRows(plan);
     }
+    return of(top, defined(columns, top.aggregateExpressions()));
+  }
+
+  private static Measure of(Aggregate top, List<Column> columns) {
     List<Expression> grouping = Catalyst.list(top.groupingExpressions());
-    List<NamedExpression> columns = Catalyst.list(top.aggregateExpressions());
-    List<Expression> others =
+    Set<String> names = new HashSet<>();
+    List<Aggregation> aggregations =
         columns.stream()
-            .map(Measure::unaliased)
-            .filter(column -> grouping.stream().noneMatch(column::semanticEquals))
+            .filter(column -> grouping.stream().noneMatch(column.value::semanticEquals))
+            .map(column -> Aggregation.of(freeName(column.name, names), column.value))
             .toList();
-    if (others.isEmpty()) {
+    if (aggregations.isEmpty()) {
       throw new BadInputException(
           "cannot estimate a GROUP BY with no COUNT or SUM; add one to the select list");
     }
-    for (Expression other : others) {
-      if (!(other instanceof AggregateExpression call
-          && (call.aggregateFunction() instanceof Count
-              || call.aggregateFunction() instanceof Sum))) {
-        throw Refusal.of("anything but a plain COUNT or SUM", other);
+    return new Measure(
+        top.child(),
+        aggregations,
+        grouping.stream().map(group -> named(group, columns)).toList(),
+        columns);
+  }
+
+  private static String freeName(String name, Set<String> taken) {
+    return taken.add(name) ? name : freeName(name + "_" + (taken.size() + 1), taken);
+  }
+
+  private static Column named(Expression group, List<Column> columns) {
+    if (!JoinKeys.canBeKey(group)) {
+      throw Refusal.of("a GROUP BY on values of type " + group.dataType().sql(), group);
+    }
+    return new Column(
+        columns.stream()
+            .filter(column -> column.value.semanticEquals(group))
+            .map(Column::name)
+            .findFirst()
+            .orElseGet(() -> group instanceof NamedExpression named ? named.name() : group.sql()),
+        group);
+  }
+
+  /** Refuses rows that come from anything but joins, filters and unions of tables. */
+  Measure requireJoinedRows() {
+    for (LogicalPlan node : Catalyst.descendants(rows).toList()) {
+      boolean passesJoinedRows =
+          node instanceof Join
+              || node instanceof LateralJoin
+              || node instanceof Project
+              || node instanceof Filter
+              || node instanceof Union
+              || Catalyst.keepsRows(node);
+      if (!passesJoinedRows && Catalyst.hasJoin(node)) {
+        throw Refusal.of(node);
       }
     }
-    AggregateExpression call = (AggregateExpression) others.get(others.size() - 1);
-    if (others.size() > 1) {
-      throw Refusal.of("more than one aggregate in a query", call);
+    if (aggregations.get(0).equals(Aggregation.ROWS) && !Catalyst.hasJoin(rows)) {
+      Refusal.checkNoAggregate(rows);
     }
-    if (call.isDistinct()) {
-      throw Refusal.of("DISTINCT", call);
-    }
-    return new Measure(top.child(), Optional.of(call), columns, grouping);
+    return this;
+  }
+
+  /** All that is asked of the rows. */
+  public Stream<Expression> expressions() {
+    return Stream.concat(
+        groups.stream().map(Column::value),
+        aggregations.stream().flatMap(Aggregation::expressions));
+  }
+
+  /** Asks for one thing alone. */
+  public Measure only(Aggregation aggregation) {
+    return new Measure(rows, List.of(aggregation), groups, columns);
+  }
+
+  /** Asks the same of other rows, which have the same columns. */
+  public Measure on(LogicalPlan others) {
+    return new Measure(others, aggregations, groups, columns);
+  }
+
+  /** Asks the same of a rewritten plan, which has only the columns that this needs. */
+  public Measure rewritten(UnaryOperator<LogicalPlan> rewrite) {
+    List<Expression> needed = expressions().distinct().toList();
+    LogicalPlan plan =
+        rewrite.apply(
+            new Project(
+                Catalyst.seq(needed.stream().map(value -> Catalyst.alias(value, "value")).toList()),
+                rows));
+    return map(value -> plan.output().apply(needed.indexOf(value))).on(plan);
+  }
+
+  /** Rewrites what is asked, but not the rows. */
+  public Measure map(UnaryOperator<Expression> rewrite) {
+    return new Measure(
+        rows,
+        aggregations.stream().map(aggregation -> aggregation.map(rewrite)).toList(),
+        groups.stream().map(group -> group.map(rewrite)).toList(),
+        List.of());
   }
 
   /**
    * Makes each grouping expression a key of its table. One that fails is an error only if the
    * query's own measure is asked for.
    */
-  List<Grouping> groups(QueryTreeReader reader, NetworkBuilder network, boolean measured) {
-    return grouping.stream()
-        .map(
-            group -> {
-              Expression value = reader.resolve(group);
-              int table =
-                  reader
-                      .tableOf(value)
-                      .orElseThrow(
-                          () ->
-                              Refusal.of("a GROUP BY on an expression over several tables", group));
-              String name =
-                  columns.stream()
-                      .filter(column -> unaliased(column).semanticEquals(group))
-                      .map(NamedExpression::name)
-                      .findFirst()
-                      .orElseGet(
-                          () ->
-                              group instanceof NamedExpression named ? named.name() : group.sql());
-              return new Grouping(
-                  name,
-                  value,
-                  table,
-                  network.addGroup(
-                      table,
-                      measured
-                          ? network.scan(table).evaluateAfterJoin(value)
-                          : AfterJoin.orNull(value)));
-            })
-        .toList();
+  List<Grouping> addGroups(QueryTreeReader reader, NetworkBuilder network, boolean measured) {
+    List<Grouping> added = new ArrayList<>();
+    for (Column group : groups) {
+      Expression value = reader.resolve(group.value);
+      int table =
+          reader
+              .tableOf(value)
+              .orElseThrow(
+                  () -> Refusal.of("a GROUP BY on an expression over several tables", group.value));
+      Expression key =
+          measured ? network.scan(table).evaluateAfterJoin(value) : AfterJoin.orNull(value);
+      added.add(new Grouping(group.name, value, table, network.addGroup(table, key)));
+    }
+    return List.copyOf(added);
   }
 
   List<Map.Entry<String, Expression>> selected(QueryTreeReader reader) {
     return columns.stream()
-        .map(column -> Map.entry(column.name(), reader.define(unaliased(column))))
+        .map(column -> Map.entry(column.name, reader.define(column.value)))
         .toList();
   }
 
-  /** Gives each table its part of the aggregate's FILTER clause and argument. */
-  void distribute(QueryTreeReader reader, NetworkBuilder network) {
-    if (aggregate.isEmpty()) {
-      return;
-    }
-    AggregateExpression call = aggregate.get();
-    if (call.filter().isDefined()) {
-      reader.conditions(call.filter().get()).forEach(network::requireAfterJoin);
-    }
-    for (Expression argument : Catalyst.list(call.aggregateFunction().children())) {
-      Expression resolved = reader.resolve(argument);
-      if (call.aggregateFunction() instanceof Count) {
-        int table =
-            reader
-                .tableOf(resolved)
-                .orElseThrow(
-                    () -> Refusal.of("a COUNT of an expression over several tables", call));
-        network.scan(table).requireAfterJoin(new IsNotNull(resolved));
-      } else if (resolved.dataType() instanceof NumericType) {
-        factor(resolved, false, reader, network);
-      } else {
-        throw Refusal.of("a SUM of " + resolved.dataType().sql(), call);
-      }
-    }
+  private static List<Column> output(LogicalPlan plan) {
+    return Catalyst.list(plan.output()).stream()
+        .map(column -> new Column(column.name(), column))
+        .toList();
   }
 
-  private void factor(
-      Expression term, boolean divisor, QueryTreeReader reader, NetworkBuilder network) {
-    OptionalInt table = reader.tableOf(term);
-    if (table.isPresent()) {
-      Expression number = Weights.toDouble(term);
-      network
-          .scan(table.getAsInt())
-          .multiplyBy(divisor ? new Divide(Weights.constant(1), number) : number);
-    } else if (term instanceof Multiply product) {
-      factor(product.left(), divisor, reader, network);
-      factor(product.right(), divisor, reader, network);
-    } else if (term instanceof Divide quotient && !divisor) {
-      factor(quotient.left(), false, reader, network);
-      factor(quotient.right(), true, reader, network);
-    } else if (term instanceof UnaryMinus negation) {
-      network.scan(0).multiplyBy(Weights.constant(-1));
-      factor(negation.child(), divisor, reader, network);
-    } else if (term instanceof Cast cast && keepsValue(cast)) {
-      factor(cast.child(), divisor, reader, network);
-    } else {
-      throw Refusal.of(
-          "a SUM of anything but a product of single-table expressions", aggregate.orElseThrow());
-    }
-  }
-
-  private static boolean keepsValue(Cast cast) {
-    DataType from = cast.child().dataType();
-    return from instanceof NumericType
-        && (cast.dataType() instanceof DoubleType || Cast.canUpCast(from, cast.dataType()));
+  private static List<Column> defined(
+      List<Column> columns, scala.collection.Seq<NamedExpression> selected) {
+    Map<ExprId, Expression> definitions = Catalyst.definitions(selected);
+    return columns.stream()
+        .map(column -> column.map(value -> uncast(Catalyst.substitute(value, definitions))))
+        .toList();
   }
 
   /** SQL clients add a LIMIT, which does nothing to a single row. */
@@ -183,13 +207,19 @@ record Measure(
         && !Integer.valueOf(0).equals(limit.value());
   }
 
-  private static boolean renamesOneColumn(LogicalPlan node) {
+  private static boolean onlyRenames(LogicalPlan node) {
     return node instanceof Project project
-        && project.projectList().size() == 1
-        && unaliased(project.projectList().head()) instanceof Attribute;
+        && Catalyst.definitions(project.projectList()).values().stream()
+            .allMatch(value -> uncast(value) instanceof Attribute);
   }
 
-  private static Expression unaliased(NamedExpression column) {
-    return column instanceof Alias alias ? alias.child() : (Expression) column;
+  /** A view casts each column to the type that it has. */
+  private static Expression uncast(Expression value) {
+    return value instanceof Cast cast
+            && cast.getTagValue(Cast.USER_SPECIFIED_CAST()).isEmpty()
+            && cast.child() instanceof Attribute column
+            && column.dataType().equals(cast.dataType())
+        ? column
+        : value;
   }
 }

@@ -8,7 +8,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 /** A query's relations, joins and conditions, in terms of the relations' own columns. */
 sealed interface QueryTree {
   /**
-   * A largest part of Spark's plan with no join in it.
+   * A part of Spark's plan that Spark computes for us.
    *
    * @param id its position among the tables, from left to right
    */

@@ -6,46 +6,52 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
-import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
-import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.catalyst.plans.logical.RebalancePartitions;
-import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
-import org.apache.spark.sql.catalyst.plans.logical.ResolvedHint;
-import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
-import org.apache.spark.sql.catalyst.plans.logical.View;
 
-/** Reads Spark's analysed plan as a query tree, and then other expressions in that tree's terms. */
+/** Reads Spark's plan as a query tree, and then other expressions in that tree's terms. */
 final class QueryTreeReader {
   /** A subtree, and what its output columns stand for. One that is absent stands for itself. */
   private record Scoped(QueryTree tree, Map<ExprId, Expression> scope) {}
 
+  private final Predicate<LogicalPlan> isTable;
+  private final Consumer<Expression> subqueryCheck;
   private int tables;
   private final Map<ExprId, Integer> tableByColumn = new HashMap<>();
   private final Scoped root;
   private boolean definesColumns;
 
-  QueryTreeReader(LogicalPlan plan) {
-    if (!Refusal.hasJoin(plan)) {
-      // Below a join these make a derived table; here they would be the whole question.
-      for (LogicalPlan node : Catalyst.descendants(plan).toList()) {
-        if (node instanceof Aggregate || node instanceof Distinct || node instanceof Deduplicate) {
-          throw Refusal.of(node);
-        }
-      }
-    }
+  private QueryTreeReader(
+      LogicalPlan plan, Predicate<LogicalPlan> isTable, Consumer<Expression> subqueryCheck) {
+    this.isTable = isTable;
+    this.subqueryCheck = subqueryCheck;
     root = visit(plan);
+  }
+
+  /** Takes the parts that have no join for tables, and refuses the joins within subqueries. */
+  static QueryTreeReader ofWholeQuery(LogicalPlan plan) {
+    if (!Catalyst.hasJoin(plan)) {
+      Refusal.checkNoAggregate(plan);
+    }
+    return new QueryTreeReader(plan, node -> !Catalyst.hasJoin(node), Refusal::checkSubqueries);
+  }
+
+  /**
+   * Reads down to some tables. Any joins within those, or in subqueries, are left to the caller.
+   */
+  static QueryTreeReader ofRun(LogicalPlan plan, Predicate<LogicalPlan> isTable) {
+    return new QueryTreeReader(plan, isTable, expression -> {});
   }
 
   boolean definesColumns() {
@@ -71,9 +77,9 @@ final class QueryTreeReader {
     return resolve(expression, root.scope);
   }
 
-  private static Expression resolve(Expression expression, Map<ExprId, Expression> scope) {
+  private Expression resolve(Expression expression, Map<ExprId, Expression> scope) {
     Expression resolved = Catalyst.substitute(expression, scope);
-    Refusal.checkSubqueries(resolved);
+    subqueryCheck.accept(resolved);
     if (!resolved.deterministic()) {
       throw Refusal.of("a random expression over joined rows", expression);
     }
@@ -94,18 +100,8 @@ final class QueryTreeReader {
     return read.size() > 1 ? OptionalInt.empty() : OptionalInt.of(read.isEmpty() ? 0 : read.get(0));
   }
 
-  /** Whether a node passes on the same rows, at most renamed or in another order. */
-  static boolean keepsRows(LogicalPlan node) {
-    return node instanceof SubqueryAlias
-        || node instanceof View
-        || node instanceof ResolvedHint
-        || node instanceof Sort
-        || node instanceof RepartitionOperation
-        || node instanceof RebalancePartitions;
-  }
-
   private Scoped visit(LogicalPlan node) {
-    if (!Refusal.hasJoin(node)) {
+    if (isTable.test(node)) {
       return addTable(node);
     } else if (node instanceof Join join && join.joinType() instanceof InnerLike) {
       Scoped left = visit(join.left());
@@ -135,7 +131,7 @@ final class QueryTreeReader {
                           Catalyst.substitute(
                               aliases.getOrDefault(column.exprId(), column), input.scope),
                       (one, same) -> one)));
-    } else if (keepsRows(node)) {
+    } else if (Catalyst.keepsRows(node)) {
       return visit(node.children().head());
     }
     throw Refusal.of(node);
@@ -143,7 +139,8 @@ final class QueryTreeReader {
 
   /** Spark 3.5 leaves two uses of a view with the same column ids, unless one join sees both. */
   private Scoped addTable(LogicalPlan written) {
-    Refusal.checkSubqueries(written);
+    Catalyst.descendants(written)
+        .forEach(node -> Catalyst.list(node.expressions()).forEach(subqueryCheck));
     List<Attribute> columns = Catalyst.list(written.output());
     boolean clashes = columns.stream().map(Attribute::exprId).anyMatch(tableByColumn::containsKey);
     LogicalPlan table = clashes ? withNewColumnIds(written) : written;

@@ -49,7 +49,14 @@ public final class QueryWriter {
     return List.copyOf(names);
   }
 
-  public String key(int table, int key) {
+  /** For each relation, its keys. */
+  public List<List<String>> keys() {
+    return query.sources().stream()
+        .map(source -> source.keys().stream().map(key -> text(KeyTypes.uncollated(key))).toList())
+        .toList();
+  }
+
+  private String key(int table, int key) {
     return text(KeyTypes.uncollated(query.sources().get(table).keys().get(key)));
   }
 
@@ -57,7 +64,7 @@ public final class QueryWriter {
   public Optional<String> inOrder(JoinOrder order) {
     boolean sorted =
         Catalyst.descendants(query.text().plan())
-            .anyMatch(node -> node instanceof Sort && Refusal.hasJoin(node));
+            .anyMatch(node -> node instanceof Sort && Catalyst.hasJoin(node));
     return Optional.of(write(order) + (sorted ? "\n-- The ORDER BY is left out." : ""))
         .filter(this::isFaithful);
   }

@@ -9,12 +9,10 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.InSubquery;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
-import org.apache.spark.sql.catalyst.plans.logical.BinaryNode;
 import org.apache.spark.sql.catalyst.plans.logical.Deduplicate;
 import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
-import org.apache.spark.sql.catalyst.plans.logical.LateralJoin;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.trees.Origin;
 
@@ -36,6 +34,12 @@ final class Refusal {
     return quoting(what, written(node.origin()).orElseGet(() -> node.simpleString(10)));
   }
 
+  static BadInputException ofGroups(LogicalPlan query) {
+    return of(
+        "one number for a GROUP BY (see GroupedJoinSize)",
+        Catalyst.descendants(query).filter(Aggregate.class::isInstance).findFirst().orElseThrow());
+  }
+
   /** Spark's own words, without its advice on dropping a table that it did not find. */
   static String reason(AnalysisException failure) {
     return failure
@@ -44,13 +48,13 @@ final class Refusal {
         .replaceFirst("(?s)^(\\[TABLE_OR_VIEW_NOT_FOUND].*? cannot be found)\\..*", "$1");
   }
 
-  /** Whether Spark would run a join for some operator of this plan. */
-  static boolean hasJoin(LogicalPlan plan) {
-    return Catalyst.descendants(plan).anyMatch(Refusal::isJoin);
-  }
-
-  private static boolean isJoin(LogicalPlan node) {
-    return node instanceof BinaryNode || node instanceof LateralJoin;
+  /** Below a join these make a derived table; with none, they would be the whole question. */
+  static void checkNoAggregate(LogicalPlan plan) {
+    for (LogicalPlan node : Catalyst.descendants(plan).toList()) {
+      if (node instanceof Aggregate || node instanceof Distinct || node instanceof Deduplicate) {
+        throw of(node);
+      }
+    }
   }
 
   /** Refuses the subqueries that are joins in disguise: all but a scalar over one table. */
@@ -61,7 +65,7 @@ final class Refusal {
       }
       if (part instanceof SubqueryExpression subquery) {
         LogicalPlan plan = subquery.plan();
-        if (subquery.isCorrelated() || hasJoin(plan)) {
+        if (subquery.isCorrelated() || Catalyst.hasJoin(plan)) {
           throw of("a subquery that is correlated or has a join of its own", clause);
         }
         checkSubqueries(plan);
@@ -88,7 +92,7 @@ final class Refusal {
           : "a GROUP BY below another clause";
     }
     String name = node instanceof GlobalLimit ? "LIMIT" : node.nodeName().toUpperCase(Locale.ROOT);
-    return isJoin(node) ? name : name + " over a join";
+    return Catalyst.isJoin(node) ? name : name + " over a join";
   }
 
   static Optional<String> written(Origin origin) {

@@ -17,9 +17,11 @@ import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.catalyst.plans.logical.View;
 import org.apache.spark.sql.catalyst.trees.Origin;
+import org.apache.spark.sql.execution.columnar.InMemoryRelation;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2ScanRelation;
 import org.apache.spark.sql.execution.datasources.v2.jdbc.JDBCTable;
 import scala.Option;
 
@@ -34,7 +36,7 @@ public final class Repeatability {
    * Spark's sameResult takes two listings of one folder for equal, and two calls of a random
    * function too.
    */
-  static boolean haveSameRows(LogicalPlan left, LogicalPlan right) {
+  public static boolean haveSameRows(LogicalPlan left, LogicalPlan right) {
     if (!left.sameResult(right)) {
       return false;
     }
@@ -54,7 +56,7 @@ public final class Repeatability {
    * Whether a node's own expressions are the cause. Spark's random numbers and row ids follow from
    * a row's position, which only a shuffle changes.
    */
-  static boolean drawsAnew(LogicalPlan node) {
+  public static boolean drawsAnew(LogicalPlan node) {
     return randomCalls(node)
         .anyMatch(
             call ->
@@ -76,20 +78,26 @@ public final class Repeatability {
             node ->
                 (node instanceof LogicalRelation table
                         && !(table.relation() instanceof HadoopFsRelation))
-                    || (node instanceof DataSourceV2Relation v2 && v2.table() instanceof JDBCTable))
+                    || storageOf(node).anyMatch(JDBCTable.class::isInstance))
         .toList();
   }
 
   /** The objects that hold the listings and versions of a plan's tables. */
   private static Stream<Object> storage(LogicalPlan plan) {
-    return Catalyst.nodes(plan)
-        .flatMap(
-            node ->
-                node instanceof LogicalRelation table
-                    ? Stream.of(table.relation())
-                    : node instanceof DataSourceV2Relation v2
-                        ? Stream.of(v2.table())
-                        : Stream.empty());
+    return Catalyst.nodes(plan).flatMap(Repeatability::storageOf);
+  }
+
+  private static Stream<Object> storageOf(LogicalPlan node) {
+    if (node instanceof LogicalRelation table) {
+      return Stream.of(table.relation());
+    } else if (node instanceof DataSourceV2Relation table) {
+      return Stream.of(table.table());
+    } else if (node instanceof DataSourceV2ScanRelation scan) {
+      return storageOf(scan.relation());
+    }
+    return node instanceof InMemoryRelation cache
+        ? Stream.of(cache.cacheBuilder())
+        : Stream.empty();
   }
 
   /** Where each random draw was written, which the uses of one WITH clause have in common. */
@@ -116,7 +124,8 @@ public final class Repeatability {
                             .allMatch(Expression::deterministic)));
   }
 
-  private static boolean keepsPositions(LogicalPlan node) {
+  /** Whether a node handles its rows one at a time, where they are. */
+  public static boolean keepsPositions(LogicalPlan node) {
     return node.children().isEmpty()
         || node instanceof Project
         || node instanceof Filter

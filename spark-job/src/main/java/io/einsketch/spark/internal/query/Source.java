@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.AnalysisException;
@@ -60,7 +61,7 @@ public record Source(
    * The keys, then any weight, then the strings behind any collation keys. Spark's optimizer pushes
    * the conditions and the pruning down.
    */
-  LogicalPlan plan() {
+  public LogicalPlan plan() {
     List<NamedExpression> columns = new ArrayList<>();
     columns().forEach(value -> columns.add(Catalyst.alias(value, "c" + columns.size())));
     return new Project(Catalyst.seq(columns), filtered());
@@ -73,6 +74,16 @@ public record Source(
         conditions,
         weight.stream().flatMap(AfterJoin::attempted).toList(),
         Optional.empty());
+  }
+
+  /** With its table, and the plans of any subqueries, rewritten. */
+  public Source mapPlans(UnaryOperator<LogicalPlan> rewrite) {
+    UnaryOperator<Expression> within = value -> Catalyst.mapSubqueries(value, rewrite);
+    return new Source(
+        rewrite.apply(table),
+        conditions.stream().map(within).toList(),
+        keys.stream().map(within).toList(),
+        weight.map(within));
   }
 
   private List<Expression> columns() {

@@ -35,7 +35,7 @@ public final class SparkOrder {
             .flatMap(column -> Stream.ofNullable(tableByColumn.get(column)))
             .distinct()
             .toList();
-    if (!Refusal.hasJoin(node)
+    if (!Catalyst.hasJoin(node)
         || (tables.size() == 1 && !(node instanceof Join) && node.children().size() != 1)) {
       return tables.size() == 1 ? Optional.of(JoinOrder.of(tables.get(0))) : Optional.empty();
     }

@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.query;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.antlr.v4.runtime.CharStreams;
 import org.antlr.v4.runtime.Token;
@@ -14,14 +13,9 @@ public final class SqlScript {
   /** The statements between semicolons, without those that are only comments. */
   public static List<String> statements(String script) {
     int[] text = script.codePoints().toArray();
-    // The lexer expects capitals, and the R of a raw string changes where that string ends.
-    int[] capitals = Arrays.stream(text).map(Character::toUpperCase).toArray();
-    SqlBaseLexer lexer =
-        new SqlBaseLexer(CharStreams.fromString(new String(capitals, 0, capitals.length)));
-    lexer.removeErrorListeners();
     List<String> statements = new ArrayList<>();
     int start = -1;
-    for (Token token : lexer.getAllTokens()) {
+    for (Token token : tokens(script)) {
       if (token.getText().equals(";")) {
         if (start >= 0) {
           statements.add(new String(text, start, token.getStartIndex() - start).strip());
@@ -35,5 +29,22 @@ public final class SqlScript {
       statements.add(new String(text, start, text.length - start).strip());
     }
     return statements;
+  }
+
+  /** In capitals, and without spaces or comments. */
+  static List<String> words(String sql) {
+    return tokens(sql).stream()
+        .filter(token -> token.getChannel() == Token.DEFAULT_CHANNEL)
+        .map(Token::getText)
+        .toList();
+  }
+
+  private static List<? extends Token> tokens(String script) {
+    // The lexer expects capitals, and the R of a raw string changes where that string ends.
+    int[] capitals = script.codePoints().map(Character::toUpperCase).toArray();
+    SqlBaseLexer lexer =
+        new SqlBaseLexer(CharStreams.fromString(new String(capitals, 0, capitals.length)));
+    lexer.removeErrorListeners();
+    return lexer.getAllTokens();
   }
 }

@@ -36,45 +36,47 @@ public final class TableNames {
   /** The columns of each table, by its name as written. */
   public static Map<String, StructType> schemas(SparkSession spark, String sql) {
     Map<String, StructType> schemas = new TreeMap<>();
-    JoinQuery.parse(
-        spark,
-        sql,
-        parsed ->
-            replace(
-                parsed,
-                table -> {
-                  schemas.put(
-                      table.tableName(), Catalyst.execution(spark, table).analyzed().schema());
-                  return table;
-                }));
+    JoinQuery.of(
+        AnalyzedQuery.parse(
+            spark,
+            sql,
+            parsed ->
+                replace(
+                    parsed,
+                    table -> {
+                      schemas.put(
+                          table.tableName(), Catalyst.execution(spark, table).analyzed().schema());
+                      return table;
+                    })));
     return schemas;
   }
 
   /** Analyses a query with some tables replaced. The others are looked up as usual. */
   public static JoinQuery bind(SparkSession spark, String sql, Map<String, Dataset<Row>> tables) {
-    return JoinQuery.parse(
-        spark,
-        sql,
-        parsed ->
-            replace(
-                parsed,
-                table -> {
-                  Dataset<Row> rows = tables.get(table.tableName());
-                  if (rows == null) {
-                    return table;
-                  }
-                  if (rows.isStreaming()) {
-                    throw new BadInputException(
-                        "cannot sketch a streaming DataFrame; give SketchStore.sink to"
-                            + " foreachBatch");
-                  }
-                  List<String> parts = Catalyst.list(table.multipartIdentifier());
-                  AliasIdentifier name =
-                      new AliasIdentifier(
-                          parts.get(parts.size() - 1),
-                          Catalyst.seq(parts.subList(0, parts.size() - 1)));
-                  return new SubqueryAlias(name, rows.queryExecution().analyzed());
-                }));
+    return JoinQuery.of(
+        AnalyzedQuery.parse(
+            spark,
+            sql,
+            parsed ->
+                replace(
+                    parsed,
+                    table -> {
+                      Dataset<Row> rows = tables.get(table.tableName());
+                      if (rows == null) {
+                        return table;
+                      }
+                      if (rows.isStreaming()) {
+                        throw new BadInputException(
+                            "cannot sketch a streaming DataFrame; give SketchStore.sink to"
+                                + " foreachBatch");
+                      }
+                      List<String> parts = Catalyst.list(table.multipartIdentifier());
+                      AliasIdentifier name =
+                          new AliasIdentifier(
+                              parts.get(parts.size() - 1),
+                              Catalyst.seq(parts.subList(0, parts.size() - 1)));
+                      return new SubqueryAlias(name, rows.queryExecution().analyzed());
+                    })));
   }
 
   /** A table with no rows, which remembers the name that it stands for. */
@@ -108,7 +110,7 @@ public final class TableNames {
             .allMatch(
                 node ->
                     node.children().isEmpty()
-                        || QueryTreeReader.keepsRows(node)
+                        || Catalyst.keepsRows(node)
                         || node instanceof Project
                         || node instanceof Filter
                         || node instanceof Generate

@@ -5,8 +5,11 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.DoubleType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
@@ -34,6 +37,19 @@ final class TypeWarnings {
                         + " is text and is used as a number, so Spark casts it; a value such as"
                         + " '$5' is then an error, or NULL outside ANSI mode");
     return Stream.concat(ofKeys, ofOthers);
+  }
+
+  static Stream<String> aboutJoins(LogicalPlan plan) {
+    return Catalyst.nodes(plan)
+        .filter(Join.class::isInstance)
+        .flatMap(join -> Catalyst.list(join.expressions()).stream())
+        .flatMap(Catalyst::conjuncts)
+        .filter(
+            test ->
+                test instanceof EqualTo
+                    && Catalyst.list(test.children()).stream().noneMatch(Expression::foldable))
+        .flatMap(equality -> Catalyst.list(equality.children()).stream())
+        .flatMap(key -> aboutKey(key).stream());
   }
 
   /** Those that the join put on the table, and those within it. */

@@ -36,7 +36,7 @@ public final class Weights {
     return cast(number, DataTypes.DoubleType);
   }
 
-  static Expression constant(double value) {
+  public static Expression constant(double value) {
     return new Literal(value, DataTypes.DoubleType);
   }
 

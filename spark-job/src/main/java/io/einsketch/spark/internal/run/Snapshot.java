@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.UUID;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -27,7 +26,6 @@ import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.execution.SQLExecution;
 import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
 
 /**
@@ -36,6 +34,7 @@ import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
  * Where a table changes all the same, checksums show it. One thread uses it at a time.
  */
 public final class Snapshot implements AutoCloseable {
+  private final SparkSession spark;
   private final JavaSparkContext context;
   private final List<Source> sources;
   private final List<SharedScan> scans;
@@ -50,6 +49,7 @@ public final class Snapshot implements AutoCloseable {
   }
 
   public Snapshot(SparkSession spark, List<Source> sources) {
+    this.spark = spark;
     this.sources = sources;
     context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     scans = SharedScan.of(sources);
@@ -77,7 +77,8 @@ public final class Snapshot implements AutoCloseable {
    * The values of some of a source's keys, by their fingerprint together. Stops collecting once it
    * has more than a limit.
    */
-  public Map<Long, Row> keyValues(int source, int[] keys, KeyValues.Wanted wanted, long limit) {
+  public Map<Long, Row> keyValues(Source of, int[] keys, KeyValues.Wanted wanted, long limit) {
+    int source = sources.indexOf(of);
     int scan = scanOf(source);
     int[] columns = IntStream.of(keys).map(key -> columnsOf(source)[key]).toArray();
     KeyValues search = KeyValues.of(scans.get(scan).source(), columns, wanted, limit);
@@ -105,7 +106,7 @@ public final class Snapshot implements AutoCloseable {
   }
 
   Optional<String> weightFailure(int source) {
-    SparkSession spark = plans.executions().get(0).sparkSession();
+
     try (PinnedPlans failing =
         new PinnedPlans(spark, List.of(sources.get(source).failingOnBadWeights()))) {
       inJob(() -> failing.executions().get(0).toRdd().count());
@@ -181,25 +182,15 @@ public final class Snapshot implements AutoCloseable {
   }
 
   private <T> T inJob(Supplier<T> work) {
-    String tag = "einsketch-" + UUID.randomUUID();
-    context.addJobTag(tag);
-    try {
-      return SQLExecution.withSQLConfPropagated(
-          plans.executions().get(0).sparkSession(),
-          () -> {
-            if (!started) {
-              started = true;
-              start();
-            }
-            return work.get();
-          });
-    } finally {
-      // Spark leaves a job running when the thread that waits for it is interrupted.
-      if (!context.sc().isStopped()) {
-        context.cancelJobsWithTag(tag);
-      }
-      context.removeJobTag(tag);
-    }
+    return Jobs.run(
+        spark,
+        () -> {
+          if (!started) {
+            started = true;
+            start();
+          }
+          return work.get();
+        });
   }
 
   private int scanOf(int source) {

@@ -18,21 +18,26 @@ import scala.reflect.ClassTag$;
 import scala.runtime.BoxedUnit;
 
 /** Merges one result of each partition, on the executors until the driver has room for the rest. */
-final class TreeMerge {
+public final class TreeMerge {
   /** The most results that the driver, or any one task, receives. */
   private static final int FAN_IN = 16;
 
   private TreeMerge() {}
 
   /** May use up both arguments. */
-  interface Merger<T> extends BinaryOperator<T>, Serializable {}
+  public interface Merger<T> extends BinaryOperator<T>, Serializable {}
 
   /** How many results the driver may receive, if each takes up to so many bytes. */
   static int fanIn(Heap heap, double resultBytes) {
     return (int) Math.max(1, Math.min(FAN_IN, heap.resultBytes() / resultBytes));
   }
 
-  /** Nothing if there is no partition. */
+  /** For small results. Nothing if there is no partition. */
+  public static <T> Optional<T> of(JavaRDD<T> results, Merger<T> merger) {
+    return of(results, merger, FAN_IN);
+  }
+
+  /** The same for results of any size. */
   static <T> Optional<T> of(JavaRDD<T> results, Merger<T> merger, int driverFanIn) {
     JavaRDD<byte[][]> level = results.map(Serialized::of);
     while (level.getNumPartitions() > driverFanIn) {

@@ -50,8 +50,8 @@ public final class AutoEstimator implements Estimator {
         SampleEstimator.sample(remainder, request, "sketched messages were too noisy; ");
     Interval second = request.intervals().apply(sampled.evidence().whole());
     // An interval that was cut off at zero looks narrow just when its sketch errs the most.
-    boolean contradicts = !first.resolved() && second.lower() > first.upper();
-    return contradicts || second.halfWidth() <= first.halfWidth()
+    boolean onlySampleResolves = second.resolved() && !first.resolved();
+    return onlySampleResolves || second.halfWidth() <= first.halfWidth()
         ? sampled
         : sketched.describedAs(
             sketched.method(), "sketched messages were noisy, and a sample was noisier");

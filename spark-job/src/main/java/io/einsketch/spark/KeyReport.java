@@ -1,0 +1,112 @@
+package io.einsketch.spark;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.Estimate;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.join.explain.HotKeys;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.run.Snapshot;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.Row;
+
+/**
+ * Puts a network's keys, and their hot values, in the query's own names.
+ *
+ * @param names of the relations
+ * @param keyTexts for each relation, its keys as SQL
+ */
+record KeyReport(JoinQuery query, List<String> names, List<List<String>> keyTexts) {
+  private Explanation.Key key(int index) {
+    Map<String, String> expressions = new LinkedHashMap<>();
+    for (Relation relation : holders(index)) {
+      String name = names.get(relation.id());
+      expressions.put(
+          expressions.containsKey(name) ? name + "_" + (relation.id() + 1) : name,
+          tuple(
+              IntStream.of(columns(relation, index))
+                  .mapToObj(keyTexts.get(relation.id())::get)
+                  .toList()));
+    }
+    return new Explanation.Key(expressions);
+  }
+
+  /**
+   * Takes the rows of the whole network, and what to report for the rows of a hit. A value that is
+   * not found again has left a table that changes.
+   */
+  List<Explanation.HotKey> hotKeys(
+      Snapshot snapshot,
+      List<HotKeys.Hit> hits,
+      Estimate whole,
+      Map<Integer, Explanation.Key> keys,
+      UnaryOperator<Estimate> reported) {
+    Map<Integer, Map<Long, Row>> values = new HashMap<>();
+    List<Explanation.HotKey> found = new ArrayList<>();
+    for (HotKeys.Hit hit : hits) {
+      Row value =
+          values
+              .computeIfAbsent(hit.index(), index -> values(snapshot, index, hits))
+              .get(hit.fingerprint());
+      if (value != null) {
+        found.add(
+            new Explanation.HotKey(
+                requireNonNull(keys.get(hit.index())),
+                value,
+                reported.apply(hit.rows()),
+                Math.min(1, hit.rows().value() / whole.value())));
+      }
+    }
+    return List.copyOf(found);
+  }
+
+  Map<Integer, Explanation.Key> keys(IndexSet indices) {
+    Map<Integer, Explanation.Key> keys = new LinkedHashMap<>();
+    indices.stream().forEach(index -> keys.put(index, key(index)));
+    return keys;
+  }
+
+  /** A value that makes rows is in every relation that has its key, so the smallest is read. */
+  private Map<Long, Row> values(Snapshot snapshot, int index, List<HotKeys.Hit> hits) {
+    Relation smallest =
+        Collections.min(
+            holders(index),
+            Comparator.comparingDouble(
+                relation -> query.sources().get(relation.id()).expectedRows()));
+    long[] wanted =
+        hits.stream()
+            .filter(hit -> hit.index() == index)
+            .mapToLong(HotKeys.Hit::fingerprint)
+            .sorted()
+            .toArray();
+    return snapshot.keyValues(
+        query.sources().get(smallest.id()),
+        columns(smallest, index),
+        fingerprint -> Arrays.binarySearch(wanted, fingerprint) >= 0,
+        wanted.length - 1);
+  }
+
+  private List<Relation> holders(int index) {
+    return query.network().relations().stream()
+        .filter(relation -> relation.indices().contains(index))
+        .toList();
+  }
+
+  private static int[] columns(Relation relation, int index) {
+    return relation.layout().sources().get(relation.indices().positionOf(index));
+  }
+
+  private static String tuple(List<String> parts) {
+    return parts.size() == 1 ? parts.get(0) : "(" + String.join(", ", parts) + ")";
+  }
+}

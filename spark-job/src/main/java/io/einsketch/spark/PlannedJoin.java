@@ -1,0 +1,66 @@
+package io.einsketch.spark;
+
+import io.einsketch.Estimate;
+import io.einsketch.spark.internal.size.SizedPlan;
+import java.util.List;
+
+/**
+ * One join of Spark's optimised plan, with the rows that go into it and come out.
+ *
+ * <pre>{@code
+ * for (PlannedJoin join : Explanation.of(spark, sql, Options.defaults()).joins()) {
+ *   System.out.println(join.condition() + " gives " + join.rows().value());
+ * }
+ * }</pre>
+ */
+public final class PlannedJoin {
+  private final SizedPlan.SizedJoin sized;
+  private final List<Explanation.HotKey> hotKeys;
+
+  PlannedJoin(SizedPlan.SizedJoin sized, List<Explanation.HotKey> hotKeys) {
+    this.sized = sized;
+    this.hotKeys = hotKeys;
+  }
+
+  /**
+   * {@return Spark's type of join in lower case} It is inner, cross, left outer, right outer, full
+   * outer, left semi, left anti, existence or left single.
+   */
+  public String type() {
+    return sized.type();
+  }
+
+  /** {@return the condition, written for people; empty if there is none} */
+  public String condition() {
+    return sized.condition();
+  }
+
+  /** {@return the rows of the left input} */
+  public Estimate leftRows() {
+    return sized.left();
+  }
+
+  /** {@return the rows of the right input} */
+  public Estimate rightRows() {
+    return sized.right();
+  }
+
+  /** {@return the rows that the join gives} */
+  public Estimate rows() {
+    return sized.rows();
+  }
+
+  /**
+   * {@return whether this is the join that blows up} That is the one whose rows are the greatest
+   * multiple of its larger input's, if that is above 2. Joins with less than 1% of the rows of the
+   * largest are passed over.
+   */
+  public boolean blowsUp() {
+    return sized.blowsUp();
+  }
+
+  /** {@return the key values that make the most rows, if the join blows up} */
+  public List<Explanation.HotKey> hotKeys() {
+    return hotKeys;
+  }
+}

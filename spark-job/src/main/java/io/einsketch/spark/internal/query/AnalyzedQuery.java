@@ -1,0 +1,140 @@
+package io.einsketch.spark.internal.query;
+
+import io.einsketch.BadInputException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.AnalysisException;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.parser.ParseException;
+import org.apache.spark.sql.catalyst.plans.logical.CacheTableAsSelect;
+import org.apache.spark.sql.catalyst.plans.logical.Command;
+import org.apache.spark.sql.catalyst.plans.logical.CreateView;
+import org.apache.spark.sql.catalyst.plans.logical.InsertIntoDir;
+import org.apache.spark.sql.catalyst.plans.logical.InsertIntoStatement;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.UnresolvedWith;
+import org.apache.spark.sql.catalyst.plans.logical.V2CreateTableAsSelectPlan;
+import org.apache.spark.sql.catalyst.plans.logical.V2WriteCommand;
+import org.apache.spark.sql.execution.command.CreateViewCommand;
+
+/**
+ * Any batch query, analysed, with each use of a WITH clause replaced by its definition.
+ *
+ * @param sql empty unless it is the text of this query alone
+ */
+public record AnalyzedQuery(SparkSession spark, String sql, LogicalPlan plan) {
+  /** Also takes a statement that would store a query's rows, and does not run it. */
+  public static AnalyzedQuery within(SparkSession spark, String statement) {
+    return read(
+        statement,
+        () -> {
+          LogicalPlan parsed = spark.sessionState().sqlParser().parsePlan(statement);
+          return isQuery(spark, statement)
+              ? analyze(spark, statement, parsed)
+              : analyze(spark, "", storedQuery(parsed).orElseThrow(() -> notAQuery(statement)));
+        });
+  }
+
+  /** Takes a query alone, and rewrites its parsed plan before the analysis. */
+  static AnalyzedQuery parse(SparkSession spark, String sql, UnaryOperator<LogicalPlan> rewrite) {
+    return read(
+        sql,
+        () -> {
+          LogicalPlan parsed = spark.sessionState().sqlParser().parsePlan(sql);
+          if (!isQuery(spark, sql)) {
+            throw notAQuery(sql);
+          }
+          return analyze(spark, sql, rewrite.apply(parsed));
+        });
+  }
+
+  public static AnalyzedQuery of(Dataset<?> frame) {
+    if (frame.isStreaming()) {
+      throw new BadInputException("cannot estimate a streaming DataFrame");
+    }
+    return QueryLimits.withinStack(
+        () -> inlined(frame.sparkSession(), "", frame.queryExecution().analyzed()));
+  }
+
+  /** Refuses a query whose own value cannot be estimated. */
+  public Measure measure() {
+    return Measure.of(plan).requireJoinedRows();
+  }
+
+  /** The error for asking one number of a query that has groups. */
+  public BadInputException refusalOfGroups() {
+    return Refusal.ofGroups(plan);
+  }
+
+  /** About the joins' conditions. */
+  public List<String> warnings() {
+    return TypeWarnings.aboutJoins(plan).distinct().toList();
+  }
+
+  private interface Reading {
+    AnalyzedQuery get() throws AnalysisException;
+  }
+
+  private static AnalyzedQuery read(String sql, Reading reading) {
+    QueryLimits.checkNesting(sql);
+    return QueryLimits.withinStack(
+        () -> {
+          try {
+            return reading.get();
+          } catch (AnalysisException e) {
+            throw new BadInputException(Refusal.reason(e), e);
+          }
+        });
+  }
+
+  private static AnalyzedQuery analyze(SparkSession spark, String sql, LogicalPlan parsed) {
+    QueryLimits.checkJoins(parsed);
+    return inlined(spark, sql, Catalyst.execution(spark, parsed).analyzed());
+  }
+
+  private static AnalyzedQuery inlined(SparkSession spark, String sql, LogicalPlan analyzed) {
+    if (Catalyst.descendants(analyzed).anyMatch(Command.class::isInstance)) {
+      throw notAQuery(sql.isEmpty() ? analyzed.nodeName() : sql);
+    }
+    QueryLimits.checkJoins(analyzed);
+    return new AnalyzedQuery(spark, sql, Catalyst.inlineCommonTables(analyzed));
+  }
+
+  /** Checked before analysis, during which Spark runs some statements. */
+  private static boolean isQuery(SparkSession spark, String sql) {
+    try {
+      spark.sessionState().sqlParser().parseQuery(sql.replaceFirst("[;\\s]+$", ""));
+      return true;
+    } catch (ParseException e) {
+      return false;
+    }
+  }
+
+  private static Optional<LogicalPlan> storedQuery(LogicalPlan statement) {
+    if (statement instanceof UnresolvedWith with) {
+      return storedQuery(with.child()).map(query -> with.mapChildren(unused -> query));
+    } else if (statement instanceof InsertIntoStatement insert) {
+      return Optional.of(insert.query());
+    } else if (statement instanceof V2WriteCommand write) {
+      return Optional.of(write.query());
+    } else if (statement instanceof InsertIntoDir insert) {
+      return Optional.of(insert.child());
+    } else if (statement instanceof V2CreateTableAsSelectPlan create) {
+      return Optional.of(create.query());
+    } else if (statement instanceof CreateView create) {
+      return Optional.of(create.query());
+    } else if (statement instanceof CreateViewCommand create) {
+      return Optional.of(create.plan());
+    } else if (statement instanceof CacheTableAsSelect cache) {
+      return Optional.of(cache.plan());
+    }
+    return Optional.empty();
+  }
+
+  private static BadInputException notAQuery(String sql) {
+    return new BadInputException(
+        "only queries can be estimated, and this was not run: " + sql.strip());
+  }
+}

@@ -1,0 +1,98 @@
+package io.einsketch.spark.internal.query;
+
+import io.einsketch.BadInputException;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Add;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Divide;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Multiply;
+import org.apache.spark.sql.catalyst.expressions.Subtract;
+import org.apache.spark.sql.catalyst.expressions.UnaryMinus;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.NumericType;
+
+/** A number over several tables, multiplied out: a sum of products of numbers over one each. */
+record Products(List<List<Factor>> terms) {
+  /** Each is a network to estimate. */
+  private static final int MAX_TERMS = 64;
+
+  /** A double over one table. */
+  record Factor(int table, Expression value) {}
+
+  /** Refuses any other number. */
+  static Products of(Expression number, QueryTreeReader reader, Expression written) {
+    return new Reader(reader, written).read(number, false);
+  }
+
+  /** The number is NULL if any of these is, even one that is in another term. */
+  List<Factor> factors() {
+    return terms.stream().flatMap(List::stream).distinct().toList();
+  }
+
+  private record Reader(QueryTreeReader tables, Expression written) {
+    Products read(Expression term, boolean divisor) {
+      OptionalInt table = tables.tableOf(term);
+      if (table.isPresent()) {
+        Expression number = Weights.toDouble(term);
+        return single(table.getAsInt(), divisor ? new Divide(Weights.constant(1), number) : number);
+      } else if (term instanceof Multiply product) {
+        return times(read(product.left(), divisor), read(product.right(), divisor));
+      } else if (term instanceof Divide quotient && !divisor) {
+        return times(read(quotient.left(), false), read(quotient.right(), true));
+      } else if (term instanceof UnaryMinus negation) {
+        return negated(read(negation.child(), divisor));
+      } else if (term instanceof Add sum && !divisor) {
+        return plus(read(sum.left(), false), read(sum.right(), false));
+      } else if (term instanceof Subtract difference && !divisor) {
+        return plus(read(difference.left(), false), negated(read(difference.right(), false)));
+      } else if (term instanceof Cast cast && keepsValue(cast)) {
+        return read(cast.child(), divisor);
+      }
+      throw refusal();
+    }
+
+    private Products plus(Products left, Products right) {
+      return limited(Stream.concat(left.terms.stream(), right.terms.stream()));
+    }
+
+    private Products times(Products left, Products right) {
+      return limited(
+          left.terms.stream()
+              .flatMap(
+                  one ->
+                      right.terms.stream()
+                          .map(other -> Stream.concat(one.stream(), other.stream()).toList())));
+    }
+
+    private Products negated(Products products) {
+      return times(single(0, Weights.constant(-1)), products);
+    }
+
+    private Products limited(Stream<List<Factor>> terms) {
+      Products all = new Products(terms.toList());
+      if (all.terms.size() > MAX_TERMS) {
+        throw refusal();
+      }
+      return all;
+    }
+
+    private BadInputException refusal() {
+      return Refusal.of(
+          "an aggregate of anything but a product of single-table expressions", written);
+    }
+  }
+
+  private static Products single(int table, Expression value) {
+    return new Products(List.of(List.of(new Factor(table, value))));
+  }
+
+  private static boolean keepsValue(Cast cast) {
+    DataType from = cast.child().dataType();
+    return from instanceof NumericType
+        && (cast.dataType() instanceof DoubleType || Cast.canUpCast(from, cast.dataType()));
+  }
+}

@@ -1,0 +1,84 @@
+package io.einsketch.spark.internal.size;
+
+import io.einsketch.spark.internal.query.Caches;
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.Repeatability;
+import io.einsketch.spark.internal.run.Jobs;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Predicate;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.columnar.InMemoryRelation;
+
+/**
+ * Caches the inputs that Spark computes for us, since they are scanned several times, and must give
+ * the same rows each time.
+ */
+final class Inputs {
+  /** A larger join is about as quick to stream again as to store and read. */
+  private static final double MAX_CACHED_JOIN = 1e6;
+
+  private final SparkSession spark;
+  private final Caches caches;
+  private final RowCounts counts;
+  private final Map<SameRows, InMemoryRelation> cached = new HashMap<>();
+
+  Inputs(SparkSession spark, Caches caches, RowCounts counts) {
+    this.spark = spark;
+    this.caches = caches;
+    this.counts = counts;
+  }
+
+  /** A plan for the same rows that is cheap to scan. It may take jobs. */
+  LogicalPlan prepare(LogicalPlan input) {
+    LogicalPlan prepared = rewrite(input, true);
+    prepared.setAnalyzed();
+    return prepared;
+  }
+
+  private LogicalPlan rewrite(LogicalPlan node, boolean worthCaching) {
+    if (node.children().isEmpty()) {
+      return node;
+    }
+    boolean random = Repeatability.drawsAnew(node);
+    if (!random && Repeatability.keepsPositions(node)) {
+      return rewriteInputs(node, child -> worthCaching);
+    }
+    InMemoryRelation cache = cached.get(new SameRows(node));
+    if (cache != null) {
+      return cache.withOutput(node.output());
+    }
+    boolean isJoin = node instanceof Join;
+    LogicalPlan rewritten = rewriteInputs(node, child -> isJoin && !streamsJoin(child));
+    return random || (worthCaching && (!isJoin || isSmall(node)))
+        ? fill(node, rewritten)
+        : rewritten;
+  }
+
+  private static boolean streamsJoin(LogicalPlan node) {
+    return node instanceof Join
+        || (Repeatability.keepsPositions(node)
+            && node.children().exists(child -> streamsJoin(child)));
+  }
+
+  private boolean isSmall(LogicalPlan join) {
+    return counts.find(join).filter(rows -> rows.upper() <= MAX_CACHED_JOIN).isPresent();
+  }
+
+  private LogicalPlan rewriteInputs(LogicalPlan node, Predicate<LogicalPlan> worthCaching) {
+    return node.mapChildren(child -> rewrite(child, worthCaching.test(child)))
+        .mapExpressions(
+            value -> Catalyst.mapSubqueries(value, subquery -> rewrite(subquery, true)));
+  }
+
+  /** A cache that is full knows its size, from which Spark plans the joins above it. */
+  private LogicalPlan fill(LogicalPlan node, LogicalPlan rewritten) {
+    rewritten.setAnalyzed();
+    InMemoryRelation cache = caches.of(rewritten);
+    Jobs.run(spark, () -> Caches.fill(cache));
+    cached.put(new SameRows(node), cache);
+    return cache.withOutput(node.output());
+  }
+}

@@ -1,0 +1,140 @@
+package io.einsketch.spark.internal.size;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.spark.internal.query.Caches;
+import io.einsketch.spark.internal.query.Measure;
+import io.einsketch.spark.internal.query.RandomDraws;
+import io.einsketch.spark.internal.run.Jobs;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+
+/**
+ * Sizes the parts of one query, from the bottom up. All the parts that need nothing but what is
+ * known already are estimated together. One thread uses it at a time.
+ */
+final class PlanSizer implements AutoCloseable {
+  private final long start = System.nanoTime();
+  private final SparkSession spark;
+  private final Options options;
+  private final Caches caches;
+  private final RandomDraws draws;
+  private final Runs runs;
+  private final RowCounts counts = new RowCounts();
+  private final Planner planner;
+  private final Inputs inputs;
+
+  /** The parts to estimate or, if there are none, bounds. */
+  private record Approach(List<Part> parts, Interval bounds) {}
+
+  PlanSizer(SparkSession spark, Options options) {
+    this.spark = spark;
+    this.options = options;
+    caches = new Caches(spark);
+    draws = new RandomDraws(caches);
+    runs = new Runs(spark);
+    planner = new Planner(spark, runs, counts, options);
+    inputs = new Inputs(spark, caches, counts);
+  }
+
+  LogicalPlan optimize(LogicalPlan analyzed) {
+    LogicalPlan optimized = Optimization.of(spark, analyzed, draws);
+    Jobs.run(spark, draws::drawSharedRows);
+    return optimized;
+  }
+
+  Engine engine() {
+    return new Engine(options, start);
+  }
+
+  Runs runs() {
+    return runs;
+  }
+
+  /** The rows of some parts of the optimised plan. */
+  List<Estimate> rows(List<LogicalPlan> plans) {
+    while (plans.stream().anyMatch(plan -> counts.find(plan).isEmpty())) {
+      sizeLowest(plans);
+    }
+    return plans.stream().map(plan -> counts.find(plan).orElseThrow()).toList();
+  }
+
+  /**
+   * The parts of each of some measures, ready to scan. A measure has none if it would take a join
+   * that explodes.
+   */
+  List<List<Part>> parts(List<Measure> measures) {
+    while (true) {
+      RowCounts.Attempt<List<List<Part>>> attempt =
+          counts.attempt(() -> measures.stream().map(planner::parts).toList());
+      if (attempt.missing().isEmpty()) {
+        return attempt.decision().stream().map(this::prepared).toList();
+      }
+      rows(attempt.missing());
+    }
+  }
+
+  List<Answer> estimate(List<Sum> sums) {
+    return Sum.estimate(spark, sums, start);
+  }
+
+  @Override
+  public void close() {
+    caches.close();
+  }
+
+  /** Of some plans and those that they depend on, sizes all that depend on nothing unknown. */
+  private void sizeLowest(List<LogicalPlan> plans) {
+    Deque<LogicalPlan> open = new ArrayDeque<>(plans);
+    Set<SameRows> seen = new HashSet<>();
+    Map<SameRows, Approach> ready = new LinkedHashMap<>();
+    while (!open.isEmpty()) {
+      SameRows key = RowCounts.key(open.pop());
+      if (counts.find(key.plan()).isEmpty() && seen.add(key)) {
+        RowCounts.Attempt<Approach> attempt = counts.attempt(() -> approach(key.plan()));
+        open.addAll(attempt.missing());
+        if (attempt.missing().isEmpty()) {
+          ready.put(key, attempt.decision());
+        }
+      }
+    }
+    if (ready.isEmpty()) {
+      throw new IllegalStateException("the sizes of some joins depend on each other");
+    }
+    Iterator<Answer> answers =
+        estimate(
+                ready.values().stream()
+                    .filter(approach -> !approach.parts.isEmpty())
+                    .map(approach -> new Sum("rows", prepared(approach.parts), options))
+                    .toList())
+            .iterator();
+    ready.forEach(
+        (key, approach) ->
+            counts.put(
+                key.plan(),
+                (approach.parts.isEmpty()
+                        ? engine().known(approach.bounds, false, NetworkPart.ONLY_BOUNDS)
+                        : answers.next().result())
+                    .total()));
+  }
+
+  private Approach approach(LogicalPlan plan) {
+    List<Part> parts = planner.parts(Measure.ofRows(plan));
+    return new Approach(
+        parts, parts.isEmpty() ? RowBounds.of(plan, counts) : Interval.unbounded(0));
+  }
+
+  private List<Part> prepared(List<Part> parts) {
+    return parts.stream().map(part -> part.mapPlans(inputs::prepare)).toList();
+  }
+}

@@ -1,0 +1,298 @@
+package io.einsketch.spark.internal.size;
+
+import static java.util.Objects.requireNonNull;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.spark.internal.query.AnalyzedQuery;
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.query.Measure;
+import io.einsketch.spark.internal.query.Source;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
+import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.catalyst.plans.logical.Window;
+
+/** Spark's optimised plan of a query, with the rows of every join in it. */
+public final class SizedPlan implements AutoCloseable {
+  /** A join that blows up gives more than this many times the rows of its larger input. */
+  private static final double GROWTH = 2;
+
+  /** Below this share of the rows of the largest join, no growth is worth a mark. */
+  private static final double NOTICEABLE = 0.01;
+
+  /** One join, with its condition as SQL. */
+  public record SizedJoin(
+      String type,
+      String condition,
+      Estimate left,
+      Estimate right,
+      Estimate rows,
+      boolean blowsUp) {}
+
+  /**
+   * A line of the plan's outline: a join, an operator above one, or a part with no join.
+   *
+   * @param rows known for joins and their inputs
+   */
+  public record Step(String label, Optional<Estimate> rows, boolean blowsUp, List<Step> inputs) {}
+
+  /**
+   * The pairs of rows with equal keys that a join meets.
+   *
+   * @param names of the network's tables
+   * @param keyTexts for each table, its keys as SQL
+   * @param indices the keys of the join itself, and not of those below it
+   * @param superset whether the join has a further condition, and so fewer rows
+   */
+  public record Pairs(
+      JoinQuery network,
+      List<String> names,
+      List<List<String>> keyTexts,
+      IndexSet indices,
+      Estimate rows,
+      boolean superset) {}
+
+  /** The joins below the largest one, in Spark's order and by the tables that they read. */
+  public record Order(String tree, List<List<String>> joins, double intermediateRows) {}
+
+  private final PlanSizer sizer;
+  private final LogicalPlan plan;
+  private final TableLabels labels;
+  private final List<Join> joins;
+  private final Map<LogicalPlan, Estimate> rows = new IdentityHashMap<>();
+  private final Optional<Join> blowUp;
+
+  private SizedPlan(AnalyzedQuery query, PlanSizer sizer) {
+    this.sizer = sizer;
+    plan = sizer.optimize(query.plan());
+    labels = new TableLabels(query.plan());
+    joins = joinsOf(plan);
+    List<LogicalPlan> sized =
+        joins.stream().flatMap(join -> Stream.of(join, join.left(), join.right())).toList();
+    Iterator<Estimate> estimates = rowsOf(sized, sizer).iterator();
+    sized.forEach(node -> rows.put(node, estimates.next()));
+    double largest =
+        joins.stream()
+            .filter(join -> rows(join).resolved())
+            .mapToDouble(join -> rows(join).value())
+            .max()
+            .orElse(0);
+    blowUp =
+        joins.stream()
+            .filter(
+                join ->
+                    rows(join).resolved()
+                        && rows(join).value() >= NOTICEABLE * largest
+                        && growth(join) > GROWTH)
+            .max(Comparator.comparingDouble(this::growth));
+  }
+
+  /** Scans the tables, and keeps what Spark computed until it is closed. */
+  public static SizedPlan of(AnalyzedQuery query, Options options) {
+    PlanSizer sizer = new PlanSizer(query.spark(), options);
+    try {
+      return new SizedPlan(query, sizer);
+    } catch (Throwable e) {
+      sizer.close();
+      throw e;
+    }
+  }
+
+  /** Sizes only the joins, and not their inputs. */
+  public static Answer largestJoin(AnalyzedQuery query, Options options) {
+    try (PlanSizer sizer = new PlanSizer(query.spark(), options)) {
+      List<Estimate> counts = rowsOf(joinsOf(sizer.optimize(query.plan())), sizer);
+      return Answer.of("largest join", sizer.engine().largestJoin(counts));
+    }
+  }
+
+  private static List<Join> joinsOf(LogicalPlan plan) {
+    return Catalyst.nodes(plan).filter(Join.class::isInstance).map(Join.class::cast).toList();
+  }
+
+  private static List<Estimate> rowsOf(List<? extends LogicalPlan> nodes, PlanSizer sizer) {
+    return sizer.rows(nodes.stream().map(Rewrites::withoutNotIn).toList());
+  }
+
+  public Estimate largestJoin() {
+    return sizer.engine().largestJoin(joins.stream().map(this::rows).toList()).total();
+  }
+
+  /** Each before the joins below it, and those of subqueries last. */
+  public List<SizedJoin> joins() {
+    return joins.stream()
+        .map(
+            join ->
+                new SizedJoin(
+                    type(join),
+                    condition(join),
+                    rows(join.left()),
+                    rows(join.right()),
+                    rows(join),
+                    blowsUp(join)))
+        .toList();
+  }
+
+  public Step outline() {
+    return outline(plan, Optional.empty());
+  }
+
+  /** Of the join that blows up, if there is one and they are a network. */
+  public Optional<Pairs> pairsOfBlowUp() {
+    return blowUp.map(join -> (Join) Rewrites.withoutNotIn(join)).flatMap(this::pairs);
+  }
+
+  public Order order() {
+    return joins.stream()
+        .max(Comparator.comparingDouble(join -> rows(join).value()))
+        .map(
+            top -> {
+              List<LogicalPlan> below =
+                  new ArrayList<>(
+                      Catalyst.descendants((LogicalPlan) top)
+                          .filter(Join.class::isInstance)
+                          .toList());
+              double intermediate =
+                  below.stream().skip(1).mapToDouble(join -> rows(join).value()).sum();
+              Collections.reverse(below);
+              return new Order(
+                  tree(top, true), below.stream().map(labels::of).toList(), intermediate);
+            })
+        .orElseGet(() -> new Order(tree(plan, true), List.of(), 0));
+  }
+
+  @Override
+  public void close() {
+    sizer.close();
+  }
+
+  private Optional<Pairs> pairs(Join join) {
+    Join pairs = sizer.runs().pairs(join);
+    List<Part> parts = sizer.parts(List.of(Measure.ofRows(pairs))).get(0);
+    if (parts.size() != 1 || !(parts.get(0) instanceof NetworkPart part) || part.superset()) {
+      return Optional.empty();
+    }
+    List<Source> written = sizer.runs().read(Measure.ofRows(pairs)).orElseThrow().get(0).sources();
+    if (written.size() != part.sources().size()) {
+      return Optional.empty();
+    }
+    List<Relation> relations = part.query().network().relations();
+    int left = sizer.runs().tables(pairs.left());
+    return Optional.of(
+        new Pairs(
+            part.query(),
+            written.stream().map(source -> String.join("+", labels.of(source.table()))).toList(),
+            written.stream()
+                .map(source -> source.keys().stream().map(labels::text).toList())
+                .toList(),
+            Relation.indicesOf(relations.subList(0, left))
+                .intersection(Relation.indicesOf(relations.subList(left, relations.size()))),
+            sizer.rows(List.of(pairs)).get(0),
+            !JoinCondition.of(join).residual().isEmpty()));
+  }
+
+  private Estimate rows(LogicalPlan node) {
+    return requireNonNull(rows.get(node));
+  }
+
+  private double growth(Join join) {
+    return rows(join).value()
+        / Math.max(1, Math.max(rows(join.left()).value(), rows(join.right()).value()));
+  }
+
+  private boolean blowsUp(LogicalPlan node) {
+    return blowUp.filter(node::fastEquals).isPresent();
+  }
+
+  /** Takes the rows of a projection above the node, which is not shown. */
+  private Step outline(LogicalPlan node, Optional<Estimate> above) {
+    Optional<Estimate> own = Optional.ofNullable(rows.get(node)).or(() -> above);
+    List<Step> subqueries =
+        Catalyst.list(Catalyst.hasJoin(node) ? node.subqueries() : node.subqueriesAll()).stream()
+            .filter(Catalyst::hasJoin)
+            .map(
+                subquery ->
+                    new Step(
+                        "subquery",
+                        Optional.empty(),
+                        false,
+                        List.of(outline(subquery, Optional.empty()))))
+            .toList();
+    if (!Catalyst.hasJoin(node)) {
+      return new Step(describeTable(node), own, false, subqueries);
+    }
+    if (subqueries.isEmpty() && (node instanceof Project || node instanceof LocalLimit)) {
+      return outline(node.children().head(), own.filter(same -> node instanceof Project));
+    }
+    Stream<Step> inputs =
+        Catalyst.list(node.children()).stream().map(child -> outline(child, Optional.empty()));
+    return new Step(
+        describe(node), own, blowsUp(node), Stream.concat(inputs, subqueries.stream()).toList());
+  }
+
+  private String describe(LogicalPlan node) {
+    if (node instanceof Join join) {
+      return type(join) + " join" + (join.condition().isDefined() ? " on " + condition(join) : "");
+    }
+    return node instanceof GlobalLimit
+        ? "limit"
+        : node.nodeName().replaceAll("(?<=[a-z])(?=[A-Z])", " ").toLowerCase(Locale.ROOT);
+  }
+
+  private String describeTable(LogicalPlan table) {
+    String tables = labels.of(table).stream().distinct().collect(Collectors.joining(", "));
+    return Catalyst.descendants(table)
+        .filter(
+            node -> node instanceof Aggregate || node instanceof Window || node instanceof Union)
+        .findFirst()
+        .map(node -> describe(node) + " of " + tables)
+        .orElse(tables);
+  }
+
+  private String tree(LogicalPlan node, boolean outermost) {
+    if (!Catalyst.hasJoin(node)) {
+      return String.join(", ", labels.of(node));
+    } else if (node.children().size() == 1) {
+      return tree(node.children().head(), outermost);
+    }
+    String operator =
+        node instanceof Join join
+            ? (Plans.isInner(join) ? "" : type(join) + " ") + "join"
+            : describe(node);
+    String text =
+        Catalyst.list(node.children()).stream()
+            .map(child -> tree(child, false))
+            .collect(Collectors.joining(" " + operator.toUpperCase(Locale.ROOT) + " "));
+    return outermost ? text : "(" + text + ")";
+  }
+
+  private static String type(Join join) {
+    return join.joinType() instanceof ExistenceJoin
+        ? "existence"
+        : join.joinType().sql().toLowerCase(Locale.ROOT);
+  }
+
+  private String condition(Join join) {
+    return Plans.conditions(join).stream().map(labels::text).collect(Collectors.joining(" AND "));
+  }
+}

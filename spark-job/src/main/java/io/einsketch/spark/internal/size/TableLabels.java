@@ -1,0 +1,74 @@
+package io.einsketch.spark.internal.size;
+
+import io.einsketch.spark.internal.query.Catalyst;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BinaryOperator;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.KnownFloatingPointNormalized;
+import org.apache.spark.sql.catalyst.expressions.Or;
+import org.apache.spark.sql.catalyst.expressions.PrettyAttribute;
+import org.apache.spark.sql.catalyst.optimizer.NormalizeNaNAndZero;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Range;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+
+/** The query's own names for its tables, which the optimised plan no longer has. */
+final class TableLabels {
+  private final Map<ExprId, String> tableByColumn = new HashMap<>();
+
+  TableLabels(LogicalPlan analyzed) {
+    // An outer alias comes first, and is the one that the joins use.
+    for (LogicalPlan node : Catalyst.nodes(analyzed).toList()) {
+      if (node instanceof SubqueryAlias named && isOneTable(named)) {
+        Catalyst.descendants(node)
+            .flatMap(part -> Plans.output(part).stream())
+            .forEach(column -> tableByColumn.putIfAbsent(column.exprId(), named.alias()));
+      }
+    }
+  }
+
+  private static boolean isOneTable(LogicalPlan plan) {
+    return plan.collectLeaves().size() == 1;
+  }
+
+  /** The tables that a part of the optimised plan reads, outside its subqueries. */
+  List<String> of(LogicalPlan plan) {
+    return Catalyst.list(plan.collectLeaves()).stream()
+        .map(
+            leaf ->
+                Plans.output(leaf).stream()
+                    .flatMap(column -> Stream.ofNullable(tableByColumn.get(column.exprId())))
+                    .findFirst()
+                    .orElse(leaf instanceof Range ? "range" : "table"))
+        .toList();
+  }
+
+  /** As SQL for people, with columns named by their tables. */
+  String text(Expression value) {
+    String sql = readable(value).sql();
+    return value instanceof BinaryOperator && sql.startsWith("(") && !(value instanceof Or)
+        ? sql.substring(1, sql.length() - 1)
+        : sql;
+  }
+
+  private Expression readable(Expression value) {
+    if (value instanceof Attribute column) {
+      String table =
+          column.qualifier().isEmpty()
+              ? tableByColumn.get(column.exprId())
+              : column.qualifier().last();
+      return new PrettyAttribute(
+          table == null ? column.name() : table + "." + column.name(), column.dataType());
+    }
+    boolean added =
+        value instanceof KnownFloatingPointNormalized
+            || value instanceof NormalizeNaNAndZero
+            || value.nodeName().equals("CollationKey");
+    return added ? readable(value.children().head()) : value.mapChildren(this::readable);
+  }
+}

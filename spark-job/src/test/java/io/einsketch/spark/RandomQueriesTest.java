@@ -1,0 +1,119 @@
+package io.einsketch.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.testing.LocalSpark;
+import io.einsketch.testing.RandomQuery;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import org.apache.commons.math3.distribution.BinomialDistribution;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** Spark's own result is the oracle. Every other query has too little room to be exact. */
+class RandomQueriesTest {
+  /** Room for 40 sampled rows or 80 keys, of tables with 400 rows. */
+  private static final Options CRAMPED = Options.defaults().withSize(32);
+
+  private static SparkSession spark;
+
+  private int inexact;
+  private int held;
+
+  @BeforeAll
+  static void createTables() {
+    spark = LocalSpark.session();
+    // Every query would otherwise compile its own code, which takes longer than to run it.
+    spark.conf().set("spark.sql.codegen.wholeStage", false);
+    RandomQuery.createTables(spark, 400);
+  }
+
+  @Test
+  void aFewAgreeWithSpark() {
+    compare(0, 16);
+  }
+
+  @Test
+  @Tag("slow")
+  void manyAgreeWithSpark() {
+    compare(16, 160);
+    assertThat(inexact).isGreaterThan(40);
+  }
+
+  private void compare(int firstSeed, int endSeed) {
+    for (int seed = firstSeed; seed < endSeed; seed++) {
+      SplittableRandom random = new SplittableRandom(seed);
+      RandomQuery query = RandomQuery.draw(random);
+      boolean cramped = seed % 2 == 1;
+      Options options = (cramped ? CRAMPED : Options.defaults()).withSeed(seed);
+      if (seed % 8 < 6) {
+        compareTotal(
+            "SELECT %s %s".formatted(query.aggregate(random), query.from()), options, cramped);
+      } else {
+        compareGroups(
+            "SELECT %s, COUNT(*) %s GROUP BY 1".formatted(query.group(random), query.from()),
+            options,
+            cramped);
+      }
+    }
+    // Intervals that hold 95% of the time fail this once in 1,000 times.
+    assertThat(held)
+        .isGreaterThanOrEqualTo(
+            new BinomialDistribution(inexact, 0.95).inverseCumulativeProbability(0.001));
+  }
+
+  private void compareTotal(String sql, Options options, boolean cramped) {
+    Number truth = (Number) spark.sql(sql).first().get(0);
+    Estimate estimate = JoinSize.of(spark, sql).estimate(options);
+    assertThat(cramped || estimate.exact()).as(sql).isTrue();
+    if (truth == null && sql.contains("AVG")) {
+      assertThat(estimate.value()).as(sql).isNaN();
+    } else {
+      check(
+          sql,
+          estimate.exact(),
+          estimate.lower(),
+          estimate.upper(),
+          truth == null ? 0 : truth.doubleValue());
+    }
+  }
+
+  private void compareGroups(String sql, Options options, boolean cramped) {
+    Map<Object, Double> truth = new HashMap<>();
+    spark.sql(sql).collectAsList().forEach(row -> truth.put(row.get(0), (double) row.getLong(1)));
+    GroupedEstimate estimate = GroupedJoinSize.of(spark, sql).estimate(options);
+    boolean exact = estimate.total().exact();
+    assertThat(cramped || exact).as(sql).isTrue();
+    for (Row group : estimate.groups().collectAsList()) {
+      check(
+          sql,
+          exact,
+          group.getDouble(2),
+          group.getDouble(3),
+          Objects.requireNonNullElse(truth.remove(group.get(0)), 0.0));
+    }
+    truth.values().forEach(unlisted -> check(sql, exact, 0, estimate.unlistedUpper(), unlisted));
+  }
+
+  private void check(String sql, boolean exact, double lower, double upper, double truth) {
+    if (exact) {
+      assertThat(List.of(lower, upper))
+          .as(sql)
+          .allSatisfy(end -> assertThat(end).isCloseTo(truth, within(1e-6)));
+    } else {
+      inexact++;
+      held += lower <= truth && truth <= upper ? 1 : 0;
+      if (!(lower <= truth && truth <= upper))
+        System.out.println("MISS " + sql + " " + lower + " " + upper + " " + truth); // DEBUG
+    }
+  }
+}
