@@ -31,7 +31,8 @@ import picocli.CommandLine.Option;
 @Command(
     name = "plans",
     description =
-        "Every join of Spark's TPC-H and TPC-DS queries, against its exact count and Spark's optimizer.")
+        "Every join of Spark's TPC-H and TPC-DS queries, against its exact count and Spark's"
+            + " optimizer.")
 final class PlansBenchmark implements Callable<Integer> {
   private static final Options SMALL = Options.defaults().withSize(16_384);
 

@@ -112,8 +112,6 @@ class RandomQueriesTest {
     } else {
       inexact++;
       held += lower <= truth && truth <= upper ? 1 : 0;
-      if (!(lower <= truth && truth <= upper))
-        System.out.println("MISS " + sql + " " + lower + " " + upper + " " + truth); // DEBUG
     }
   }
 }

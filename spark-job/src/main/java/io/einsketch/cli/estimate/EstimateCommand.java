@@ -31,7 +31,8 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "estimate",
     description =
-        "Estimate each query's COUNT, SUM, AVG or rows, by its groups too, or else its largest join.",
+        "Estimate each query's COUNT, SUM, AVG or rows, by its groups too, or else its largest"
+            + " join.",
     sortOptions = false)
 public final class EstimateCommand implements Callable<Integer> {
 

@@ -49,7 +49,8 @@ public final class QueryLimits {
       return work.get();
     } catch (StackOverflowError e) {
       throw new BadInputException(
-          "the query nests too deeply for this thread's stack; simplify it, or start the driver with a larger stack, such as -Xss64m");
+          "the query nests too deeply for this thread's stack; simplify it, or give the driver a"
+              + " larger stack, such as with --driver-java-options -Xss64m");
     }
   }
 }

@@ -3,7 +3,6 @@ package io.einsketch.spark.internal.size;
 import io.einsketch.internal.join.priority.PrioritySampler;
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -13,8 +12,8 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 final class Modesty {
   private final Runs runs;
   private final RowCounts counts;
-  private final Map<LogicalPlan, Boolean> decided = new IdentityHashMap<>();
-  private final Map<Join, Join> pairs = new IdentityHashMap<>();
+  private final IdentityHashMap<LogicalPlan, Boolean> decided = new IdentityHashMap<>();
+  private final IdentityHashMap<Join, Join> pairs = new IdentityHashMap<>();
 
   Modesty(Runs runs, RowCounts counts) {
     this.runs = runs;

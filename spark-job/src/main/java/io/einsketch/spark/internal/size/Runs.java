@@ -8,7 +8,6 @@ import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.query.Measure;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import org.apache.spark.sql.SparkSession;
@@ -21,7 +20,7 @@ final class Runs {
   private static final int MAX_TABLES = 48;
 
   private final SparkSession spark;
-  private final Map<LogicalPlan, Boolean> networks = new IdentityHashMap<>();
+  private final IdentityHashMap<LogicalPlan, Boolean> networks = new IdentityHashMap<>();
 
   Runs(SparkSession spark) {
     this.spark = spark;

@@ -18,7 +18,6 @@ import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -79,7 +78,7 @@ public final class SizedPlan implements AutoCloseable {
   private final LogicalPlan plan;
   private final TableLabels labels;
   private final List<Join> joins;
-  private final Map<LogicalPlan, Estimate> rows = new IdentityHashMap<>();
+  private final IdentityHashMap<LogicalPlan, Estimate> rows = new IdentityHashMap<>();
   private final Optional<Join> blowUp;
 
   private SizedPlan(AnalyzedQuery query, PlanSizer sizer) {

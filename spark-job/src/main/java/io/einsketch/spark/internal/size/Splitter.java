@@ -3,7 +3,6 @@ package io.einsketch.spark.internal.size;
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -35,7 +34,7 @@ final class Splitter {
 
   private final Runs runs;
   private final Modesty modesty;
-  private final Map<LogicalPlan, List<Branch>> inputs = new IdentityHashMap<>();
+  private final IdentityHashMap<LogicalPlan, List<Branch>> inputs = new IdentityHashMap<>();
 
   Splitter(Runs runs, Modesty modesty) {
     this.runs = runs;
