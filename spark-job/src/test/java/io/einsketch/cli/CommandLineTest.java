@@ -159,7 +159,7 @@ SELECT * FROM t WHERE s = ';';
       delimiter = '|',
       textBlock =
           """
-          SELECT * FROM range(1) a LEFT JOIN range(1) b USING (id) | --seed=1               | LEFT JOIN range(1) b USING (id)
+          DROP TABLE absent                                        | --seed=1               | DROP TABLE
           SELECT 1; SELECT * FROM absent                           | --seed=1               | query 2: [TABLE_OR_VIEW_NOT_FOUND]
           SELECT * FROM t                                          | --table=t=absent.csv   | no such file or folder: absent.csv
           SELECT * FROM t                                          | --table=t              | NAME=PATH

@@ -139,7 +139,6 @@ class GroupsTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "SELECT a.id + b.id, COUNT(*) FROM a JOIN b USING (k) GROUP BY 1 | several tables",
         "SELECT s, COUNT(*) FROM a JOIN b USING (k) GROUP BY s LIMIT 2 | LIMIT",
         "SELECT s, COUNT(*) FROM a JOIN b USING (k) GROUP BY ROLLUP(s) | EXPAND",
         "SELECT s FROM a JOIN b USING (k) GROUP BY s | no COUNT or SUM",

@@ -1,11 +1,11 @@
 package io.einsketch.spark;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.einsketch.Method;
+import io.einsketch.Options;
 import io.einsketch.testing.LocalSpark;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -146,11 +146,14 @@ class KeyTypesTest {
   }
 
   @Test
-  void refusesAKeyTypeByName() {
+  void aCollationInsideAnArrayIsLeftToSpark() {
     assumeTrue(Family.COLLATED.isKnownTo(SPARK));
-    String table = "(SELECT array('a' COLLATE UTF8_LCASE) AS x)";
-    assertThatThrownBy(
-            () -> JoinSize.of(SPARK, "SELECT * FROM " + table + " JOIN " + table + " USING (x)"))
-        .hasMessageContaining("UTF8_LCASE");
+    String table = "(SELECT array(IF(id = 0, 'a', 'A') COLLATE UTF8_LCASE) AS x FROM range(3))";
+    String sql = "SELECT * FROM " + table + " JOIN " + table + " USING (x)";
+
+    for (Options options :
+        List.of(Options.defaults(), Options.defaults().withSize(2).withRepetitions(1))) {
+      assertThat(JoinSize.of(SPARK, sql).estimate(options).value()).isEqualTo(9);
+    }
   }
 }

@@ -88,7 +88,21 @@ class GeneratorsTest {
   }
 
   @Test
+  void tpcdsHasTheBenchmarksCardinalitiesAndTypes() {
+    Map<String, Dataset<Row>> tables = Tpcds.tables(spark, 1);
+
+    assertThat(tables).hasSize(24);
+    assertThat(tables.get("store").count()).isEqualTo(12);
+    assertThat(tables.get("item").count()).isEqualTo(18_000);
+    assertThat(tables.get("web_sales").schema().toDDL())
+        .contains("ws_item_sk INT", "ws_net_paid DECIMAL(7,2)");
+    assertThat(tables.get("date_dim").selectExpr("string(d_date)").first().getString(0))
+        .isEqualTo("1900-01-02");
+  }
+
+  @Test
   void refusesImpossibleArguments() {
+    assertThatThrownBy(() -> Tpcds.tables(spark, 0)).isInstanceOf(BadInputException.class);
     assertThatThrownBy(() -> Tpch.tables(spark, 0)).isInstanceOf(BadInputException.class);
     assertThatThrownBy(() -> Zipf.relation(spark, 1, List.of("k"), 0, 1, 1))
         .isInstanceOf(BadInputException.class);

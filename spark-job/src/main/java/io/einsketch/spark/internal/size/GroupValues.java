@@ -25,7 +25,7 @@ public final class GroupValues {
    *
    * @param columns the positions of its group columns among all
    */
-  private record Dictionary(int[] columns, Map<Long, Row> values) {}
+  private record Dictionary(String table, int[] columns, Map<Long, Row> values) {}
 
   private final long limit;
   private final List<Dictionary> dictionaries = new ArrayList<>();
@@ -76,7 +76,7 @@ public final class GroupValues {
               name,
               limit));
     }
-    dictionaries.add(new Dictionary(columns, values));
+    dictionaries.add(new Dictionary(name, columns, values));
     return values.size();
   }
 
@@ -94,9 +94,13 @@ public final class GroupValues {
         }
       }
     }
-    if (Stream.of(found).anyMatch(column -> column.cardinality() < groups.size())) {
-      throw new BadInputException(
-          "a table changed between scans, and has new groups; cache it, or read a copy");
+    for (Dictionary dictionary : dictionaries) {
+      if (IntStream.of(dictionary.columns)
+          .anyMatch(column -> found[column].cardinality() < groups.size())) {
+        throw new BadInputException(
+            dictionary.table
+                + " changed between scans, and has new groups; cache it, or read a copy");
+      }
     }
     return Stream.of(values).map(RowFactory::create).toList();
   }
