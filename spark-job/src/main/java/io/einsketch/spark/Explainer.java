@@ -78,7 +78,8 @@ final class Explainer {
                     false,
                     "these pairs meet the join's other conditions only in part")
                 .total();
-    try (Snapshot snapshot = new Snapshot(pairs.network())) {
+    try (Snapshot snapshot =
+        Snapshot.shared(pairs.network().spark(), pairs.network().sources(), options)) {
       List<HotKeys.Hit> hits =
           new HotKeys(pairs.network().network(), options).find(pairs.indices(), snapshot.runner());
       return new HotValues(
@@ -99,7 +100,7 @@ final class Explainer {
     Map<Integer, Explanation.Key> keys =
         report.keys(Relation.indicesOf(query.network().relations()));
     Optional<JoinOrder> sparks = SparkOrder.of(query);
-    try (Snapshot snapshot = new Snapshot(query)) {
+    try (Snapshot snapshot = Snapshot.shared(query.spark(), query.sources(), options)) {
       Findings findings =
           Findings.of(query.network(), snapshot.runner(), options, sparks.stream().toList());
       Map<List<String>, Estimate> subJoins = new LinkedHashMap<>();

@@ -148,12 +148,12 @@ class KeyTypesTest {
   @Test
   void aCollationInsideAnArrayIsLeftToSpark() {
     assumeTrue(Family.COLLATED.isKnownTo(SPARK));
-    String table = "(SELECT array(IF(id = 0, 'a', 'A') COLLATE UTF8_LCASE) AS x FROM range(3))";
+    String table = "(SELECT array(IF(id = 0, 'a', 'A') COLLATE UTF8_LCASE) AS x FROM range(6))";
     String sql = "SELECT * FROM " + table + " JOIN " + table + " USING (x)";
 
     for (Options options :
-        List.of(Options.defaults(), Options.defaults().withSize(2).withRepetitions(1))) {
-      assertThat(JoinSize.of(SPARK, sql).estimate(options).value()).isEqualTo(9);
+        List.of(Options.defaults(), Options.defaults().withSize(16).withRepetitions(1))) {
+      assertThat(JoinSize.of(SPARK, sql).estimate(options).value()).isEqualTo(36);
     }
   }
 }

@@ -17,11 +17,14 @@ import org.apache.spark.api.java.function.FlatMapFunction;
  * Folds one partition of a scan into the passes that read it.
  *
  * @param scan its number in the snapshot
+ * @param maxSentBytes the keys go to the driver too if they take fewer bytes than this
  * @param columns for each of those passes, by its position in the round, where its keys are
  */
 record ScanTask<T, S extends Summary<S>>(
     int scan,
     Decoder<T> decoder,
+    int arity,
+    long maxSentBytes,
     Map<Integer, int[]> columns,
     Serialized.Shared<List<Pass<S>>> round)
     implements FlatMapFunction<Iterator<T>, RoundResult<S>> {
@@ -32,18 +35,26 @@ record ScanTask<T, S extends Summary<S>>(
     columns.keySet().forEach(position -> shards.put(position, new Shard<>(passes.get(position))));
     RowChecksum checksum = new RowChecksum();
     long[] scratch = new long[Rows.BATCH];
+    Rows sent = new Rows(arity, 0);
     TaskContext task = TaskContext.get();
     decoder.decode(
         input,
         batch -> {
           task.killTaskIfInterrupted();
           checksum.add(batch, scratch);
+          for (int row = 0; row < batch.size() && sent.bytes() < maxSentBytes; row++) {
+            sent.copy(batch, row);
+          }
           shards.forEach(
               (position, shard) -> shard.add(batch.view(requireNonNull(columns.get(position)))));
         });
     RoundResult<S> result = new RoundResult<>();
     shards.forEach((position, shard) -> result.summaries().put(position, shard.finish()));
     result.checksums().put(scan, checksum);
+    if (sent.bytes() < maxSentBytes) {
+      sent.trim();
+      result.rowsOf(scan).add(sent);
+    }
     return List.of(result).iterator();
   }
 }

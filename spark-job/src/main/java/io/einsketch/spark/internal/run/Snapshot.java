@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.run;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.BadInputException;
+import io.einsketch.Options;
 import io.einsketch.internal.core.pass.Heap;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
@@ -42,6 +43,7 @@ public final class Snapshot implements AutoCloseable {
   private final Heap heap;
   private final Map<Integer, PhysicalScan<?>> opened = new HashMap<>();
   private final ChangeLog changes;
+  private final HeldScans held;
   private boolean started;
 
   public Snapshot(JoinQuery query) {
@@ -49,6 +51,15 @@ public final class Snapshot implements AutoCloseable {
   }
 
   public Snapshot(SparkSession spark, List<Source> sources) {
+    this(spark, sources, 0);
+  }
+
+  /** For many estimates, which would scan small tables again and again. */
+  public static Snapshot shared(SparkSession spark, List<Source> sources, Options options) {
+    return new Snapshot(spark, sources, options.maxMemory() / 4);
+  }
+
+  private Snapshot(SparkSession spark, List<Source> sources, long maxHeldBytes) {
     this.spark = spark;
     this.sources = sources;
     context = JavaSparkContext.fromSparkContext(spark.sparkContext());
@@ -57,6 +68,7 @@ public final class Snapshot implements AutoCloseable {
     plans = new PinnedPlans(spark, scanned);
     heap = ClusterHeap.of(spark.sparkContext());
     changes = new ChangeLog(scanned);
+    held = new HeldScans(maxHeldBytes);
   }
 
   /** With the sources as its operands. */
@@ -102,7 +114,16 @@ public final class Snapshot implements AutoCloseable {
           .computeIfAbsent(scanOf(read.get(position)), unused -> new HashMap<>())
           .put(position, columnsOf(read.get(position)));
     }
-    return scan(round, columnsByScan);
+    Map<Integer, Scanned<S>> results = new HashMap<>();
+    for (int scan : List.copyOf(columnsByScan.keySet())) {
+      if (held.contains(scan)) {
+        results.putAll(held.run(scan, round, requireNonNull(columnsByScan.remove(scan))));
+      }
+    }
+    if (!columnsByScan.isEmpty()) {
+      results.putAll(scan(round, columnsByScan));
+    }
+    return results;
   }
 
   Optional<String> weightFailure(int source) {
@@ -136,6 +157,8 @@ public final class Snapshot implements AutoCloseable {
   private <S extends Summary<S>> Map<Integer, Scanned<S>> scan(
       List<Pass<S>> round, Map<Integer, Map<Integer, int[]>> columnsByScan) {
     double bytes = round.stream().mapToDouble(Pass::summaryBytes).sum();
+    Map<Integer, Long> reserved = new HashMap<>();
+    columnsByScan.keySet().forEach(scan -> reserved.put(scan, held.reserve(scan)));
     try (Serialized.Shared<List<Pass<S>>> passes = Serialized.Shared.of(context, round)) {
       RoundResult<S> result =
           inJob(
@@ -143,7 +166,12 @@ public final class Snapshot implements AutoCloseable {
                   columnsByScan.entrySet().stream()
                       .map(
                           entry ->
-                              fold(entry.getKey(), open(entry.getKey()), entry.getValue(), passes))
+                              fold(
+                                  entry.getKey(),
+                                  open(entry.getKey()),
+                                  requireNonNull(reserved.get(entry.getKey())),
+                                  entry.getValue(),
+                                  passes))
                       .reduce(JavaRDD::union)
                       .flatMap(
                           results ->
@@ -151,18 +179,33 @@ public final class Snapshot implements AutoCloseable {
                                   results, RoundResult::merge, TreeMerge.fanIn(heap, bytes)))
                       .orElseGet(RoundResult::new));
       result.checksums().forEach(changes::record);
+      reserved.forEach(
+          (scan, room) ->
+              held.settle(
+                  scan,
+                  room,
+                  result.rowsOf(scan),
+                  result.rowsOf(scan).size() == open(scan).partitions().getNumPartitions()));
       return result.summaries();
     }
   }
 
-  private static <T, S extends Summary<S>> JavaRDD<RoundResult<S>> fold(
+  private <T, S extends Summary<S>> JavaRDD<RoundResult<S>> fold(
       int scan,
       PhysicalScan<T> physical,
+      long maxSentBytes,
       Map<Integer, int[]> columns,
       Serialized.Shared<List<Pass<S>>> passes) {
     return physical
         .partitions()
-        .mapPartitions(new ScanTask<>(scan, physical.decoder(), columns, passes));
+        .mapPartitions(
+            new ScanTask<>(
+                scan,
+                physical.decoder(),
+                scans.get(scan).source().keys().size(),
+                maxSentBytes / Math.max(1, physical.partitions().getNumPartitions()),
+                columns,
+                passes));
   }
 
   private PhysicalScan<?> open(int scan) {

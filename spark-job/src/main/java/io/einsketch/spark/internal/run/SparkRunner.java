@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 
 /**
  * Runs each round of passes as one job. The passes are broadcast, every partition folds its own
- * rows, and a tree reduction merges the summaries. No row leaves its task.
+ * rows, and a tree reduction merges the summaries.
  *
  * @param sources for each operand, the position of its source in the snapshot
  */

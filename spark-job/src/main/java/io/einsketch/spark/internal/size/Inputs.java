@@ -1,14 +1,17 @@
 package io.einsketch.spark.internal.size;
 
+import io.einsketch.Estimate;
 import io.einsketch.spark.internal.query.Caches;
 import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.query.Repeatability;
 import io.einsketch.spark.internal.run.Jobs;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.catalyst.plans.logical.JoinHint;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.columnar.InMemoryRelation;
 
@@ -17,18 +20,22 @@ import org.apache.spark.sql.execution.columnar.InMemoryRelation;
  * the same rows each time.
  */
 final class Inputs {
-  /** A larger join is about as quick to stream again as to store and read. */
+  /** A larger join that needs no shuffle is about as quick to stream again as to store and read. */
   private static final double MAX_CACHED_JOIN = 1e6;
 
   private final SparkSession spark;
   private final Caches caches;
+  private final Runs runs;
   private final RowCounts counts;
+  private final Broadcasts broadcasts;
   private final Map<SameRows, InMemoryRelation> cached = new HashMap<>();
 
-  Inputs(SparkSession spark, Caches caches, RowCounts counts) {
+  Inputs(SparkSession spark, Caches caches, Runs runs, RowCounts counts, Broadcasts broadcasts) {
     this.spark = spark;
     this.caches = caches;
+    this.runs = runs;
     this.counts = counts;
+    this.broadcasts = broadcasts;
   }
 
   /** A plan for the same rows that is cheap to scan. It may take jobs. */
@@ -52,9 +59,15 @@ final class Inputs {
     }
     boolean isJoin = node instanceof Join;
     LogicalPlan rewritten = rewriteInputs(node, child -> isJoin && !streamsJoin(child));
-    return random || (worthCaching && (!isJoin || isSmall(node)))
-        ? fill(node, rewritten)
-        : rewritten;
+    if (node instanceof Join join) {
+      Optional<JoinHint> broadcast = broadcasts.hint(join, this::mostRows);
+      LogicalPlan planned =
+          broadcast.isPresent() ? Plans.hinted((Join) rewritten, broadcast.get()) : rewritten;
+      return random || (worthCaching && (broadcast.isEmpty() || isSmall(join)))
+          ? fill(node, planned)
+          : planned;
+    }
+    return random || worthCaching ? fill(node, rewritten) : rewritten;
   }
 
   private static boolean streamsJoin(LogicalPlan node) {
@@ -63,8 +76,21 @@ final class Inputs {
             && node.children().exists(child -> streamsJoin(child)));
   }
 
-  private boolean isSmall(LogicalPlan join) {
-    return counts.find(join).filter(rows -> rows.upper() <= MAX_CACHED_JOIN).isPresent();
+  /** A join that has yet to be counted is limited by its inputs, and by the pairs that it tests. */
+  private boolean isSmall(Join join) {
+    if (counts.find(join).isPresent()) {
+      return mostRows(join) <= MAX_CACHED_JOIN;
+    } else if (!Plans.isInner(join) && !Plans.isOuter(join)) {
+      return mostRows(join.left()) <= MAX_CACHED_JOIN;
+    }
+    double unmatched =
+        (Plans.keepsUnmatchedLeft(join) ? mostRows(join.left()) : 0)
+            + (Plans.keepsUnmatchedRight(join) ? mostRows(join.right()) : 0);
+    return mostRows(runs.pairs(join)) + unmatched <= MAX_CACHED_JOIN;
+  }
+
+  private double mostRows(LogicalPlan plan) {
+    return counts.find(plan).map(Estimate::upper).orElse(Double.POSITIVE_INFINITY);
   }
 
   private LogicalPlan rewriteInputs(LogicalPlan node, Predicate<LogicalPlan> worthCaching) {

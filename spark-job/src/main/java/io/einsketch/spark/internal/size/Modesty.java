@@ -45,6 +45,11 @@ final class Modesty {
   }
 
   private boolean isModest(Join join) {
+    if (!runs.isNetwork(join)) {
+      // Whether to broadcast a side, or cache the result, depends on these.
+      counts.of(join.left());
+      counts.of(join.right());
+    }
     boolean stopsAtFirstMatch =
         Plans.isSemiOrAnti(join) || join.joinType() instanceof ExistenceJoin;
     if ((stopsAtFirstMatch && JoinCondition.of(join).residual().isEmpty())

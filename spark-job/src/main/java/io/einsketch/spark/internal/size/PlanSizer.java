@@ -5,6 +5,7 @@ import io.einsketch.Options;
 import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.internal.query.Caches;
+import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.query.Measure;
 import io.einsketch.spark.internal.query.RandomDraws;
 import io.einsketch.spark.internal.run.Jobs;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /**
@@ -33,6 +35,7 @@ final class PlanSizer implements AutoCloseable {
   private final RowCounts counts = new RowCounts();
   private final Planner planner;
   private final Inputs inputs;
+  private final Set<SameRows> belowJoins = new HashSet<>();
 
   /** The parts to estimate or, if there are none, bounds. */
   private record Approach(List<Part> parts, Interval bounds) {}
@@ -43,8 +46,9 @@ final class PlanSizer implements AutoCloseable {
     caches = new Caches(spark);
     draws = new RandomDraws(caches);
     runs = new Runs(spark);
-    planner = new Planner(spark, runs, counts, options);
-    inputs = new Inputs(spark, caches, counts);
+    Broadcasts broadcasts = Broadcasts.of(options);
+    planner = new Planner(spark, runs, counts, broadcasts);
+    inputs = new Inputs(spark, caches, runs, counts, broadcasts);
   }
 
   LogicalPlan optimize(LogicalPlan analyzed) {
@@ -63,6 +67,7 @@ final class PlanSizer implements AutoCloseable {
 
   /** The rows of some parts of the optimised plan. */
   List<Estimate> rows(List<LogicalPlan> plans) {
+    plans.forEach(plan -> noteInputs(plan, false));
     while (plans.stream().anyMatch(plan -> counts.find(plan).isEmpty())) {
       sizeLowest(plans);
     }
@@ -74,6 +79,7 @@ final class PlanSizer implements AutoCloseable {
    * that explodes.
    */
   List<List<Part>> parts(List<Measure> measures) {
+    measures.forEach(measure -> noteInputs(measure.rows(), false));
     while (true) {
       RowCounts.Attempt<List<List<Part>>> attempt =
           counts.attempt(() -> measures.stream().map(planner::parts).toList());
@@ -128,8 +134,18 @@ final class PlanSizer implements AutoCloseable {
                     .total()));
   }
 
+  private void noteInputs(LogicalPlan node, boolean belowJoin) {
+    if (!belowJoin || belowJoins.add(new SameRows(node))) {
+      Catalyst.list(node.children())
+          .forEach(child -> noteInputs(child, belowJoin || node instanceof Join));
+    }
+  }
+
   private Approach approach(LogicalPlan plan) {
-    List<Part> parts = planner.parts(Measure.ofRows(plan));
+    List<Part> parts =
+        belowJoins.contains(new SameRows(plan))
+            ? planner.partsOfInput(plan)
+            : planner.parts(Measure.ofRows(plan));
     return new Approach(
         parts, parts.isEmpty() ? RowBounds.of(plan, counts) : Interval.unbounded(0));
   }

@@ -1,7 +1,5 @@
 package io.einsketch.spark.internal.size;
 
-import io.einsketch.Options;
-import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.query.Measure;
@@ -10,33 +8,35 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
-import org.apache.spark.sql.catalyst.plans.logical.JoinHint;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.OneRowRelation;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
 
 /** Decides how to estimate one COUNT or SUM over a plan. It runs no job. */
 final class Planner {
-  /** What the sampler takes for a row. */
-  private static final int ROW_BYTES = 32;
-
   private final SparkSession spark;
   private final Runs runs;
   private final RowCounts counts;
   private final Modesty modesty;
-  private final double rowsThatFit;
+  private final Broadcasts broadcasts;
 
-  Planner(SparkSession spark, Runs runs, RowCounts counts, Options options) {
+  Planner(SparkSession spark, Runs runs, RowCounts counts, Broadcasts broadcasts) {
     this.spark = spark;
     this.runs = runs;
     this.counts = counts;
     modesty = new Modesty(runs, counts);
-    rowsThatFit =
-        (double) options.size().orElse(SketchSizes.DEFAULT_SIZE)
-            * options.repetitions()
-            * Double.BYTES
-            / ROW_BYTES;
+    this.broadcasts = broadcasts;
+  }
+
+  /**
+   * To sample a join that Spark computes anyway, for a join above it, would only add to the work.
+   */
+  List<Part> partsOfInput(LogicalPlan plan) {
+    boolean computed = plan instanceof Join && !runs.isNetwork(plan) && modesty.isComputable(plan);
+    return parts(Measure.ofRows(computed ? Plans.asTable(plan) : plan));
   }
 
   /**
@@ -63,9 +63,9 @@ final class Planner {
     if (terms.isPresent()) {
       return networks(terms, superset);
     }
-    Optional<JoinHint> broadcast = broadcast(join);
-    if (broadcast.isPresent() && modesty.isComputable(join)) {
-      LogicalPlan table = Plans.asTable(Plans.hinted(join, broadcast.get()));
+    if (broadcasts.hint(join, side -> counts.of(side).upper()).isPresent()
+        && modesty.isComputable(join)) {
+      LogicalPlan table = Plans.asTable(join);
       return networks(
           runs.read(branch.on(Plans.mapBelowProjections(branch.rows(), unused -> table))),
           superset);
@@ -73,16 +73,6 @@ final class Planner {
     return !superset && modesty.hasComputableInputs(join) && hasComputableSubqueries(branch.rows())
         ? List.of(SampledPart.of(spark, branch))
         : List.of();
-  }
-
-  /** A side that would fit in a sample whole need not be sampled. */
-  private Optional<JoinHint> broadcast(Join join) {
-    if (counts.of(join.right()).upper() <= rowsThatFit) {
-      return Optional.of(Plans.BROADCAST_RIGHT);
-    }
-    return Plans.isInner(join) && counts.of(join.left()).upper() <= rowsThatFit
-        ? Optional.of(Plans.BROADCAST_LEFT)
-        : Optional.empty();
   }
 
   private List<Part> networks(Optional<List<JoinQuery>> found, boolean superset) {
@@ -103,9 +93,17 @@ final class Planner {
     return Catalyst.list(plan.subqueriesAll()).stream().allMatch(modesty::isComputable);
   }
 
-  /** Without the NULL checks that Spark has inferred already, the joins of a table share a scan. */
+  /**
+   * Without projections, and the NULL checks that Spark has inferred, the uses of a table share a
+   * scan.
+   */
   private static Source withoutNeedlessWork(Source source) {
     LogicalPlan table = source.table();
+    if (table instanceof Project project
+        && project.projectList().forall(column -> column instanceof Attribute)) {
+      return withoutNeedlessWork(
+          new Source(project.child(), source.conditions(), source.keys(), source.weight()));
+    }
     if (source.conditions().isEmpty() && source.keys().isEmpty() && source.weight().isEmpty()) {
       return new Source(
           Plans.hasOneRow(table) ? new OneRowRelation() : table,

@@ -27,7 +27,10 @@ record Sum(String name, List<Part> parts, Options options) {
             .flatMap(part -> part.sources().stream())
             .distinct()
             .toList();
-    try (Snapshot snapshot = new Snapshot(spark, sources)) {
+    try (Snapshot snapshot =
+        sums.size() == 1
+            ? new Snapshot(spark, sources)
+            : Snapshot.shared(spark, sources, sums.get(0).options)) {
       List<Function<Runner, Answer>> jobs =
           sums.stream().map(sum -> sum.job(snapshot, sources, start)).toList();
       return jobs.size() == 1
