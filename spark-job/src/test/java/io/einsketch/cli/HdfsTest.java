@@ -13,10 +13,12 @@ import org.apache.hadoop.hdfs.MiniDFSCluster;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Writing and replacing on a real HDFS, whose renames are not those of the local file system. */
+@Tag("slow")
 class HdfsTest {
   private static final String JOIN = "--sql=SELECT COUNT(*) FROM t a JOIN t b USING (k)";
   private static MiniDFSCluster cluster;

@@ -16,6 +16,7 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import picocli.CommandLine;
 
 /** Every kind of file, read, written and replaced where FileContext does not reach. */
+@Tag("slow")
 class ObjectStoreTest {
   private static final String SQL = "SELECT COUNT(*) FROM t a JOIN t b USING (k)";
   private static final String JOIN = "--sql=" + SQL;

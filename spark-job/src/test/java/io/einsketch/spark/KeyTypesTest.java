@@ -17,6 +17,7 @@ import net.jqwik.api.Assume;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.ShrinkingMode;
+import net.jqwik.api.Tag;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -114,6 +115,7 @@ class KeyTypesTest {
     }
   }
 
+  @Tag("slow")
   @Property(tries = 100, seed = "5", shrinking = ShrinkingMode.OFF)
   void randomJoinsAgreeWithSpark(@ForAll Family family, @ForAll long seed) {
     Assume.that(family.isKnownTo(SPARK));
