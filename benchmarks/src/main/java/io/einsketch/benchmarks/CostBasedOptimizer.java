@@ -19,9 +19,9 @@ final class CostBasedOptimizer {
         .forEach(
             (name, table) -> {
               session.sql("DROP TABLE IF EXISTS " + name);
-              session
-                  .catalog()
-                  .createTable(name, Bench.stored("analysed/" + name, () -> table), "parquet");
+              // TPC-H and TPC-DS both have a table of customers.
+              String folder = "analysed/" + name + "-" + table.columns()[0];
+              session.catalog().createTable(name, Bench.stored(folder, () -> table), "parquet");
               session.sql("ANALYZE TABLE " + name + " COMPUTE STATISTICS FOR ALL COLUMNS");
             });
   }

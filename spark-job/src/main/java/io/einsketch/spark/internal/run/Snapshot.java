@@ -68,7 +68,7 @@ public final class Snapshot implements AutoCloseable {
     plans = new PinnedPlans(spark, scanned);
     heap = ClusterHeap.of(spark.sparkContext());
     changes = new ChangeLog(scanned);
-    held = new HeldScans(maxHeldBytes);
+    held = new HeldScans(Math.min(maxHeldBytes, heap.resultBytes() / 2));
   }
 
   /** With the sources as its operands. */
