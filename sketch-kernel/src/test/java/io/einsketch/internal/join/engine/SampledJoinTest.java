@@ -75,7 +75,7 @@ class SampledJoinTest {
         estimates.size());
   }
 
-  private long truth(Matching matching) {
+  private double truth(Matching matching) {
     return switch (matching) {
       case INNER ->
           left.stream().mapToLong(row -> right.stream().filter(row::matches).count()).sum();
