@@ -53,6 +53,19 @@ public record Interval(double value, double lower, double upper) {
     return new Interval(clamp(value, min, max), clamp(lower, min, max), clamp(upper, min, max));
   }
 
+  /**
+   * The same for an estimate's interval. One that lies wholly beyond a limit has missed, and must
+   * not shrink to a point that looks certain, so it keeps its width.
+   */
+  public Interval estimateWithin(double min, double max) {
+    if (upper < min) {
+      return new Interval(min, min, min + (upper - lower)).clampedTo(min, max);
+    } else if (lower > max) {
+      return new Interval(max, max - (upper - lower), max).clampedTo(min, max);
+    }
+    return clampedTo(min, max);
+  }
+
   /** Holds the product of the two truths whenever both intervals hold theirs. */
   public Interval times(Interval other) {
     double[] corners = {

@@ -29,7 +29,7 @@ public record Request(
     return evidence ->
         evidence.exact()
             ? evidence.interval(confidence)
-            : evidence.interval(confidence).clampedTo(bounds.floor(), bounds.crossProduct());
+            : evidence.interval(confidence).estimateWithin(bounds.floor(), bounds.crossProduct());
   }
 
   /** A relation with no rows leaves nothing to approximate. */

@@ -90,7 +90,8 @@ public record PatternJob(Dataset<Row> edges, boolean weighted, Options options) 
       return new Engine(options)
           .sum(
               Stream.of(terms).map(term -> term.on(snapshot)).toList(),
-              sum -> weighted ? sum : sum.clampedTo(0, Double.POSITIVE_INFINITY).ofWholeNumber())
+              sum ->
+                  weighted ? sum : sum.estimateWithin(0, Double.POSITIVE_INFINITY).ofWholeNumber())
           .total();
     }
   }
