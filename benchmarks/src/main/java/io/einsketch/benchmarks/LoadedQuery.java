@@ -25,7 +25,7 @@ import org.apache.spark.sql.SparkSession;
 record LoadedQuery(Network network, List<Rows> operands, List<Double> guesses) implements Runner {
   static LoadedQuery load(SparkSession spark, String sql) {
     JoinQuery query = JoinQuery.parse(spark, sql);
-    try (Snapshot snapshot = new Snapshot(query)) {
+    try (Snapshot snapshot = new Snapshot(spark, query.sources())) {
       return load(query, snapshot.runner());
     }
   }

@@ -1,6 +1,7 @@
 package io.einsketch.testing;
 
 import io.einsketch.internal.core.pass.MemoryRunner;
+import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.network.Network;
 import io.einsketch.internal.join.network.Operand;
@@ -55,6 +56,12 @@ public record Contractible(List<Operand> operands, List<Rows> tensors) {
 
   public Network network() {
     return Network.of(operands);
+  }
+
+  public Contractible restrictedTo(RelationSet ids) {
+    return new Contractible(
+        ids.stream().mapToObj(operands::get).toList(),
+        ids.stream().mapToObj(tensors::get).toList());
   }
 
   public MemoryRunner runner() {

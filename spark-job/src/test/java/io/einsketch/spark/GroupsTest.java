@@ -65,6 +65,7 @@ class GroupsTest {
             + " BY day",
         "SELECT s, day, COUNT(*) FROM a CROSS JOIN b GROUP BY s, day",
         "SELECT a.id % 2 AS g, bigint(b.k) AS g, COUNT(*) FROM a JOIN b USING (k) GROUP BY 1, 2",
+        "SELECT a.id % 5 + b.id AS g, COUNT(*) FROM a JOIN b USING (k) GROUP BY 1",
         "SELECT array(j), COUNT(*) FROM a GROUP BY 1",
         "SELECT s, COUNT(*) FROM a JOIN b USING (k) WHERE b.id < 0 GROUP BY s"
       })

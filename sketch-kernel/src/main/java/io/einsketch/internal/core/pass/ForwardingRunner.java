@@ -2,7 +2,10 @@ package io.einsketch.internal.core.pass;
 
 import java.util.Optional;
 
-/** A runner that changes how another one's passes are run, and leaves the rest to it. */
+/**
+ * A runner that changes how another one's passes are run, and leaves the rest to it. It may change
+ * their rows, so none of its operands share a table.
+ */
 public abstract class ForwardingRunner implements Runner {
   protected final Runner delegate;
 

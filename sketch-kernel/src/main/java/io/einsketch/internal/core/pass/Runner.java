@@ -16,6 +16,16 @@ public interface Runner {
   /** A guess at an operand's rows that costs no scan. Only its order among the others matters. */
   double expectedRows(int operand);
 
+  /** A number that operands share only if they are columns of the very same rows. */
+  default int tableOf(int operand) {
+    return operand;
+  }
+
+  /** Where one of an operand's columns is in its {@linkplain #tableOf table}. */
+  default int columnOf(int operand, int column) {
+    return column;
+  }
+
   /** Whether an operand's rows were seen to change between scans. Asked when the scans are over. */
   default boolean hasChanged(int operand) {
     return false;

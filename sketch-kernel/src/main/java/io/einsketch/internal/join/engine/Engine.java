@@ -3,7 +3,6 @@ package io.einsketch.internal.join.engine;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.core.hash.Seed;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.join.interval.Interval;
@@ -102,12 +101,11 @@ public final class Engine {
 
   /** An estimate that took no scan of its own. Unless it is exact, it is unresolved. */
   public Result known(Interval bounds, boolean exact, String reason) {
-    int size = options.size().orElse(SketchSizes.DEFAULT_SIZE);
     return result(
         Outcome.of(Method.FACTORED, reason, bounds, exact, OptionalDouble.empty()),
         false,
         OptionalLong.empty(),
-        new Budget(size, options.repetitions(), new Seed(options.seed())),
+        Budget.of(options),
         0,
         0);
   }

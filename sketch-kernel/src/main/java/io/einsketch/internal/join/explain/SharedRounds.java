@@ -1,12 +1,12 @@
 package io.einsketch.internal.join.explain;
 
 import io.einsketch.Options;
-import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.core.pass.ForwardingRunner;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
 import io.einsketch.internal.core.pass.Summary;
+import io.einsketch.internal.join.method.Budget;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -51,14 +51,15 @@ public final class SharedRounds {
   /** With as many estimates under way as max memory allows. */
   public static SharedRounds of(Runner runner, Options options) {
     // An estimate under way holds about three summaries that it shares with no other.
-    long summaryBytes =
-        (long) options.size().orElse(SketchSizes.DEFAULT_SIZE)
-            * options.repetitions()
-            * Double.BYTES;
+    long summaryBytes = Budget.of(options).bytes();
     boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
     int width =
         mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
     return new SharedRounds(runner, width, options.maxMemory() / 4);
+  }
+
+  Runner runner() {
+    return runner;
   }
 
   public <T> List<T> run(List<Function<Runner, T>> jobs) {

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
-import java.util.stream.IntStream;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
@@ -56,16 +56,28 @@ public final class SubJoins {
 
   /** Makes sure that the connected parts of each set of relations are estimated. */
   void estimate(Stream<RelationSet> sets) {
-    List<RelationSet> missing =
-        sets.flatMap(this::parts).distinct().filter(part -> !estimates.containsKey(part)).toList();
+    Map<NetworkForm, List<RelationSet>> missing =
+        sets.flatMap(this::parts)
+            .distinct()
+            .filter(part -> !estimates.containsKey(part))
+            .collect(Collectors.groupingBy(this::formOf, LinkedHashMap::new, Collectors.toList()));
+    List<List<RelationSet>> classes = List.copyOf(missing.values());
     List<Estimate> results =
         sharedRounds.run(
-            missing.stream()
+            classes.stream()
+                .map(equal -> network.restrictedTo(equal.get(0)))
                 .<Function<Runner, Estimate>>map(
-                    part -> runner -> Engine.estimate(network.restrictedTo(part), runner, options))
+                    subJoin -> runner -> Engine.estimate(subJoin, runner, options))
                 .toList());
-    IntStream.range(0, missing.size())
-        .forEach(position -> estimates.put(missing.get(position), results.get(position)));
+    for (int position = 0; position < classes.size(); position++) {
+      for (RelationSet part : classes.get(position)) {
+        estimates.put(part, results.get(position));
+      }
+    }
+  }
+
+  private NetworkForm formOf(RelationSet part) {
+    return NetworkForm.of(network.restrictedTo(part), sharedRounds.runner());
   }
 
   /** Joins the two neighbouring groups whose join is smallest, until no neighbours are left. */

@@ -1,5 +1,7 @@
 package io.einsketch.internal.join.method;
 
+import io.einsketch.Options;
+import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.core.hash.Seed;
 import io.einsketch.internal.core.sketch.Counters;
 import io.einsketch.internal.join.exact.Limits;
@@ -15,6 +17,14 @@ public record Budget(int size, int repetitions, Seed seed, Limits limits) implem
 
   public Budget(int size, int repetitions, Seed seed) {
     this(size, repetitions, seed, DEFAULT_LIMITS);
+  }
+
+  /** As the options ask, before it is fitted to a network. */
+  public static Budget of(Options options) {
+    return new Budget(
+        options.size().orElse(SketchSizes.DEFAULT_SIZE),
+        options.repetitions(),
+        new Seed(options.seed()));
   }
 
   public Budget withLimits(Limits newLimits) {

@@ -58,7 +58,7 @@ public final class PrioritySampler {
     this.scanner = scanner;
     this.budget = budget;
     this.matching = matching;
-    capacity = (int) Math.max(1, Math.min(1 << 28, budget.bytes() / PriorityPass.ROW_BYTES));
+    capacity = capacity(budget.bytes());
     int width =
         (int) Math.max(1, Math.min(MAX_WIDTH, budget.bytes() / Double.BYTES / CountMin.DEPTH / 2));
     counts =
@@ -75,6 +75,11 @@ public final class PrioritySampler {
             .map(CountMin::frequencies)
             .toList();
     maxPairs = Math.max(FEW_PAIRS, PAIRS_PER_ROW * (rows(LEFT) + rows(RIGHT)));
+  }
+
+  /** The distinct rows of one side that fit in so many bytes. */
+  public static int capacity(long bytes) {
+    return (int) Math.max(1, Math.min(1 << 28, bytes / PriorityPass.ROW_BYTES));
   }
 
   /** Whether so many pairs cost little more than the scan of the rows that they come from. */

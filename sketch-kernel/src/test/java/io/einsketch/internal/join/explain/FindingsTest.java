@@ -58,10 +58,7 @@ class FindingsTest {
   }
 
   private static double trueRows(Contractible example, RelationSet ids) {
-    return new Contractible(
-            ids.stream().mapToObj(example.operands()::get).toList(),
-            ids.stream().mapToObj(example.tensors()::get).toList())
-        .bruteForce();
+    return example.restrictedTo(ids).bruteForce();
   }
 
   /** Tries every tree of connected sub-joins. */

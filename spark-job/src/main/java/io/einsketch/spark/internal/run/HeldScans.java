@@ -22,6 +22,7 @@ final class HeldScans {
   private static final long MAX_SCAN_BYTES = 8 << 20;
 
   private final Map<Integer, List<Rows>> held = new HashMap<>();
+  private final Map<Integer, Long> reserved = new HashMap<>();
   private final Set<Integer> tried = new HashSet<>();
   private long freeBytes;
 
@@ -33,13 +34,15 @@ final class HeldScans {
   long reserve(int scan) {
     long bytes = tried.add(scan) ? Math.min(MAX_SCAN_BYTES, freeBytes / 2) : 0;
     freeBytes -= bytes;
+    reserved.put(scan, bytes);
     return bytes;
   }
 
-  /** Takes the rows of the partitions that kept within their share of what was reserved. */
-  void settle(int scan, long reserved, List<Rows> partitions, boolean complete) {
-    freeBytes += reserved;
-    if (complete && reserved > 0) {
+  /** Holds a scan if each of its partitions kept within its share, and so sent its rows. */
+  void settle(int scan, List<Rows> partitions, int partitionCount) {
+    long bytes = requireNonNull(reserved.remove(scan));
+    freeBytes += bytes;
+    if (bytes > 0 && partitions.size() == partitionCount) {
       held.put(scan, partitions);
       freeBytes -= partitions.stream().mapToLong(Rows::bytes).sum();
     }

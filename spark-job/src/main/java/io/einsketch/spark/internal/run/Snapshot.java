@@ -9,7 +9,6 @@ import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
 import io.einsketch.internal.core.pass.Summary;
-import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.query.PinnedPlans;
 import io.einsketch.spark.internal.query.SharedScan;
 import io.einsketch.spark.internal.query.Source;
@@ -45,10 +44,6 @@ public final class Snapshot implements AutoCloseable {
   private final ChangeLog changes;
   private final HeldScans held;
   private boolean started;
-
-  public Snapshot(JoinQuery query) {
-    this(query.spark(), query.sources());
-  }
 
   public Snapshot(SparkSession spark, List<Source> sources) {
     this(spark, sources, 0);
@@ -127,7 +122,6 @@ public final class Snapshot implements AutoCloseable {
   }
 
   Optional<String> weightFailure(int source) {
-
     try (PinnedPlans failing =
         new PinnedPlans(spark, List.of(sources.get(source).failingOnBadWeights()))) {
       inJob(() -> failing.executions().get(0).toRdd().count());
@@ -157,8 +151,6 @@ public final class Snapshot implements AutoCloseable {
   private <S extends Summary<S>> Map<Integer, Scanned<S>> scan(
       List<Pass<S>> round, Map<Integer, Map<Integer, int[]>> columnsByScan) {
     double bytes = round.stream().mapToDouble(Pass::summaryBytes).sum();
-    Map<Integer, Long> reserved = new HashMap<>();
-    columnsByScan.keySet().forEach(scan -> reserved.put(scan, held.reserve(scan)));
     try (Serialized.Shared<List<Pass<S>>> passes = Serialized.Shared.of(context, round)) {
       RoundResult<S> result =
           inJob(
@@ -166,12 +158,7 @@ public final class Snapshot implements AutoCloseable {
                   columnsByScan.entrySet().stream()
                       .map(
                           entry ->
-                              fold(
-                                  entry.getKey(),
-                                  open(entry.getKey()),
-                                  requireNonNull(reserved.get(entry.getKey())),
-                                  entry.getValue(),
-                                  passes))
+                              fold(entry.getKey(), open(entry.getKey()), entry.getValue(), passes))
                       .reduce(JavaRDD::union)
                       .flatMap(
                           results ->
@@ -179,13 +166,9 @@ public final class Snapshot implements AutoCloseable {
                                   results, RoundResult::merge, TreeMerge.fanIn(heap, bytes)))
                       .orElseGet(RoundResult::new));
       result.checksums().forEach(changes::record);
-      reserved.forEach(
-          (scan, room) ->
-              held.settle(
-                  scan,
-                  room,
-                  result.rowsOf(scan),
-                  result.rowsOf(scan).size() == open(scan).partitions().getNumPartitions()));
+      for (int scan : columnsByScan.keySet()) {
+        held.settle(scan, result.rowsOf(scan), open(scan).partitions().getNumPartitions());
+      }
       return result.summaries();
     }
   }
@@ -193,7 +176,6 @@ public final class Snapshot implements AutoCloseable {
   private <T, S extends Summary<S>> JavaRDD<RoundResult<S>> fold(
       int scan,
       PhysicalScan<T> physical,
-      long maxSentBytes,
       Map<Integer, int[]> columns,
       Serialized.Shared<List<Pass<S>>> passes) {
     return physical
@@ -203,7 +185,7 @@ public final class Snapshot implements AutoCloseable {
                 scan,
                 physical.decoder(),
                 scans.get(scan).source().keys().size(),
-                maxSentBytes / Math.max(1, physical.partitions().getNumPartitions()),
+                held.reserve(scan) / Math.max(1, physical.partitions().getNumPartitions()),
                 columns,
                 passes));
   }
@@ -236,14 +218,14 @@ public final class Snapshot implements AutoCloseable {
         });
   }
 
-  private int scanOf(int source) {
+  int scanOf(int source) {
     return IntStream.range(0, scans.size())
         .filter(scan -> scans.get(scan).columns().containsKey(source))
         .findFirst()
         .orElseThrow();
   }
 
-  private int[] columnsOf(int source) {
+  int[] columnsOf(int source) {
     return requireNonNull(scans.get(scanOf(source)).columns().get(source));
   }
 }

@@ -14,8 +14,9 @@ import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * Runs each round of passes as one job. The passes are broadcast, every partition folds its own
- * rows, and a tree reduction merges the summaries.
+ * Runs each round of passes as one job, or on the driver where it holds the rows. In a job, the
+ * passes are broadcast, every partition folds its own rows, and a tree reduction merges the
+ * summaries.
  *
  * @param sources for each operand, the position of its source in the snapshot
  */
@@ -39,6 +40,16 @@ record SparkRunner(Snapshot snapshot, List<Integer> sources, IntToDoubleFunction
   @Override
   public double expectedRows(int operand) {
     return guesses.applyAsDouble(operand);
+  }
+
+  @Override
+  public int tableOf(int operand) {
+    return snapshot.scanOf(sources.get(operand));
+  }
+
+  @Override
+  public int columnOf(int operand, int column) {
+    return snapshot.columnsOf(sources.get(operand))[column];
   }
 
   @Override

@@ -59,15 +59,15 @@ final class Inputs {
     }
     boolean isJoin = node instanceof Join;
     LogicalPlan rewritten = rewriteInputs(node, child -> isJoin && !streamsJoin(child));
+    boolean streams = !worthCaching;
     if (node instanceof Join join) {
       Optional<JoinHint> broadcast = broadcasts.hint(join, this::mostRows);
-      LogicalPlan planned =
-          broadcast.isPresent() ? Plans.hinted((Join) rewritten, broadcast.get()) : rewritten;
-      return random || (worthCaching && (broadcast.isEmpty() || isSmall(join)))
-          ? fill(node, planned)
-          : planned;
+      if (broadcast.isPresent()) {
+        rewritten = Plans.hinted((Join) rewritten, broadcast.get());
+        streams = streams || !isSmall(join);
+      }
     }
-    return random || worthCaching ? fill(node, rewritten) : rewritten;
+    return streams && !random ? rewritten : fill(node, rewritten);
   }
 
   private static boolean streamsJoin(LogicalPlan node) {

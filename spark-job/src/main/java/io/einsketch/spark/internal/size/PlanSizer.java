@@ -134,6 +134,7 @@ final class PlanSizer implements AutoCloseable {
                     .total()));
   }
 
+  /** Notes what lies below a join: Spark may have to compute it anyway, as that join's input. */
   private void noteInputs(LogicalPlan node, boolean belowJoin) {
     if (!belowJoin || belowJoins.add(new SameRows(node))) {
       Catalyst.list(node.children())
