@@ -3,11 +3,13 @@ package io.einsketch.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.einsketch.Estimate;
 import io.einsketch.JoinTooLargeException;
 import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.testing.LocalSpark;
 import java.util.List;
+import java.util.Map;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -89,6 +91,28 @@ class ExplanationTest {
           .isNotEmpty()
           .containsExactlyInAnyOrderElementsOf(original.collectAsList());
     }
+  }
+
+  @Test
+  void theSubJoinsOfASelfJoinAreEstimatedOnceForEachForm() {
+    spark
+        .range(60)
+        .selectExpr("nullif(id % 7, 0) AS src", "id * id % 11 AS dst")
+        .createOrReplaceTempView("edges");
+    String triangles =
+        "SELECT * FROM edges a, edges b, edges c, edges d WHERE a.dst = b.src AND b.dst = c.src AND"
+            + " c.dst = a.src AND d.src = a.src AND d.dst > 3";
+
+    Map<List<String>, Estimate> subJoins =
+        Explanation.of(spark, triangles, Options.defaults()).subJoins();
+
+    String path =
+        "SELECT * FROM edges x JOIN edges y ON x.dst = y.src WHERE x.src IS NOT NULL AND y.dst >";
+    assertThat(subJoins.get(List.of("a", "b")))
+        .isSameAs(subJoins.get(List.of("b", "c")))
+        .isSameAs(subJoins.get(List.of("a", "c")))
+        .returns((double) spark.sql(path + " -1").count(), Estimate::value);
+    assertThat(subJoins.get(List.of("c", "d")).value()).isEqualTo(spark.sql(path + " 3").count());
   }
 
   @Test

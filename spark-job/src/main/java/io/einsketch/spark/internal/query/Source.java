@@ -104,8 +104,15 @@ public record Source(
     return columns().indexOf(KeyTypes.uncollated(keys.get(key)));
   }
 
+  /** Without repeated conditions, which would hide that two sources have the same rows. */
   LogicalPlan filtered() {
-    return conditions.stream()
+    List<Expression> distinct = new ArrayList<>();
+    for (Expression condition : conditions) {
+      if (distinct.stream().noneMatch(condition::semanticEquals)) {
+        distinct.add(condition);
+      }
+    }
+    return distinct.stream()
         .reduce(And::new)
         .<LogicalPlan>map(all -> new Filter(all, table))
         .orElse(table);
