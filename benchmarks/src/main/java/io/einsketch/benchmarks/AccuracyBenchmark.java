@@ -13,7 +13,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.LongStream;
@@ -80,8 +79,8 @@ final class AccuracyBenchmark implements Callable<Integer> {
   private void run(SparkSession spark, String title, Workload workload, Integer... ownSizes) {
     workload.register();
     scores.clear();
-    Optional<CostBasedOptimizer> optimizer =
-        noBaselines ? Optional.empty() : Optional.of(new CostBasedOptimizer(spark, workload));
+    List<CostBasedOptimizer> optimizers =
+        noBaselines ? List.of() : CostBasedOptimizer.variants(spark, workload);
     for (Workload.Query query : workload.queries()) {
       LoadedQuery loaded = LoadedQuery.load(spark, query.sql());
       for (int size : sizes.isEmpty() ? List.of(ownSizes) : sizes) {
@@ -97,11 +96,11 @@ final class AccuracyBenchmark implements Callable<Integer> {
                           ams.estimate(size, Options.defaults().repetitions(), new Seed(seed)),
                           query.truth()));
         }
-        optimizer.ifPresent(
-            cbo ->
-                cbo.estimate(query.sql())
-                    .ifPresent(
-                        rows -> score(size, "Spark's optimizer").add(0, rows, query.truth())));
+        for (CostBasedOptimizer optimizer : optimizers) {
+          optimizer
+              .estimate(query.sql())
+              .ifPresent(rows -> score(size, optimizer.name()).add(0, rows, query.truth()));
+        }
       }
     }
     scores.forEach(

@@ -85,10 +85,8 @@ final class PlansBenchmark implements Callable<Integer> {
       queries.keySet().removeIf(name -> !name.matches(only));
       Map<String, Explanation> timed =
           parts.contains(Part.TIME) ? time(spark, workload, queries) : Map.of();
-      Optional<CostBasedOptimizer> optimizer =
-          Optional.of(tables)
-              .filter(unused -> parts.contains(Part.OPTIMIZER))
-              .map(all -> new CostBasedOptimizer(spark, all));
+      List<CostBasedOptimizer> optimizers =
+          parts.contains(Part.OPTIMIZER) ? CostBasedOptimizer.variants(spark, tables) : List.of();
       for (String query : parts.equals(List.of(Part.TIME)) ? Set.<String>of() : queries.keySet()) {
         String sql = requireNonNull(queries.get(query));
         String name = workload + "-" + query;
@@ -102,9 +100,14 @@ final class PlansBenchmark implements Callable<Integer> {
                   timed.get(query), () -> Explanation.of(spark, sql, Options.defaults())));
           record("size 16,384", name, truths, Explanation.of(spark, sql, SMALL));
         }
-        optimizer.ifPresent(
-            baseline ->
-                record(name, truths, OptimizedJoins.of(spark, sql), baseline.joinRows(sql)));
+        for (CostBasedOptimizer optimizer : optimizers) {
+          record(
+              optimizer.name(),
+              name,
+              truths,
+              OptimizedJoins.of(spark, sql),
+              optimizer.joinRows(sql));
+        }
       }
     }
     guesses.forEach(PlansBenchmark::report);
@@ -161,9 +164,13 @@ final class PlansBenchmark implements Callable<Integer> {
   }
 
   private void record(
-      String query, List<Double> truths, List<LogicalPlan> joins, List<Double> expected) {
+      String contender,
+      String query,
+      List<Double> truths,
+      List<LogicalPlan> joins,
+      List<Double> expected) {
     add(
-        "Spark's cost-based optimizer",
+        contender,
         truths,
         expected.size(),
         position -> {
