@@ -35,7 +35,7 @@ final class Explainer {
         job.joinedRows()
             .filter(rows -> rows.operands().size() < RelationSet.MAX_RELATIONS)
             .map(rows -> ofNetwork(rows, options));
-    return QueryLimits.withinStack(
+    return QueryLimits.withinDepth(
         () -> {
           try (SizedPlan plan = SizedPlan.of(job.query(), options)) {
             return explain(plan, network, options);

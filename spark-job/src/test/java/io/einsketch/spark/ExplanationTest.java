@@ -112,7 +112,8 @@ class ExplanationTest {
         .isSameAs(subJoins.get(List.of("b", "c")))
         .isSameAs(subJoins.get(List.of("a", "c")))
         .returns((double) spark.sql(path + " -1").count(), Estimate::value);
-    assertThat(subJoins.get(List.of("c", "d")).value()).isEqualTo(spark.sql(path + " 3").count());
+    assertThat(subJoins.get(List.of("c", "d")).value())
+        .isEqualTo((double) spark.sql(path + " 3").count());
   }
 
   @Test

@@ -209,6 +209,18 @@ class QueryFormsTest {
         .hasMessageContaining("the limit is 1000");
   }
 
+  @Test
+  void namesTheSettingWhenSparksAnalyzerGivesUp() {
+    String sql =
+        "SELECT id + 1 AS id FROM (".repeat(20) + "SELECT * FROM range(7)" + ")".repeat(20);
+    SparkSession session = spark.newSession();
+    assertThat(JoinSize.of(session, sql).estimate().value()).isEqualTo(7);
+    session.conf().set("spark.sql.analyzer.maxIterations", 10);
+    assertThatThrownBy(() -> JoinSize.of(session, sql))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("raise spark.sql.analyzer.maxIterations");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',

@@ -74,7 +74,7 @@ public final class QueryJob {
 
   /** One for each aggregate, or one for the largest join. */
   public List<Answer> answers(Options options) {
-    return QueryLimits.withinStack(
+    return QueryLimits.withinDepth(
         () -> {
           if (measure.isEmpty()) {
             return List.of(SizedPlan.largestJoin(query, options));
@@ -95,7 +95,7 @@ public final class QueryJob {
 
   private static <T> Optional<T> unlessRefused(Supplier<T> reading) {
     try {
-      return Optional.of(QueryLimits.withinStack(reading));
+      return Optional.of(QueryLimits.withinDepth(reading));
     } catch (BadInputException e) {
       return Optional.empty();
     }

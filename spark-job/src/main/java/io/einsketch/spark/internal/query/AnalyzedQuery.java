@@ -54,7 +54,7 @@ public record AnalyzedQuery(SparkSession spark, String sql, LogicalPlan plan) {
     if (frame.isStreaming()) {
       throw new BadInputException("cannot estimate a streaming DataFrame");
     }
-    return QueryLimits.withinStack(
+    return QueryLimits.withinDepth(
         () -> inlined(frame.sparkSession(), "", frame.queryExecution().analyzed()));
   }
 
@@ -79,7 +79,7 @@ public record AnalyzedQuery(SparkSession spark, String sql, LogicalPlan plan) {
 
   private static AnalyzedQuery read(String sql, Reading reading) {
     QueryLimits.checkNesting(sql);
-    return QueryLimits.withinStack(
+    return QueryLimits.withinDepth(
         () -> {
           try {
             return reading.get();

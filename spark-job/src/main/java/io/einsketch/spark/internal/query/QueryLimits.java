@@ -43,14 +43,26 @@ public final class QueryLimits {
     }
   }
 
-  /** Spark reads plans and expressions by recursion, so a thread's stack is a limit too. */
-  public static <T> T withinStack(Supplier<T> work) {
+  /**
+   * Spark has two limits of its own: it reads plans and expressions by recursion, and its analyzer
+   * spends one of a fixed number of iterations on each level of subqueries that needs a cast.
+   */
+  public static <T> T withinDepth(Supplier<T> work) {
     try {
       return work.get();
     } catch (StackOverflowError e) {
       throw new BadInputException(
           "the query nests too deeply for this thread's stack; simplify it, or give the driver a"
               + " larger stack, such as with --driver-java-options -Xss64m");
+    } catch (RuntimeException e) {
+      // Spark gives this failure no class or code of its own.
+      if (String.valueOf(e.getMessage()).startsWith("Max iterations (")) {
+        throw new BadInputException(
+            "the query nests too deeply for Spark's analyzer, so Spark could not run it either;"
+                + " simplify it, or raise spark.sql.analyzer.maxIterations with --conf",
+            e);
+      }
+      throw e;
     }
   }
 }
