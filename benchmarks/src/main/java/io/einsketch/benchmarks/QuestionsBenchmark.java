@@ -7,8 +7,10 @@ import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.join.exact.ExactContraction;
 import io.einsketch.internal.join.explain.Findings;
 import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.spark.Explanation;
 import io.einsketch.spark.GroupedEstimate;
 import io.einsketch.spark.GroupedJoinSize;
+import io.einsketch.spark.JoinSize;
 import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.query.SparkOrder;
 import java.io.IOException;
@@ -32,17 +34,22 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "questions",
-    description = "The orders that explain picks on STATS, and GROUP BY on TPC-H.",
+    description =
+        "The orders that explain picks on STATS, its time on LSQB, and GROUP BY on TPC-H.",
     showDefaultValues = true)
 final class QuestionsBenchmark implements Callable<Integer> {
   private static final String REVENUE = "SUM(l_extendedprice * (1 - l_discount))";
 
   enum Suite {
     ORDERS,
+    TIME,
     GROUPS
   }
 
-  @Option(names = "--data", required = true, description = "The reference data: stats/ and tpch/.")
+  @Option(
+      names = "--data",
+      required = true,
+      description = "The reference data: stats/, lsqb/ and tpch/.")
   private Path data = Path.of("");
 
   @Option(names = "--suites", split = ",")
@@ -56,6 +63,9 @@ final class QuestionsBenchmark implements Callable<Integer> {
     SparkSession spark = Bench.spark(Runtime.getRuntime().availableProcessors());
     if (suites.contains(Suite.ORDERS)) {
       orders(spark, Workload.stats(spark, data));
+    }
+    if (suites.contains(Suite.TIME)) {
+      time(spark, Workload.compatriots(spark, data));
     }
     if (suites.contains(Suite.GROUPS)) {
       groups(spark, Workload.tpch(spark, data));
@@ -104,6 +114,20 @@ final class QuestionsBenchmark implements Callable<Integer> {
               StatUtils.percentile(values, 95),
               StatUtils.max(values));
         });
+  }
+
+  private static void time(SparkSession spark, Workload workload) {
+    workload.register();
+    Workload.Query query = workload.queries().get(0);
+    String sql = query.sql();
+    Bench.heading(query.name() + ", warm", "contender", "seconds", "answer / truth");
+    new Race()
+        .add("explain", 5, 9, () -> Explanation.of(spark, sql, Options.defaults()).rows().value())
+        .add("estimate", 5, 9, () -> JoinSize.of(spark, sql).estimate().value())
+        .add("run", 5, 9, () -> Bench.answer(spark, sql))
+        .run()
+        .forEach(
+            (name, result) -> Bench.row(name, result.seconds(), result.answer() / query.truth()));
   }
 
   /** Exact sizes, and the best of all bushy trees, cross joins included. */

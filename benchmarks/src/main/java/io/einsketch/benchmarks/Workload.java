@@ -36,17 +36,18 @@ record Workload(Map<String, Dataset<Row>> tables, List<Query> queries) {
   }
 
   static Workload stats(SparkSession spark, Path data) throws IOException {
-    Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
-    for (String name : List.of("badges", "postLinks", "posts", "tags", "users")) {
-      tables.put(
-          name,
-          spark
-              .read()
-              .option("header", true)
-              .option("inferSchema", true)
-              .csv(data.resolve("stats/tables/" + name + ".csv").toString()));
-    }
-    return new Workload(tables, queries(data.resolve("stats")));
+    Path folder = data.resolve("stats");
+    return new Workload(
+        csvTables(spark, folder, "badges", "postLinks", "posts", "tags", "users"), queries(folder));
+  }
+
+  /** Triangles of friends who live in one country: nine relations over three tables. */
+  static Workload compatriots(SparkSession spark, Path data) throws IOException {
+    Path folder = data.resolve("lsqb");
+    String sql = SqlScript.statements(Files.readString(folder.resolve("compatriots.sql"))).get(0);
+    return new Workload(
+        csvTables(spark, folder, "City", "Person", "Person_knows_Person"),
+        List.of(new Query("compatriots", sql, 30_456)));
   }
 
   static Workload tpch(SparkSession spark, Path data) throws IOException {
@@ -85,6 +86,21 @@ record Workload(Map<String, Dataset<Row>> tables, List<Query> queries) {
       queries.add(new Query(graph.getKey(), sql, graph.getValue()));
     }
     return new Workload(tables, queries);
+  }
+
+  private static Map<String, Dataset<Row>> csvTables(
+      SparkSession spark, Path folder, String... names) {
+    Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
+    for (String name : names) {
+      tables.put(
+          name,
+          spark
+              .read()
+              .option("header", true)
+              .option("inferSchema", true)
+              .csv(folder.resolve("tables/" + name + ".csv").toString()));
+    }
+    return tables;
   }
 
   private static List<Query> queries(Path folder) throws IOException {
