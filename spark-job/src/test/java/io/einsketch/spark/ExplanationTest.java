@@ -10,10 +10,13 @@ import io.einsketch.Options;
 import io.einsketch.testing.LocalSpark;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -38,6 +41,32 @@ class ExplanationTest {
         .range(20)
         .selectExpr("nullif(int(id), 3) AS item", "id % 10 AS shelf")
         .createOrReplaceTempView("items");
+  }
+
+  @Test
+  void sizesAJoinWhoseKeyIsMadeFromTwoTables() {
+    String sql =
+        """
+        SELECT * FROM range(10) a JOIN range(10) b ON a.id = b.id
+        JOIN range(15) c ON a.id + b.id = c.id JOIN range(3) d ON d.id * 2 = c.id - a.id
+        """;
+    assertThat(Explanation.of(spark, sql, Options.defaults()).joins())
+        .allMatch(join -> join.rows().exact())
+        .extracting(join -> join.rows().value())
+        .containsExactly(3.0, 8.0, 10.0);
+  }
+
+  @Test
+  @Tag("slow")
+  void sizesAChainOfMoreTablesThanOneNetworkHolds() {
+    String sql =
+        IntStream.range(1, 70)
+            .mapToObj(n -> " JOIN range(100) t%d ON t%1$d.id + 1 = t%d.id".formatted(n, n - 1))
+            .collect(Collectors.joining("", "SELECT * FROM range(100) t0", ""));
+    assertThat(Explanation.of(spark, sql, Options.defaults()).joins())
+        .allMatch(join -> join.rows().exact())
+        .extracting(join -> (int) join.rows().value())
+        .isEqualTo(IntStream.range(31, 100).boxed().toList());
   }
 
   @Test

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.RandomQuery;
 import java.util.HashMap;
@@ -15,6 +16,7 @@ import java.util.SplittableRandom;
 import org.apache.commons.math3.distribution.BinomialDistribution;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -49,6 +51,31 @@ class RandomQueriesTest {
     assertThat(inexact).isGreaterThan(40);
   }
 
+  @Test
+  @Tag("slow")
+  void everyJoinOfALongQueryAgreesWithSpark() {
+    for (int seed = 0; seed < 40; seed++) {
+      String sql = "SELECT * " + RandomQuery.drawLong(new SplittableRandom(seed)).from();
+      compareJoins(sql, (seed % 2 == 1 ? CRAMPED : Options.defaults()).withSeed(seed));
+    }
+    assertThat(inexact).isGreaterThan(20);
+    checkCoverage();
+  }
+
+  private void compareJoins(String sql, Options options) {
+    List<Long> truths =
+        Catalyst.nodes(spark.sql(sql).queryExecution().optimizedPlan())
+            .filter(Join.class::isInstance)
+            .map(join -> Catalyst.execution(spark, join).toRdd().count())
+            .toList();
+    List<PlannedJoin> joins = Explanation.of(spark, sql, options).joins();
+    assertThat(joins).as(sql).hasSameSizeAs(truths);
+    for (int position = 0; position < joins.size(); position++) {
+      Estimate rows = joins.get(position).rows();
+      check(sql, rows.exact(), rows.lower(), rows.upper(), (double) truths.get(position));
+    }
+  }
+
   private void compare(int firstSeed, int endSeed) {
     for (int seed = firstSeed; seed < endSeed; seed++) {
       SplittableRandom random = new SplittableRandom(seed);
@@ -65,6 +92,10 @@ class RandomQueriesTest {
             cramped);
       }
     }
+    checkCoverage();
+  }
+
+  private void checkCoverage() {
     // Intervals that hold 95% of the time fail this once in 1,000 times.
     assertThat(held)
         .isGreaterThanOrEqualTo(

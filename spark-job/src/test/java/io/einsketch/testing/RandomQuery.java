@@ -26,6 +26,27 @@ public record RandomQuery(String from, List<String> visible) {
           "L.s = R.s AND L.k BETWEEN R.k AND R.k + 1",
           "(L.k = R.k OR L.j = R.k)",
           "abs(L.k - R.k) < 1");
+
+  /** L and M are earlier tables, so a key may be made from two of them. */
+  private static final List<String> CONDITIONS_OF_THREE =
+      List.of(
+          "L.k + M.v = R.k",
+          "coalesce(L.k, M.j) = R.k",
+          "L.k = R.k AND M.j = R.j",
+          "L.k = R.k AND M.v <= R.v",
+          "greatest(L.k, M.k) <=> R.k AND L.v != R.v");
+
+  private static final List<String> INPUTS =
+      List.of(
+          "T",
+          "T",
+          "T",
+          "(SELECT DISTINCT * FROM T)",
+          "(SELECT k, min(j) j, count(*) v, max(s) s FROM T GROUP BY k)",
+          "(SELECT * FROM T WHERE v > 0 UNION ALL SELECT j, k, v, s FROM t3)",
+          "(SELECT x.k, y.j, x.v, y.s FROM T x JOIN t3 y ON x.j = y.k)",
+          "(SELECT x.k, y.j, x.v, y.s FROM T x LEFT JOIN t3 y ON x.j = y.k)",
+          "(SELECT k, j, rank() OVER (PARTITION BY k ORDER BY v) v, s FROM T)");
   private static final List<String> FILTERS =
       List.of(
           "true",
@@ -67,18 +88,31 @@ public record RandomQuery(String from, List<String> visible) {
     }
   }
 
+  /** One or two joins of the tables themselves. */
   public static RandomQuery draw(SplittableRandom random) {
-    StringBuilder from = new StringBuilder("FROM t0");
-    List<String> visible = new ArrayList<>(List.of("t0"));
-    for (int table = 1, last = random.nextInt(1, 3); table <= last; table++) {
+    return draw(random, random.nextInt(1, 3), List.of("T"), List.of(CONDITIONS));
+  }
+
+  /** Three or four joins, of subqueries too, with conditions on up to three tables. */
+  public static RandomQuery drawLong(SplittableRandom random) {
+    return draw(random, random.nextInt(3, 5), INPUTS, List.of(CONDITIONS, CONDITIONS_OF_THREE));
+  }
+
+  private static RandomQuery draw(
+      SplittableRandom random, int joinCount, List<String> inputs, List<List<String>> conditions) {
+    StringBuilder from = new StringBuilder("FROM t0 u0");
+    List<String> visible = new ArrayList<>(List.of("u0"));
+    for (int table = 1; table <= joinCount; table++) {
       String type = pick(random, JOINS);
+      String input = pick(random, inputs).replaceAll("\\bT\\b", "t" + table % 3);
       String condition =
-          pick(random, CONDITIONS)
+          pick(random, pick(random, conditions))
               .replace("L.", pick(random, visible) + ".")
-              .replace("R.", "t" + table + ".");
-      from.append(" %s JOIN t%d ON %s".formatted(type, table, condition));
+              .replace("M.", pick(random, visible) + ".")
+              .replace("R.", "u" + table + ".");
+      from.append(" %s JOIN %s u%d ON %s".formatted(type, input, table, condition));
       if (!type.equals("SEMI") && !type.equals("ANTI")) {
-        visible.add("t" + table);
+        visible.add("u" + table);
       }
     }
     RandomQuery joins = new RandomQuery(from.toString(), visible);

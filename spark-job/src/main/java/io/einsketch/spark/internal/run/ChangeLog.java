@@ -43,7 +43,7 @@ final class ChangeLog {
             .toList();
   }
 
-  /** Notes that they have been read again. */
+  /** Notes that those, if there were any, have been read again. */
   void confirm() {
     confirmed = true;
   }

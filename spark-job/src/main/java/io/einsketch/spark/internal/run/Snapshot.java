@@ -143,8 +143,8 @@ public final class Snapshot implements AutoCloseable {
     changes.toReadAgain().forEach(scan -> again.put(scan, Map.of()));
     if (!again.isEmpty()) {
       scan(List.of(), again);
-      changes.confirm();
     }
+    changes.confirm();
     return changes.hasChanged(scanOf(source));
   }
 

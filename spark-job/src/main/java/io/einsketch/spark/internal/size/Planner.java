@@ -33,9 +33,15 @@ final class Planner {
 
   /**
    * To sample a join that Spark computes anyway, for a join above it, would only add to the work.
+   * An inner join on equalities is no such case: its rows are its pairs, which decide whether Spark
+   * may compute it at all.
    */
   List<Part> partsOfInput(LogicalPlan plan) {
-    boolean computed = plan instanceof Join && !runs.isNetwork(plan) && modesty.isComputable(plan);
+    boolean computed =
+        plan instanceof Join join
+            && !runs.isNetwork(join)
+            && !Plans.isInnerEquiJoin(join)
+            && modesty.isComputable(join);
     return parts(Measure.ofRows(computed ? Plans.asTable(plan) : plan));
   }
 

@@ -49,6 +49,11 @@ final class Plans {
     return join.joinType() instanceof InnerLike;
   }
 
+  /** Whether a join's rows are just the pairs that meet its equalities, if it has any. */
+  static boolean isInnerEquiJoin(Join join) {
+    return isInner(join) && JoinCondition.of(join).residual().isEmpty();
+  }
+
   static boolean isSemiOrAnti(Join join) {
     return join.joinType().equals(SEMI) || join.joinType().equals(ANTI);
   }

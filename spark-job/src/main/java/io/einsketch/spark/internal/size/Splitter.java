@@ -110,10 +110,7 @@ final class Splitter {
       return whole(join);
     }
     if (modesty.hasComputableInputs(join)) {
-      return whole(
-          Plans.isInner(join) && JoinCondition.of(join).residual().isEmpty()
-              ? runs.pairs(join)
-              : join);
+      return whole(Plans.isInnerEquiJoin(join) ? runs.pairs(join) : join);
     }
     return rearranged(join).map(this::split).orElseGet(() -> relaxed(join));
   }
