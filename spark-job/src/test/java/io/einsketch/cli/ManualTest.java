@@ -13,9 +13,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -105,15 +108,29 @@ class ManualTest {
   void theExamplesRun(@TempDir Path directory) throws IOException {
     SparkSession spark = LocalSpark.session();
     JoinSketchFunctions.register(spark);
-    for (String table : List.of("orders", "clicks", "f")) {
-      spark
-          .range(20)
-          .selectExpr(
-              "id % 5 AS user_id", "'2026-03-01' AS day", "'DE' AS country", "id AS a", "id AS b")
-          .write()
-          .parquet(directory + "/warehouse/" + table);
-      spark.read().parquet(directory + "/warehouse/" + table).createOrReplaceTempView(table);
-    }
+    Dataset<Row> visits =
+        spark
+            .range(20)
+            .selectExpr(
+                "id % 5 AS user_id",
+                "'2026-03-01' AS day", "'DE' AS country", "id AS a", "id AS b");
+    Map.of(
+            "orders",
+            visits.selectExpr("*", "a AS item"),
+            "clicks",
+            visits,
+            "f",
+            visits,
+            "items",
+            visits.selectExpr("a AS item", "user_id AS shelf"))
+        .forEach(
+            (table, rows) -> {
+              rows.write().parquet(directory + "/warehouse/" + table);
+              spark
+                  .read()
+                  .parquet(directory + "/warehouse/" + table)
+                  .createOrReplaceTempView(table);
+            });
     int examples = 0;
     for (Path page : pages()) {
       String text = Files.readString(page);
