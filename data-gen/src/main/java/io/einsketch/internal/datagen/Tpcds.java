@@ -56,10 +56,13 @@ public final class Tpcds {
 
   private static Dataset<Row> frame(SparkSession spark, Table table, double scale) {
     int parts = table.isSmall() ? 1 : (int) Math.ceil(4 * scale);
+    // A serialised lambda names the classes that it captures in text, which shading does not
+    // rename.
+    String tableName = table.name();
     JavaRDD<Row> rows =
         JavaSparkContext.fromSparkContext(spark.sparkContext())
             .parallelize(IntStream.rangeClosed(1, parts).boxed().toList(), parts)
-            .flatMap(part -> rows(table, scale, part, parts));
+            .flatMap(part -> rows(Table.valueOf(tableName), scale, part, parts));
     StructType text = new StructType();
     List<Column> typed = new ArrayList<>();
     for (var column : table.getColumns()) {
