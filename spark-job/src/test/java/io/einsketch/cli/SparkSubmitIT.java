@@ -45,6 +45,24 @@ class SparkSubmitIT {
     }
   }
 
+  /** Shading renames the generator's classes, which only a run of the jar can show to be safe. */
+  @Test
+  void theJarGeneratesTpcds() throws Exception {
+    submit(
+        "--master",
+        "local[2]",
+        "--conf",
+        "spark.ui.enabled=false",
+        JAR,
+        "generate",
+        "tpcds",
+        "--scale=0.01",
+        "--output=tpcds");
+    assertThat(directory.resolve("tpcds").toFile().listFiles())
+        .hasSize(24)
+        .allMatch(table -> Files.exists(table.toPath().resolve("_SUCCESS")));
+  }
+
   static Stream<Arguments> runs() {
     return Stream.of(
         Arguments.of(Method.CONVOLUTION, "JavaSerializer"),
