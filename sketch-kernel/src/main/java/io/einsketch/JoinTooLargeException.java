@@ -26,7 +26,9 @@ public final class JoinTooLargeException extends RuntimeException {
    * @param limit the largest value that was acceptable
    */
   public JoinTooLargeException(Estimate estimate, double limit) {
-    super(
+    this(
+        estimate,
+        limit,
         estimate.value() > limit
             ? String.format(
                 Locale.ROOT,
@@ -41,6 +43,17 @@ public final class JoinTooLargeException extends RuntimeException {
                     : "there is only a bound on the answer",
                 estimate.upper(),
                 limit));
+  }
+
+  /**
+   * Creates the exception, with a message that can say more about the join.
+   *
+   * @param estimate one that {@linkplain Estimate#exceeds exceeds} the limit
+   * @param limit the largest value that was acceptable
+   * @param message what is too large, and what to do about it
+   */
+  public JoinTooLargeException(Estimate estimate, double limit, String message) {
+    super(message);
     this.estimate = estimate;
     this.limit = limit;
   }

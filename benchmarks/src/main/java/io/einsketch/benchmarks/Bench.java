@@ -1,5 +1,6 @@
 package io.einsketch.benchmarks;
 
+import io.einsketch.spark.EinsketchExtensions;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -22,6 +23,14 @@ final class Bench {
 
   static SparkSession spark(int cores) {
     return builder(cores).master("local[" + cores + "]").getOrCreate();
+  }
+
+  /** With the extension, whose guard and reordering are off until a session sets them. */
+  static SparkSession withExtension(int cores) {
+    return builder(cores)
+        .master("local[" + cores + "]")
+        .config("spark.sql.extensions", EinsketchExtensions.class.getName())
+        .getOrCreate();
   }
 
   /** Two executor processes, so that this JVM is the driver alone. */

@@ -17,6 +17,7 @@ import picocli.CommandLine.Command;
       GraphBenchmark.class,
       QuestionsBenchmark.class,
       PlansBenchmark.class,
+      SessionBenchmark.class,
       CompressionBenchmark.class,
       EmbeddingBenchmark.class,
       RepeatBenchmark.class

@@ -40,6 +40,11 @@ final class CostBasedOptimizer {
     session.sql("ANALYZE TABLE " + table + " COMPUTE STATISTICS FOR ALL COLUMNS");
   }
 
+  /** Where its tables are, and it orders the joins. */
+  SparkSession session() {
+    return session;
+  }
+
   String name() {
     return name;
   }

@@ -1,12 +1,16 @@
 package io.einsketch.spark;
 
+import io.einsketch.spark.internal.session.SessionRules;
 import io.einsketch.spark.internal.sql.SqlFunction;
+import io.einsketch.spark.internal.sql.TableFunction;
 import org.apache.spark.sql.SparkSessionExtensions;
 import scala.runtime.AbstractFunction1;
 import scala.runtime.BoxedUnit;
 
 /**
- * Name this class in {@code spark.sql.extensions} to have the SQL functions in every session.
+ * Name this class in {@code spark.sql.extensions} to have the SQL functions in every session. It
+ * also adds the guard and the reordering of joins, which are off until {@code
+ * spark.einsketch.guard.maxRows} or {@code spark.einsketch.reorder.enabled} is set.
  *
  * <pre>{@code
  * SparkSession spark =
@@ -23,6 +27,8 @@ public final class EinsketchExtensions
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
     SqlFunction.injectAll(extensions);
+    TableFunction.injectAll(extensions);
+    SessionRules.injectAll(extensions);
     return BoxedUnit.UNIT;
   }
 }

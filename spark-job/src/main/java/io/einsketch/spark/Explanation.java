@@ -3,6 +3,7 @@ package io.einsketch.spark;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.spark.internal.job.QueryJob;
+import io.einsketch.spark.internal.size.HotValues;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -119,15 +120,32 @@ public final class Explanation {
     }
   }
 
+  /** Each hot key refers to one of the keys. */
+  record Keys(List<Key> all, List<HotKey> hot) {
+    static Keys of(HotValues found) {
+      List<Key> all = found.keys().stream().map(Key::new).toList();
+      return new Keys(
+          all,
+          found.values().stream()
+              .map(
+                  hot ->
+                      new HotKey(
+                          all.get(found.keys().indexOf(hot.key())),
+                          hot.value(),
+                          hot.rows(),
+                          hot.share()))
+              .toList());
+    }
+  }
+
   /** What is known of the joined rows as a whole. */
   record Whole(
       Estimate rows,
-      List<Key> keys,
+      Keys keys,
       Map<List<String>, Estimate> subJoins,
       boolean exhaustive,
       Order cheapestOrder,
-      Optional<Order> sparkOrder,
-      List<HotKey> hotKeys) {}
+      Optional<Order> sparkOrder) {}
 
   private final Whole whole;
   private final PlanStep plan;
@@ -197,7 +215,7 @@ public final class Explanation {
 
   /** {@return the keys, which together make the join graph} */
   public List<Key> keys() {
-    return whole.keys;
+    return whole.keys.all;
   }
 
   /**
@@ -230,6 +248,6 @@ public final class Explanation {
    * {@return up to ten values that make many of the join's rows, from the most rows to the fewest}
    */
   public List<HotKey> hotKeys() {
-    return whole.hotKeys;
+    return whole.keys.hot;
   }
 }

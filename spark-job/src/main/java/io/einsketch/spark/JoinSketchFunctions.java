@@ -1,6 +1,7 @@
 package io.einsketch.spark;
 
 import io.einsketch.spark.internal.sql.SqlFunction;
+import io.einsketch.spark.internal.sql.TableFunction;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
@@ -24,12 +25,14 @@ public final class JoinSketchFunctions {
   private JoinSketchFunctions() {}
 
   /**
-   * Makes the functions available to SQL. The other methods here work without it.
+   * Makes the functions available to SQL, with {@code join_size} and {@code join_explain}. The
+   * other methods here work without it.
    *
    * @param spark the one session that gets them
    */
   public static void register(SparkSession spark) {
     SqlFunction.registerAll(spark);
+    TableFunction.registerAll(spark);
   }
 
   /**

@@ -8,13 +8,8 @@ import io.einsketch.spark.GroupedJoinSize;
 import io.einsketch.spark.JoinDefinition;
 import io.einsketch.spark.JoinSize;
 import io.einsketch.testing.LocalSpark;
-import java.io.StringWriter;
+import io.einsketch.testing.Log;
 import java.nio.file.Path;
-import org.apache.logging.log4j.Level;
-import org.apache.logging.log4j.core.Appender;
-import org.apache.logging.log4j.core.LoggerContext;
-import org.apache.logging.log4j.core.appender.WriterAppender;
-import org.apache.logging.log4j.core.config.LoggerConfig;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -55,10 +50,10 @@ class WarningsTest {
 
   @Test
   void theJavaApiLogsTheWarning() {
-    assertThat(logOf(() -> JoinSize.of(spark, JOIN))).contains(JOINED);
-    assertThat(logOf(() -> GroupedJoinSize.of(spark, JOIN + " GROUP BY id"))).contains(JOINED);
-    assertThat(logOf(() -> Explanation.of(spark, JOIN, Options.defaults()))).contains(JOINED);
-    assertThat(logOf(() -> JoinDefinition.of(spark, JOIN, Options.defaults()))).contains(JOINED);
+    assertThat(Log.of(() -> JoinSize.of(spark, JOIN))).contains(JOINED);
+    assertThat(Log.of(() -> GroupedJoinSize.of(spark, JOIN + " GROUP BY id"))).contains(JOINED);
+    assertThat(Log.of(() -> Explanation.of(spark, JOIN, Options.defaults()))).contains(JOINED);
+    assertThat(Log.of(() -> JoinDefinition.of(spark, JOIN, Options.defaults()))).contains(JOINED);
   }
 
   @ParameterizedTest
@@ -83,23 +78,5 @@ class WarningsTest {
       })
   void aCastThatWasAskedForOrOfAConstantGetsNone(String sql) {
     assertThat(Run.of("estimate", "--sql", sql).succeeded().err()).isEmpty();
-  }
-
-  private static String logOf(Runnable work) {
-    StringWriter log = new StringWriter();
-    Appender appender = WriterAppender.newBuilder().setName("test").setTarget(log).build();
-    appender.start();
-    LoggerConfig logger = new LoggerConfig("io.einsketch", Level.WARN, false);
-    logger.addAppender(appender, null, null);
-    LoggerContext context = LoggerContext.getContext(false);
-    context.getConfiguration().addLogger(logger.getName(), logger);
-    context.updateLoggers();
-    try {
-      work.run();
-    } finally {
-      context.getConfiguration().removeLogger(logger.getName());
-      context.updateLoggers();
-    }
-    return log.toString();
   }
 }

@@ -107,6 +107,8 @@ class ArchitectureTest {
                     "..internal.tensor..",
                     "..internal.query",
                     "..internal.size",
+                    "..internal.bound",
+                    "..internal.session",
                     "..internal.run")
                 .and(not(belongToAnyOf(Interval.class, SketchSizes.class))))
         .check(CLASSES);
@@ -146,12 +148,14 @@ class ArchitectureTest {
   }
 
   @Test
-  void catalystStaysInFourPackages() {
+  void catalystStaysInItsPackages() {
     noClasses()
         .that()
         .resideOutsideOfPackages(
             "..spark.internal.query",
             "..spark.internal.size",
+            "..spark.internal.bound",
+            "..spark.internal.session",
             "..spark.internal.run",
             "..spark.internal.sql")
         .should()

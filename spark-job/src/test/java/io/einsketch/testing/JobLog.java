@@ -1,5 +1,7 @@
 package io.einsketch.testing;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.apache.spark.SparkContext;
 import org.apache.spark.executor.TaskMetrics;
 import org.apache.spark.scheduler.SparkListener;
@@ -10,6 +12,10 @@ import org.apache.spark.sql.SparkSession;
 /** What Spark did while some work ran. */
 public final class JobLog extends SparkListener {
   public int jobs;
+
+  /** Of each job that einsketch ran for a session's query. */
+  public final List<String> ownJobs = new ArrayList<>();
+
   public long recordsRead;
   public long recordsShuffled;
   public long bytesShuffled;
@@ -31,6 +37,10 @@ public final class JobLog extends SparkListener {
   @Override
   public void onJobStart(SparkListenerJobStart start) {
     jobs++;
+    String description = start.properties().getProperty("spark.job.description", "");
+    if (description.startsWith("einsketch: ")) {
+      ownJobs.add(description);
+    }
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.einsketch.testing;
 
 import io.einsketch.Options;
+import io.einsketch.spark.EinsketchExtensions;
 import java.nio.file.Path;
 import java.util.UUID;
 import org.apache.spark.sql.SparkSession;
@@ -27,6 +28,27 @@ public final class LocalSpark {
     SparkSession session = SHARED.newSession();
     SparkSession.setActiveSession(session);
     return session;
+  }
+
+  /** The same with the extension, and with a catalog and caches of its own. */
+  public static SparkSession withExtension() {
+    SparkSession session = Extended.SHARED.newSession();
+    SparkSession.setActiveSession(session);
+    return session;
+  }
+
+  private static final class Extended {
+    static final SparkSession SHARED = create(LocalSpark.SHARED);
+
+    private static SparkSession create(SparkSession plain) {
+      SparkSession.clearActiveSession();
+      SparkSession.clearDefaultSession();
+      try {
+        return SparkSession.builder().withExtensions(new EinsketchExtensions()).getOrCreate();
+      } finally {
+        SparkSession.setDefaultSession(plain);
+      }
+    }
   }
 
   /** Spark's own answer to a COUNT or SUM, with NULL as zero. */

@@ -5,17 +5,13 @@ import io.einsketch.cli.report.Terminal;
 import io.einsketch.cli.report.TextReport;
 import io.einsketch.spark.Explanation;
 import io.einsketch.spark.PlanStep;
+import io.einsketch.spark.internal.job.Literals;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Row;
-import org.jspecify.annotations.Nullable;
 
 /** An explanation as text. Its tables also make up the HTML page. */
 final class ExplainReport {
@@ -174,23 +170,7 @@ final class ExplainReport {
     return String.join(System.lineSeparator(), lines);
   }
 
-  /** A string is in quotes, so that an empty one shows. */
   static String value(Explanation.HotKey hot) {
-    Row value = hot.value();
-    String parts =
-        IntStream.range(0, value.size())
-            .mapToObj(value::get)
-            .map(ExplainReport::literal)
-            .collect(Collectors.joining(", "));
-    return value.size() == 1 ? parts : "(" + parts + ")";
-  }
-
-  private static String literal(@Nullable Object value) {
-    if (value instanceof String text) {
-      return "'" + text.replace("'", "''") + "'";
-    }
-    return value instanceof byte[] bytes
-        ? "X'" + HexFormat.of().formatHex(bytes) + "'"
-        : Objects.toString(value, "NULL");
+    return Literals.of(hot.value());
   }
 }

@@ -110,6 +110,31 @@ public final class Engine {
         0);
   }
 
+  /** An estimate from a sample that the caller drew. */
+  public Estimate sampled(Interval interval, String reason) {
+    return result(
+            Outcome.of(Method.SAMPLE, reason, interval, false, OptionalDouble.empty()),
+            true,
+            OptionalLong.empty(),
+            Budget.of(options),
+            0,
+            0)
+        .total();
+  }
+
+  /** A count, with up to so many further rows that have not been counted. */
+  public Estimate plusAtMost(Estimate count, double rows) {
+    Interval widened = Interval.of(count).plus(new Interval(0, 0, rows));
+    return rows == 0
+        ? count
+        : derived(
+                count,
+                Outcome.of(count.method(), count.reason(), widened, false, OptionalDouble.empty()),
+                count.resolved(),
+                List.of(count))
+            .total();
+  }
+
   /**
    * The average, from a sum and a count with the same groups. Their intervals must each miss at
    * most half as often as the average's may.

@@ -25,7 +25,7 @@ public record Findings(
     }
     SharedRounds sharedRounds = SharedRounds.of(runner, options);
 
-    SubJoins subJoins = new SubJoins(network, sharedRounds, options);
+    SubJoins subJoins = SubJoins.searched(network, sharedRounds, options);
     subJoins.estimate(rivals.stream().flatMap(JoinOrder::intermediates));
     Estimate whole =
         Optional.ofNullable(subJoins.estimates().get(network.ids()))

@@ -67,7 +67,7 @@ public record HotKeys(Network network, Options options) {
             .flatMap(
                 relation ->
                     relation.indices().intersection(indices).stream()
-                        .mapToObj(index -> new FrequentKeysPass(relation, index)))
+                        .mapToObj(index -> new FrequentKeysPass(relation, index, 1)))
             .toList();
     List<FrequentKeysPass.Counts> counts = passes.isEmpty() ? List.of() : scanner.scan(passes);
     return indices.stream()

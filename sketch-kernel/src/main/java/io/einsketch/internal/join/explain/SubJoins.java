@@ -8,6 +8,7 @@ import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.relation.JoinOrder;
 import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.internal.join.network.Network;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -15,6 +16,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -37,12 +39,21 @@ public final class SubJoins {
     this.network = network;
     this.sharedRounds = sharedRounds;
     this.options = options;
-    int count = network.relations().size();
-    if (isExhaustive()) {
-      estimate(LongStream.range(1, 1L << count).mapToObj(RelationSet::new));
+  }
+
+  /** As thoroughly as explain does. */
+  static SubJoins searched(Network network, SharedRounds sharedRounds, Options options) {
+    SubJoins subJoins = new SubJoins(network, sharedRounds, options);
+    if (subJoins.isExhaustive()) {
+      subJoins.searchExhaustively();
     } else {
-      searchGreedily();
+      subJoins.searchGreedily(new RelationSet(0));
     }
+    return subJoins;
+  }
+
+  void searchExhaustively() {
+    estimate(LongStream.range(1, 1L << network.relations().size()).mapToObj(RelationSet::new));
   }
 
   public boolean isExhaustive() {
@@ -80,8 +91,12 @@ public final class SubJoins {
     return NetworkForm.of(network.restrictedTo(part), sharedRounds.runner());
   }
 
-  /** Joins the two neighbouring groups whose join is smallest, until no neighbours are left. */
-  private void searchGreedily() {
+  /**
+   * Joins the two neighbouring groups whose join is smallest, until no neighbours are left.
+   *
+   * @param costly relations that are not scanned for a step while another join adds no rows
+   */
+  void searchGreedily(RelationSet costly) {
     List<RelationSet> groups =
         new ArrayList<>(
             network.relations().stream().map(relation -> RelationSet.of(relation.id())).toList());
@@ -97,11 +112,23 @@ public final class SubJoins {
       if (joins.isEmpty()) {
         return;
       }
-      estimate(joins.stream());
-      RelationSet smallest = Collections.min(joins, Comparator.comparingDouble(this::rows));
+      RelationSet smallest =
+          smallest(joins.stream().filter(join -> !join.overlaps(costly)).toList())
+              .filter(
+                  join ->
+                      groups.stream()
+                          .filter(join::containsAll)
+                          .anyMatch(side -> rows(join) <= rows(side)))
+              .or(() -> smallest(joins))
+              .orElseThrow();
       groups.removeIf(smallest::containsAll);
       groups.add(smallest);
     }
+  }
+
+  private Optional<RelationSet> smallest(List<RelationSet> joins) {
+    estimate(joins.stream());
+    return joins.stream().min(Comparator.comparingDouble(this::rows));
   }
 
   private Stream<RelationSet> parts(RelationSet relations) {
@@ -116,6 +143,14 @@ public final class SubJoins {
             estimate ->
                 estimate.resolved() ? estimate.value() : (estimate.lower() + estimate.upper()) / 2)
         .reduce(1, (a, b) -> a * b);
+  }
+
+  /** Limits on the rows, if the connected parts have been estimated. */
+  public Interval interval(RelationSet relations) {
+    return parts(relations)
+        .map(part -> Interval.of(requireNonNull(estimates.get(part))))
+        .reduce(Interval::times)
+        .orElseThrow();
   }
 
   public double intermediateRows(JoinOrder order) {

@@ -107,7 +107,7 @@ class FindingsTest {
     Counting alone = new Counting(example.runner());
     Counting together = new Counting(example.runner());
     SubJoins subJoins =
-        new SubJoins(
+        SubJoins.searched(
             example.network(), new SharedRounds(together, 100, 1 << 20), Options.defaults());
     subJoins
         .estimates()

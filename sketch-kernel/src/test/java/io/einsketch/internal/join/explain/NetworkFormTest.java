@@ -82,7 +82,7 @@ class NetworkFormTest {
       Contractible example =
           new Contractible(shape.operands(), columns.stream().map(table::view).toList());
       var estimates =
-          new SubJoins(
+          SubJoins.searched(
                   example.network(),
                   SharedRounds.of(selfJoin(example, columns), Options.defaults()),
                   Options.defaults())

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
 import org.slf4j.LoggerFactory;
@@ -39,6 +40,11 @@ public final class QueryJob {
   /** Takes a query, or a statement that would store the rows of one. */
   public static QueryJob parse(SparkSession spark, String sql) {
     return new QueryJob(AnalyzedQuery.within(spark, sql));
+  }
+
+  /** Refuses any other statement. */
+  public static QueryJob parseQuery(SparkSession spark, String sql) {
+    return new QueryJob(AnalyzedQuery.parse(spark, sql, UnaryOperator.identity()));
   }
 
   public static QueryJob of(Dataset<?> frame) {

@@ -6,6 +6,8 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.Coalesce;
 import org.apache.spark.sql.catalyst.expressions.CreateArray;
+import org.apache.spark.sql.catalyst.expressions.DateAdd;
+import org.apache.spark.sql.catalyst.expressions.DateSub;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetArrayItem;
 import org.apache.spark.sql.catalyst.expressions.If;
@@ -20,16 +22,18 @@ import org.apache.spark.sql.types.StringType;
  * Spark evaluates an aggregate's expressions on joined rows alone, and a scan on every row. A row
  * on which one fails gets the weight NaN, which is an error only if that row joins.
  */
-final class AfterJoin {
+public final class AfterJoin {
   private AfterJoin() {}
 
-  /** Columns, constants and plain tests of them cannot. */
-  static boolean mayFail(Expression value) {
+  /** Columns, constants, dates moved by some days, and plain tests of those cannot. */
+  public static boolean mayFail(Expression value) {
     if (value instanceof Attribute || value.foldable()) {
       return false;
     }
     boolean safe =
         value instanceof Predicate
+            || value instanceof DateAdd
+            || value instanceof DateSub
             || (value instanceof Cast cast
                 && Cast.canUpCast(cast.child().dataType(), cast.dataType())
                 && !(cast.child().dataType() instanceof StringType));

@@ -38,7 +38,8 @@ public record AnalyzedQuery(SparkSession spark, String sql, LogicalPlan plan) {
   }
 
   /** Takes a query alone, and rewrites its parsed plan before the analysis. */
-  static AnalyzedQuery parse(SparkSession spark, String sql, UnaryOperator<LogicalPlan> rewrite) {
+  public static AnalyzedQuery parse(
+      SparkSession spark, String sql, UnaryOperator<LogicalPlan> rewrite) {
     return read(
         sql,
         () -> {

@@ -21,10 +21,19 @@ public final class Caches implements AutoCloseable {
   /** Runs no job. */
   public InMemoryRelation of(LogicalPlan plan) {
     InMemoryRelation cache =
-        InMemoryRelation$.MODULE$.apply(
-            StorageLevel.MEMORY_AND_DISK(), Catalyst.execution(spark, plan), Option.empty());
+        OwnWork.run(
+            spark,
+            () ->
+                InMemoryRelation$.MODULE$.apply(
+                    StorageLevel.MEMORY_AND_DISK(),
+                    Catalyst.execution(spark, plan),
+                    Option.empty()));
     caches.add(cache);
     return cache;
+  }
+
+  public static boolean isFilled(InMemoryRelation cache) {
+    return cache.cacheBuilder().isCachedColumnBuffersLoaded();
   }
 
   public static void fill(InMemoryRelation cache) {

@@ -68,7 +68,7 @@ public final class JoinKeys {
     return value.dataType() instanceof StringType || KeyTypes.isSupported(value.dataType());
   }
 
-  private static boolean widens(DataType from, DataType to) {
+  public static boolean widens(DataType from, DataType to) {
     return (isExactNumber(from) && isExactNumber(to) && Cast.canUpCast(from, to))
         || (from instanceof FloatType && to instanceof DoubleType);
   }

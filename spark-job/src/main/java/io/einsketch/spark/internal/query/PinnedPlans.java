@@ -17,13 +17,18 @@ public final class PinnedPlans implements AutoCloseable {
   public PinnedPlans(SparkSession spark, List<Source> sources) {
     caches = new Caches(spark);
     draws = new RandomDraws(caches);
+    executions = OwnWork.run(spark, () -> plan(spark, sources, caches, draws));
+  }
+
+  private static List<QueryExecution> plan(
+      SparkSession spark, List<Source> sources, Caches caches, RandomDraws draws) {
     QueryExecution all =
         Catalyst.execution(
             spark, new PlanList(Catalyst.seq(sources.stream().map(Source::plan).toList())));
     if (RandomDraws.occurIn(all.analyzed())) {
       all = Catalyst.execution(spark, draws.pin(all.withCachedData()));
     }
-    executions =
+    List<QueryExecution> executions =
         Catalyst.list(all.optimizedPlan().children()).stream()
             .map(
                 plan ->
@@ -32,6 +37,7 @@ public final class PinnedPlans implements AutoCloseable {
             .toList();
     // A connector may look up its table's version as late as this.
     executions.forEach(QueryExecution::executedPlan);
+    return executions;
   }
 
   /** In the order of the sources. */

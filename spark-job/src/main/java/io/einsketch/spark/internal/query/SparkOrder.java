@@ -10,6 +10,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.QueryExecution;
 
 /** The order in which Spark's optimizer would run a query's joins. */
 public final class SparkOrder {
@@ -23,8 +24,8 @@ public final class SparkOrder {
       columnsWithin(query.sources().get(table).table())
           .forEach(column -> tableByColumn.putIfAbsent(column, id));
     }
-    return orderOf(
-            Catalyst.execution(query.spark(), query.text().plan()).optimizedPlan(), tableByColumn)
+    QueryExecution execution = Catalyst.execution(query.spark(), query.text().plan());
+    return orderOf(OwnWork.run(query.spark(), execution::optimizedPlan), tableByColumn)
         .filter(order -> order.relations().size() == query.sources().size());
   }
 

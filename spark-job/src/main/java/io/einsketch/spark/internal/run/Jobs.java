@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.run;
 
 import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.OwnWork;
 import java.util.UUID;
 import java.util.function.Supplier;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -19,7 +20,8 @@ public final class Jobs {
     try {
       // Spark 4 takes a subclass of the session, which Spark 3.5 lacks.
       return SQLExecution.withSQLConfPropagated(
-          Catalyst.execution(spark, new OneRowRelation()).sparkSession(), work::get);
+          Catalyst.execution(spark, new OneRowRelation()).sparkSession(),
+          () -> OwnWork.run(spark, work));
     } finally {
       // Spark leaves a job running when the thread that waits for it is interrupted.
       if (!context.sc().isStopped()) {

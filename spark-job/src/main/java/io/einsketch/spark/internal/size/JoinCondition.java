@@ -16,14 +16,14 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
  *
  * @param residual what has to be tested on each pair of rows with equal keys
  */
-record JoinCondition(Join join, List<Equality> equalities, List<Expression> residual) {
-  record Equality(Expression left, Expression right, Expression test) {
-    boolean matchesNulls() {
+public record JoinCondition(Join join, List<Equality> equalities, List<Expression> residual) {
+  public record Equality(Expression left, Expression right, Expression test) {
+    public boolean matchesNulls() {
       return test instanceof EqualNullSafe;
     }
   }
 
-  static JoinCondition of(Join join) {
+  public static JoinCondition of(Join join) {
     List<Equality> equalities = new ArrayList<>();
     List<Expression> residual = new ArrayList<>();
     for (Expression test : Plans.conditions(join)) {
@@ -49,7 +49,7 @@ record JoinCondition(Join join, List<Equality> equalities, List<Expression> resi
   }
 
   /** The inner join on the equalities alone, which has the pairs of rows that Spark would test. */
-  Join pairs() {
+  public Join pairs() {
     return Plans.join(
         join.left(), Plans.INNER, join.right(), equalities.stream().map(Equality::test).toList());
   }

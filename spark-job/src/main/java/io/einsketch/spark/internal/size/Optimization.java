@@ -1,6 +1,8 @@
 package io.einsketch.spark.internal.size;
 
+import io.einsketch.spark.internal.query.Caches;
 import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.OwnWork;
 import io.einsketch.spark.internal.query.QueryLimits;
 import io.einsketch.spark.internal.query.RandomDraws;
 import java.util.List;
@@ -31,7 +33,11 @@ final class Optimization {
         spark.withActive(
             () ->
                 SQLConf.withExistingConf(
-                    settings, () -> spark.sessionState().optimizer().execute(pinned.clone())));
+                    settings,
+                    () ->
+                        OwnWork.run(
+                            spark,
+                            () -> spark.sessionState().optimizer().execute(pinned.clone()))));
     optimized.setAnalyzed();
     return optimized;
   }
@@ -41,10 +47,7 @@ final class Optimization {
     LogicalPlan cached = Catalyst.execution(spark, node).withCachedData();
     boolean filled =
         Catalyst.nodes(cached)
-            .allMatch(
-                part ->
-                    !(part instanceof InMemoryRelation cache)
-                        || cache.cacheBuilder().isCachedColumnBuffersLoaded());
+            .allMatch(part -> !(part instanceof InMemoryRelation cache) || Caches.isFilled(cache));
     return filled || Catalyst.nodes(node).noneMatch(Join.class::isInstance)
         ? cached
         : Catalyst.mapInputs(node, input -> withCaches(spark, input));

@@ -25,7 +25,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
  * Sizes the parts of one query, from the bottom up. All the parts that need nothing but what is
  * known already are estimated together. One thread uses it at a time.
  */
-final class PlanSizer implements AutoCloseable {
+public final class PlanSizer implements AutoCloseable {
   private final long start = System.nanoTime();
   private final SparkSession spark;
   private final Options options;
@@ -40,7 +40,7 @@ final class PlanSizer implements AutoCloseable {
   /** The parts to estimate or, if there are none, bounds. */
   private record Approach(List<Part> parts, Interval bounds) {}
 
-  PlanSizer(SparkSession spark, Options options) {
+  public PlanSizer(SparkSession spark, Options options) {
     this.spark = spark;
     this.options = options;
     caches = new Caches(spark);
@@ -57,8 +57,17 @@ final class PlanSizer implements AutoCloseable {
     return optimized;
   }
 
-  Engine engine() {
+  public Engine engine() {
     return new Engine(options, start);
+  }
+
+  /** Notes rows that were estimated elsewhere. */
+  void know(LogicalPlan plan, Estimate rows) {
+    counts.put(plan, rows);
+  }
+
+  public Options options() {
+    return options;
   }
 
   Runs runs() {
@@ -66,7 +75,7 @@ final class PlanSizer implements AutoCloseable {
   }
 
   /** The rows of some parts of the optimised plan. */
-  List<Estimate> rows(List<LogicalPlan> plans) {
+  public List<Estimate> rows(List<LogicalPlan> plans) {
     plans.forEach(plan -> noteInputs(plan, false));
     while (plans.stream().anyMatch(plan -> counts.find(plan).isEmpty())) {
       sizeLowest(plans);

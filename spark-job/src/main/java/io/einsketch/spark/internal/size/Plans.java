@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.size;
 
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -11,6 +12,7 @@ import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.FullOuter$;
 import org.apache.spark.sql.catalyst.plans.Inner$;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
@@ -33,9 +35,9 @@ import org.apache.spark.sql.catalyst.plans.logical.Window;
 import scala.Option;
 
 /** Makes and takes apart the operators of Spark's plans. */
-final class Plans {
-  static final JoinType INNER = Inner$.MODULE$;
-  static final JoinType SEMI = LeftSemi$.MODULE$;
+public final class Plans {
+  public static final JoinType INNER = Inner$.MODULE$;
+  public static final JoinType SEMI = LeftSemi$.MODULE$;
   static final JoinType ANTI = LeftAnti$.MODULE$;
 
   private static final Option<HintInfo> BROADCAST =
@@ -45,12 +47,12 @@ final class Plans {
 
   private Plans() {}
 
-  static boolean isInner(Join join) {
+  public static boolean isInner(Join join) {
     return join.joinType() instanceof InnerLike;
   }
 
   /** Whether a join's rows are just the pairs that meet its equalities, if it has any. */
-  static boolean isInnerEquiJoin(Join join) {
+  public static boolean isInnerEquiJoin(Join join) {
     return isInner(join) && JoinCondition.of(join).residual().isEmpty();
   }
 
@@ -58,15 +60,15 @@ final class Plans {
     return join.joinType().equals(SEMI) || join.joinType().equals(ANTI);
   }
 
-  static boolean keepsUnmatchedLeft(Join join) {
+  public static boolean keepsUnmatchedLeft(Join join) {
     return join.joinType() instanceof LeftOuter$ || join.joinType() instanceof FullOuter$;
   }
 
-  static boolean keepsUnmatchedRight(Join join) {
+  public static boolean keepsUnmatchedRight(Join join) {
     return join.joinType() instanceof RightOuter$ || join.joinType() instanceof FullOuter$;
   }
 
-  static boolean isOuter(Join join) {
+  public static boolean isOuter(Join join) {
     return keepsUnmatchedLeft(join) || keepsUnmatchedRight(join);
   }
 
@@ -75,13 +77,20 @@ final class Plans {
     return !isInner(join) && !isSemiOrAnti(join) && !isOuter(join);
   }
 
-  static List<Expression> conditions(Join join) {
+  /** In lower case, such as {@code left outer}. */
+  static String typeName(Join join) {
+    return join.joinType() instanceof ExistenceJoin
+        ? "existence"
+        : join.joinType().sql().toLowerCase(Locale.ROOT);
+  }
+
+  public static List<Expression> conditions(Join join) {
     return join.condition().isDefined()
         ? Catalyst.conjuncts(join.condition().get()).toList()
         : List.of();
   }
 
-  static Join join(
+  public static Join join(
       LogicalPlan left, JoinType type, LogicalPlan right, List<Expression> conditions) {
     return new Join(
         left,
@@ -91,11 +100,11 @@ final class Plans {
         JoinHint.NONE());
   }
 
-  static Join withSides(Join join, LogicalPlan left, LogicalPlan right) {
+  public static Join withSides(Join join, LogicalPlan left, LogicalPlan right) {
     return (Join) join.withNewChildren(Catalyst.seq(List.of(left, right)));
   }
 
-  static Join hinted(Join join, JoinHint hint) {
+  public static Join hinted(Join join, JoinHint hint) {
     return new Join(join.left(), join.right(), join.joinType(), join.condition(), hint);
   }
 
@@ -103,12 +112,12 @@ final class Plans {
     return node.withNewChildren(Catalyst.seq(List.of(input)));
   }
 
-  static LogicalPlan project(Stream<? extends NamedExpression> columns, LogicalPlan input) {
+  public static LogicalPlan project(Stream<? extends NamedExpression> columns, LogicalPlan input) {
     return new Project(Catalyst.seq(columns.map(NamedExpression.class::cast).toList()), input);
   }
 
   /** Gives some values the names and ids of some columns. */
-  static LogicalPlan projectAs(
+  public static LogicalPlan projectAs(
       List<Attribute> columns, IntFunction<Expression> values, LogicalPlan input) {
     return project(
         IntStream.range(0, columns.size())
@@ -123,7 +132,7 @@ final class Plans {
         input);
   }
 
-  static List<Attribute> output(LogicalPlan plan) {
+  public static List<Attribute> output(LogicalPlan plan) {
     return Catalyst.list(plan.output());
   }
 
@@ -132,7 +141,7 @@ final class Plans {
     return node instanceof Project && isDeterministic(node);
   }
 
-  static boolean isDeterministic(LogicalPlan node) {
+  public static boolean isDeterministic(LogicalPlan node) {
     return Catalyst.list(node.expressions()).stream().allMatch(Expression::deterministic);
   }
 
@@ -148,7 +157,7 @@ final class Plans {
   }
 
   /** An expression over a projection, in terms of the projection's input. */
-  static Expression inlined(Expression value, LogicalPlan projection) {
+  public static Expression inlined(Expression value, LogicalPlan projection) {
     return Catalyst.substitute(value, Catalyst.definitions(((Project) projection).projectList()));
   }
 
@@ -168,7 +177,7 @@ final class Plans {
     return same ? withAsManyRows(node.children().head()) : node;
   }
 
-  static boolean hasOneRow(LogicalPlan plan) {
+  public static boolean hasOneRow(LogicalPlan plan) {
     LogicalPlan node = withAsManyRows(plan);
     return (node instanceof Aggregate aggregate && aggregate.groupingExpressions().isEmpty())
         || node instanceof OneRowRelation;

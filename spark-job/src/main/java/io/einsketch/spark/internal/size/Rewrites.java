@@ -24,7 +24,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.types.DataTypes;
 
 /** Other plans for the same rows. */
-final class Rewrites {
+public final class Rewrites {
   private Rewrites() {}
 
   /** An outer join is its inner join, and the unmatched rows with NULL for the other side. */
@@ -65,7 +65,7 @@ final class Rewrites {
    * NOT IN has no equality to join on, since NULL on either side counts as a match. So rows pass
    * only if the list is empty or there is no such NULL, and then as in any anti join.
    */
-  static LogicalPlan withoutNotIn(LogicalPlan plan) {
+  public static LogicalPlan withoutNotIn(LogicalPlan plan) {
     LogicalPlan node = Catalyst.mapInputs(plan, Rewrites::withoutNotIn);
     if (!(node instanceof Join join
         && join.joinType().equals(Plans.ANTI)

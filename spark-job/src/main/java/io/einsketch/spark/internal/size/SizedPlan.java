@@ -4,13 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
-import io.einsketch.internal.core.relation.IndexSet;
-import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.spark.internal.query.AnalyzedQuery;
 import io.einsketch.spark.internal.query.Catalyst;
-import io.einsketch.spark.internal.query.JoinQuery;
-import io.einsketch.spark.internal.query.Measure;
-import io.einsketch.spark.internal.query.Source;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -21,7 +16,6 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -54,22 +48,6 @@ public final class SizedPlan implements AutoCloseable {
    * @param rows known for joins and their inputs
    */
   public record Step(String label, Optional<Estimate> rows, boolean blowsUp, List<Step> inputs) {}
-
-  /**
-   * The pairs of rows with equal keys that a join meets.
-   *
-   * @param names of the network's tables
-   * @param keyTexts for each table, its keys as SQL
-   * @param indices the keys of the join itself, and not of those below it
-   * @param superset whether the join has a further condition, and so fewer rows
-   */
-  public record Pairs(
-      JoinQuery network,
-      List<String> names,
-      List<List<String>> keyTexts,
-      IndexSet indices,
-      Estimate rows,
-      boolean superset) {}
 
   /** The joins below the largest one, in Spark's order and by the tables that they read. */
   public record Order(String tree, List<List<String>> joins, double intermediateRows) {}
@@ -143,8 +121,8 @@ public final class SizedPlan implements AutoCloseable {
         .map(
             join ->
                 new SizedJoin(
-                    type(join),
-                    condition(join),
+                    Plans.typeName(join),
+                    labels.condition(join),
                     rows(join.left()),
                     rows(join.right()),
                     rows(join),
@@ -156,9 +134,9 @@ public final class SizedPlan implements AutoCloseable {
     return outline(plan, Optional.empty());
   }
 
-  /** Of the join that blows up, if there is one and they are a network. */
-  public Optional<Pairs> pairsOfBlowUp() {
-    return blowUp.map(join -> (Join) Rewrites.withoutNotIn(join)).flatMap(this::pairs);
+  /** Of the join that blows up, if there is one. It takes scans. */
+  public HotValues hotValues() {
+    return HotValues.of(blowUp, sizer, labels);
   }
 
   public Order order() {
@@ -183,31 +161,6 @@ public final class SizedPlan implements AutoCloseable {
   @Override
   public void close() {
     sizer.close();
-  }
-
-  private Optional<Pairs> pairs(Join join) {
-    Join pairs = sizer.runs().pairs(join);
-    List<Part> parts = sizer.parts(List.of(Measure.ofRows(pairs))).get(0);
-    if (parts.size() != 1 || !(parts.get(0) instanceof NetworkPart part) || part.superset()) {
-      return Optional.empty();
-    }
-    List<Source> written = sizer.runs().read(Measure.ofRows(pairs)).orElseThrow().get(0).sources();
-    if (written.size() != part.sources().size()) {
-      return Optional.empty();
-    }
-    List<Relation> relations = part.query().network().relations();
-    int left = sizer.runs().tables(pairs.left());
-    return Optional.of(
-        new Pairs(
-            part.query(),
-            written.stream().map(source -> String.join("+", labels.of(source.table()))).toList(),
-            written.stream()
-                .map(source -> source.keys().stream().map(labels::text).toList())
-                .toList(),
-            Relation.indicesOf(relations.subList(0, left))
-                .intersection(Relation.indicesOf(relations.subList(left, relations.size()))),
-            sizer.rows(List.of(pairs)).get(0),
-            !JoinCondition.of(join).residual().isEmpty()));
   }
 
   private Estimate rows(LogicalPlan node) {
@@ -251,7 +204,7 @@ public final class SizedPlan implements AutoCloseable {
 
   private String describe(LogicalPlan node) {
     if (node instanceof Join join) {
-      return type(join) + " join" + (join.condition().isDefined() ? " on " + condition(join) : "");
+      return labels.describe(join);
     }
     return node instanceof GlobalLimit
         ? "limit"
@@ -276,22 +229,12 @@ public final class SizedPlan implements AutoCloseable {
     }
     String operator =
         node instanceof Join join
-            ? (Plans.isInner(join) ? "" : type(join) + " ") + "join"
+            ? (Plans.isInner(join) ? "" : Plans.typeName(join) + " ") + "join"
             : describe(node);
     String text =
         Catalyst.list(node.children()).stream()
             .map(child -> tree(child, false))
             .collect(Collectors.joining(" " + operator.toUpperCase(Locale.ROOT) + " "));
     return outermost ? text : "(" + text + ")";
-  }
-
-  private static String type(Join join) {
-    return join.joinType() instanceof ExistenceJoin
-        ? "existence"
-        : join.joinType().sql().toLowerCase(Locale.ROOT);
-  }
-
-  private String condition(Join join) {
-    return Plans.conditions(join).stream().map(labels::text).collect(Collectors.joining(" AND "));
   }
 }

@@ -4,6 +4,7 @@ import io.einsketch.spark.internal.query.Catalyst;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BinaryOperator;
@@ -13,15 +14,18 @@ import org.apache.spark.sql.catalyst.expressions.KnownFloatingPointNormalized;
 import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.PrettyAttribute;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeNaNAndZero;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
 
 /** The query's own names for its tables, which the optimised plan no longer has. */
-final class TableLabels {
+public final class TableLabels {
   private final Map<ExprId, String> tableByColumn = new HashMap<>();
 
-  TableLabels(LogicalPlan analyzed) {
+  public TableLabels(LogicalPlan analyzed) {
     // An outer alias comes first, and is the one that the joins use.
     for (LogicalPlan node : Catalyst.nodes(analyzed).toList()) {
       if (node instanceof SubqueryAlias named && isOneTable(named)) {
@@ -37,15 +41,35 @@ final class TableLabels {
   }
 
   /** The tables that a part of the optimised plan reads, outside its subqueries. */
-  List<String> of(LogicalPlan plan) {
+  public List<String> of(LogicalPlan plan) {
     return Catalyst.list(plan.collectLeaves()).stream()
         .map(
             leaf ->
                 Plans.output(leaf).stream()
                     .flatMap(column -> Stream.ofNullable(tableByColumn.get(column.exprId())))
                     .findFirst()
-                    .orElse(leaf instanceof Range ? "range" : "table"))
+                    .orElseGet(() -> ownName(leaf)))
         .toList();
+  }
+
+  private static String ownName(LogicalPlan leaf) {
+    if (leaf instanceof LogicalRelation table
+        && table.relation() instanceof HadoopFsRelation files
+        && files.location().rootPaths().size() == 1) {
+      return files.location().rootPaths().head().getName();
+    }
+    return leaf instanceof Range ? "range" : "table";
+  }
+
+  /** Such as {@code inner join on a.id = b.id}. */
+  public String describe(Join join) {
+    return Plans.typeName(join)
+        + " join"
+        + (join.condition().isDefined() ? " on " + condition(join) : "");
+  }
+
+  String condition(Join join) {
+    return Plans.conditions(join).stream().map(this::text).collect(Collectors.joining(" AND "));
   }
 
   /** As SQL for people, with columns named by their tables. */

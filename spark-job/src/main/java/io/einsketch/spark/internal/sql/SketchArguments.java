@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.sql;
 
 import io.einsketch.BadInputException;
-import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.join.stored.GrowingSketch;
 import io.einsketch.internal.join.stored.JoinShape;
@@ -11,13 +10,9 @@ import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.query.JoinKeys;
 import io.einsketch.spark.internal.query.KeyTypes;
 import io.einsketch.spark.internal.query.Weights;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.InternalRow;
@@ -27,7 +22,6 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.PrettyAttribute;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
-import org.apache.spark.sql.catalyst.util.MapData;
 import org.apache.spark.sql.types.MapType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructType;
@@ -35,8 +29,7 @@ import org.apache.spark.sql.types.StructType;
 /** What the arguments of {@code join_sketch_agg} mean. */
 record SketchArguments(
     RelationSpec relationSpec, List<Expression> keys, Optional<Expression> weight) {
-  private static final List<String> OPTIONS =
-      List.of("size", "repetitions", "seed", "method", "network", "relation");
+  private static final List<String> OF_RELATION = List.of("network", "relation");
 
   static SketchArguments of(List<Expression> arguments) {
     int count = arguments.size();
@@ -50,7 +43,9 @@ record SketchArguments(
     List<Expression> keys = fields(arguments.get(0)).stream().map(JoinKeys::comparable).toList();
     RelationSpec relationSpec =
         relationSpec(
-            hasOptions ? options(arguments.get(count - 1)) : Map.of(),
+            hasOptions
+                ? OptionMap.of(arguments.get(count - 1), OptionMap.OF_SKETCH, OF_RELATION)
+                : OptionMap.NONE,
             keys.stream().map(KeyTypes::family).toList());
     return new SketchArguments(
         relationSpec,
@@ -93,51 +88,14 @@ record SketchArguments(
         : List.of(key);
   }
 
-  private static Map<String, String> options(Expression argument) {
-    if (!argument.foldable() || !(argument.eval(InternalRow.empty()) instanceof MapData map)) {
-      throw new BadInputException("the options must be a constant map");
-    }
-    MapType type = (MapType) argument.dataType();
-    Map<String, String> options = new HashMap<>();
-    for (int entry = 0; entry < map.numElements(); entry++) {
-      String name =
-          String.valueOf(map.keyArray().get(entry, type.keyType())).toLowerCase(Locale.ROOT);
-      if (!OPTIONS.contains(name)) {
-        throw new BadInputException(
-            "there is no option %s; there are %s".formatted(name, String.join(", ", OPTIONS)));
-      }
-      options.put(name, String.valueOf(map.valueArray().get(entry, type.valueType())));
-    }
-    return options;
-  }
-
-  private static RelationSpec relationSpec(Map<String, String> given, List<String> keyTypes) {
-    if (given.containsKey("network") != given.containsKey("relation")) {
+  private static RelationSpec relationSpec(OptionMap given, List<String> keyTypes) {
+    if (given.text("network").isPresent() != given.text("relation").isPresent()) {
       throw new BadInputException("the options network and relation go together");
     }
-    Options options = Options.defaults();
-    options = option(given, "size", Integer::valueOf).map(options::withSize).orElse(options);
-    options =
-        option(given, "repetitions", Integer::valueOf)
-            .map(options::withRepetitions)
-            .orElse(options);
-    options = option(given, "seed", Long::valueOf).map(options::withSeed).orElse(options);
-    options =
-        option(given, "method", name -> Method.valueOf(name.toUpperCase(Locale.ROOT)))
-            .map(options::withMethod)
-            .orElse(options);
-    JoinShape shape = Optional.ofNullable(given.get("network")).map(JoinShape::parse).orElse(null);
+    Options options = given.toOptions();
+    JoinShape shape = given.text("network").map(JoinShape::parse).orElse(null);
     return new RelationSpec(
-        SketchSpec.of(shape, options), given.getOrDefault("relation", ""), keyTypes);
-  }
-
-  private static <T> Optional<T> option(
-      Map<String, String> given, String name, Function<String, T> parser) {
-    try {
-      return Optional.ofNullable(given.get(name)).map(parser);
-    } catch (IllegalArgumentException e) {
-      throw new BadInputException("%s cannot be %s".formatted(name, given.get(name)), e);
-    }
+        SketchSpec.of(shape, options), given.text("relation").orElse(""), keyTypes);
   }
 
   /** Adds rows to sketches, but for those with a NULL key, which join nothing. For one thread. */

@@ -50,25 +50,28 @@ public enum SqlFunction {
 
   public static void injectAll(SparkSessionExtensions extensions) {
     for (SqlFunction function : values()) {
-      ExpressionInfo info =
-          new ExpressionInfo(
-              SqlFunction.class.getName(),
-              null,
-              function.sqlName,
-              function.usage() + " - " + function.summary,
-              "",
-              "",
-              "",
-              "",
-              "",
-              "",
-              "java_udf");
       extensions.injectFunction(
           new Tuple3<>(
               new FunctionIdentifier(function.sqlName),
-              info,
+              info(function.sqlName, function.usage(), function.summary),
               arguments -> function.build(Catalyst.list(arguments))));
     }
+  }
+
+  /** What DESCRIBE FUNCTION shows. */
+  static ExpressionInfo info(String name, String usage, String summary) {
+    return new ExpressionInfo(
+        SqlFunction.class.getName(),
+        null,
+        name,
+        usage + " - " + summary,
+        "",
+        "",
+        "",
+        "",
+        "",
+        "",
+        "java_udf");
   }
 
   public Column call(Column... arguments) {

@@ -1,6 +1,4 @@
-package io.einsketch.spark;
-
-import static java.util.Objects.requireNonNull;
+package io.einsketch.spark.internal.size;
 
 import io.einsketch.Estimate;
 import io.einsketch.internal.core.relation.IndexSet;
@@ -18,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.apache.spark.sql.Row;
 
 /**
@@ -26,8 +25,8 @@ import org.apache.spark.sql.Row;
  * @param names of the relations
  * @param keyTexts for each relation, its keys as SQL
  */
-record KeyReport(JoinQuery query, List<String> names, List<List<String>> keyTexts) {
-  private Explanation.Key key(int index) {
+public record KeyReport(JoinQuery query, List<String> names, List<List<String>> keyTexts) {
+  Map<String, String> key(int index) {
     Map<String, String> expressions = new LinkedHashMap<>();
     for (Relation relation : holders(index)) {
       String name = names.get(relation.id());
@@ -38,57 +37,54 @@ record KeyReport(JoinQuery query, List<String> names, List<List<String>> keyText
                   .mapToObj(keyTexts.get(relation.id())::get)
                   .toList()));
     }
-    return new Explanation.Key(expressions);
+    return expressions;
   }
 
   /**
-   * Takes the rows of the whole network, and what to report for the rows of a hit. A value that is
-   * not found again has left a table that changes.
+   * Takes the indices that were searched, the rows of the whole network, and what to report for the
+   * rows of a hit. A value that is not found again has left a table that changes.
    */
-  List<Explanation.HotKey> hotKeys(
+  public HotValues hotValues(
       Snapshot snapshot,
+      IndexSet indices,
       List<HotKeys.Hit> hits,
       Estimate whole,
-      Map<Integer, Explanation.Key> keys,
       UnaryOperator<Estimate> reported) {
     Map<Integer, Map<Long, Row>> values = new HashMap<>();
-    List<Explanation.HotKey> found = new ArrayList<>();
+    List<HotValues.Value> found = new ArrayList<>();
     for (HotKeys.Hit hit : hits) {
       Row value =
           values
-              .computeIfAbsent(hit.index(), index -> values(snapshot, index, hits))
+              .computeIfAbsent(
+                  hit.index(),
+                  index ->
+                      values(
+                          snapshot,
+                          index,
+                          hits.stream()
+                              .filter(any -> any.index() == index)
+                              .mapToLong(HotKeys.Hit::fingerprint)))
               .get(hit.fingerprint());
       if (value != null) {
         found.add(
-            new Explanation.HotKey(
-                requireNonNull(keys.get(hit.index())),
+            new HotValues.Value(
+                key(hit.index()),
                 value,
                 reported.apply(hit.rows()),
                 Math.min(1, hit.rows().value() / whole.value())));
       }
     }
-    return List.copyOf(found);
-  }
-
-  Map<Integer, Explanation.Key> keys(IndexSet indices) {
-    Map<Integer, Explanation.Key> keys = new LinkedHashMap<>();
-    indices.stream().forEach(index -> keys.put(index, key(index)));
-    return keys;
+    return new HotValues(indices.stream().mapToObj(this::key).toList(), List.copyOf(found));
   }
 
   /** A value that makes rows is in every relation that has its key, so the smallest is read. */
-  private Map<Long, Row> values(Snapshot snapshot, int index, List<HotKeys.Hit> hits) {
+  Map<Long, Row> values(Snapshot snapshot, int index, LongStream fingerprints) {
     Relation smallest =
         Collections.min(
             holders(index),
             Comparator.comparingDouble(
                 relation -> query.sources().get(relation.id()).expectedRows()));
-    long[] wanted =
-        hits.stream()
-            .filter(hit -> hit.index() == index)
-            .mapToLong(HotKeys.Hit::fingerprint)
-            .sorted()
-            .toArray();
+    long[] wanted = fingerprints.sorted().toArray();
     return snapshot.keyValues(
         query.sources().get(smallest.id()),
         columns(smallest, index),

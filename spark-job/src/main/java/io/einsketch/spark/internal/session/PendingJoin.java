@@ -1,0 +1,67 @@
+package io.einsketch.spark.internal.session;
+
+import io.einsketch.spark.internal.query.Caches;
+import io.einsketch.spark.internal.query.Catalyst;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.SubqueryAdaptiveBroadcastExec;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
+import org.apache.spark.sql.execution.columnar.InMemoryTableScanExec;
+import org.apache.spark.sql.execution.joins.BaseJoinExec;
+
+/**
+ * A join of a physical plan that the guard has yet to let through.
+ *
+ * @param planned the logical join that it was planned from
+ * @param adaptive whether the guard will see it again when its stage is about to start
+ */
+record PendingJoin(Join planned, boolean adaptive) {
+  /** All that running a plan would start, in subqueries and unfilled caches too, inputs first. */
+  static List<PendingJoin> inQuery(SparkPlan plan, boolean adaptive) {
+    List<PendingJoin> joins = new ArrayList<>();
+    collect(plan, adaptive, joins);
+    return joins;
+  }
+
+  /** Those of one stage of an adaptive plan, inputs first. */
+  static List<PendingJoin> inStage(SparkPlan stage) {
+    List<PendingJoin> joins =
+        new ArrayList<>(Catalyst.descendants(stage).flatMap(node -> of(node, false)).toList());
+    Collections.reverse(joins);
+    return joins;
+  }
+
+  /** Those of a query, none of which may wait for its stage. */
+  static List<PendingJoin> atOnce(SparkPlan plan) {
+    return inQuery(plan, false).stream().map(join -> new PendingJoin(join.planned, false)).toList();
+  }
+
+  private static void collect(SparkPlan node, boolean adaptive, List<PendingJoin> joins) {
+    if (node instanceof AdaptiveSparkPlanExec plan) {
+      collect(plan.initialPlan(), true, joins);
+    } else if (node instanceof InMemoryTableScanExec scan && !Caches.isFilled(scan.relation())) {
+      // Our own scan of the cache would fill it, so its joins cannot wait for their stages.
+      joins.addAll(atOnce(scan.relation().cachedPlan()));
+    }
+    Stream.concat(
+            Catalyst.list(node.subqueries()).stream(), Catalyst.list(node.children()).stream())
+        // This one only repeats a side of a join, to prune the other side's partitions.
+        .filter(input -> !(input instanceof SubqueryAdaptiveBroadcastExec))
+        .forEach(input -> collect(input, adaptive, joins));
+    of(node, adaptive).forEach(joins::add);
+  }
+
+  private static Stream<PendingJoin> of(SparkPlan node, boolean adaptive) {
+    return node instanceof BaseJoinExec
+            && node.logicalLink().isDefined()
+            && node.logicalLink().get() instanceof Join join
+            && !join.isStreaming()
+            && !JoinTags.hasPassed(join)
+        ? Stream.of(new PendingJoin(join, adaptive))
+        : Stream.empty();
+  }
+}

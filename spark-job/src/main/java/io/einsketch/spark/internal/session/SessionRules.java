@@ -1,0 +1,130 @@
+package io.einsketch.spark.internal.session;
+
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.OwnWork;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.SaveMode;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.SparkSessionExtensions;
+import org.apache.spark.sql.catalyst.rules.Rule;
+import org.apache.spark.sql.catalyst.trees.TreeNode;
+import org.apache.spark.sql.execution.ColumnarRule;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
+import org.apache.spark.sql.execution.adaptive.QueryStageExec;
+import org.apache.spark.sql.execution.command.DataWritingCommandExec;
+import org.apache.spark.sql.execution.command.ExecutedCommandExec;
+import org.apache.spark.sql.execution.datasources.SaveIntoDataSourceCommand;
+
+/** Calls the guard when a query starts to run, and the reordering when it is optimised. */
+public final class SessionRules {
+  private SessionRules() {}
+
+  public static void injectAll(SparkSessionExtensions extensions) {
+    extensions.injectPreCBORule(
+        spark -> new NamedRule<>("EinsketchReorder", plan -> Reordering.apply(spark, plan)));
+    extensions.injectQueryStagePrepRule(
+        spark -> new NamedRule<>("EinsketchNoteQuery", plan -> noteAdaptivePlan(spark, plan)));
+    extensions.injectQueryStageOptimizerRule(
+        spark -> new NamedRule<>("EinsketchGuardStage", stage -> guardStage(spark, stage)));
+    extensions.injectColumnar(
+        spark ->
+            new ColumnarRule() {
+              @Override
+              public Rule<SparkPlan> postColumnarTransitions() {
+                return new NamedRule<>("EinsketchGuard", plan -> guardFixedPlan(spark, plan));
+              }
+            });
+  }
+
+  /** Spark calls this for an adaptive plan at first, and whenever it plans the rest again. */
+  private static SparkPlan noteAdaptivePlan(SparkSession spark, SparkPlan plan) {
+    if (leavesOf(plan).stream().noneMatch(QueryStageExec.class::isInstance)) {
+      UnstartedQuery query = new UnstartedQuery(spark, plan, /* adaptive= */ true);
+      leavesOf(plan).forEach(query::attachTo);
+    }
+    return plan;
+  }
+
+  /** Spark calls this only when it is about to run the stage. */
+  private static SparkPlan guardStage(SparkSession spark, SparkPlan stage) {
+    if (Settings.of(RunningQuery.session(spark)).guards() && !OwnWork.isUnderWay(spark)) {
+      leavesOf(stage).stream()
+          .flatMap(leaf -> UnstartedQuery.of(leaf).stream())
+          .forEach(UnstartedQuery::start);
+      Guard.checkStage(spark, stage);
+    }
+    return stage;
+  }
+
+  /** Spark calls this for every plan, and for each stage of an adaptive one too. */
+  private static SparkPlan guardFixedPlan(SparkSession spark, SparkPlan plan) {
+    if (!Settings.of(spark).guards() || OwnWork.isUnderWay(spark) || isStage(plan)) {
+      return plan;
+    }
+    Optional<SparkPlan> written = queryOfWrite(spark, plan);
+    if (written.isPresent()) {
+      // A command is planned only to be run at once, and an overwrite deletes before it reads.
+      Guard.checkQuery(spark, PendingJoin.atOnce(written.get()));
+      return plan;
+    }
+    boolean isAdaptive = leavesOf(plan).stream().anyMatch(AdaptiveSparkPlanExec.class::isInstance);
+    return isAdaptive || PendingJoin.atOnce(plan).isEmpty()
+        ? plan
+        : withGuardOnFirstLeaf(plan, new UnstartedQuery(spark, plan, /* adaptive= */ false));
+  }
+
+  private static Optional<SparkPlan> queryOfWrite(SparkSession spark, SparkPlan plan) {
+    if (RunningQuery.isExplain(spark)) {
+      return Optional.empty();
+    }
+    Object command = plan instanceof ExecutedCommandExec executed ? executed.cmd() : plan;
+    if (command instanceof SaveIntoDataSourceCommand save && save.mode() == SaveMode.Overwrite) {
+      return Optional.of(Catalyst.execution(spark, save.query()).executedPlan());
+    }
+    return Optional.of(plan).filter(DataWritingCommandExec.class::isInstance);
+  }
+
+  private static SparkPlan withGuardOnFirstLeaf(SparkPlan node, UnstartedQuery query) {
+    if (node.children().isEmpty()) {
+      SparkPlan guard = new GuardExec(node);
+      query.attachTo(guard);
+      return guard;
+    }
+    List<SparkPlan> children = new ArrayList<>(Catalyst.list(node.children()));
+    children.set(0, withGuardOnFirstLeaf(children.get(0), query));
+    return node.withNewChildren(Catalyst.seq(children));
+  }
+
+  private static boolean isStage(SparkPlan plan) {
+    return leavesOf(plan).stream()
+        .anyMatch(leaf -> leaf instanceof QueryStageExec || UnstartedQuery.of(leaf).isPresent());
+  }
+
+  private static List<SparkPlan> leavesOf(SparkPlan plan) {
+    return Catalyst.list(plan.collectLeaves());
+  }
+
+  private static final class NamedRule<T extends TreeNode<T>> extends Rule<T> {
+    private final String name;
+    private final UnaryOperator<T> rewrite;
+
+    NamedRule(String name, UnaryOperator<T> rewrite) {
+      this.name = name;
+      this.rewrite = rewrite;
+    }
+
+    @Override
+    public String ruleName() {
+      return name;
+    }
+
+    @Override
+    public T apply(T plan) {
+      return rewrite.apply(plan);
+    }
+  }
+}

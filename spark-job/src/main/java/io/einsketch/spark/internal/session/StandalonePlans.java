@@ -1,0 +1,125 @@
+package io.einsketch.spark.internal.session;
+
+import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.size.Plans;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
+import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
+import org.apache.spark.sql.catalyst.expressions.DynamicPruningSubquery;
+import org.apache.spark.sql.catalyst.expressions.EqualTo;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.adaptive.LogicalQueryStage;
+
+/** Turns parts of a query that Spark is running into plans that we can scan on their own. */
+final class StandalonePlans {
+  /** Where a pruning subquery has the position of its key: one in Spark 3.5, a list in Spark 4. */
+  private static final int KEY_POSITIONS = 3;
+
+  private final FinishedStages finished;
+  private final IdentityHashMap<LogicalPlan, LogicalPlan> plain = new IdentityHashMap<>();
+  private final IdentityHashMap<LogicalPlan, LogicalPlan> asRun = new IdentityHashMap<>();
+  private final IdentityHashMap<LogicalPlan, LogicalPlan> originals = new IdentityHashMap<>();
+
+  /** Takes the stage that is about to start, if the plan is adaptive and has started. */
+  StandalonePlans(SparkSession spark, Optional<SparkPlan> stage) {
+    finished = new FinishedStages(spark, stage, this::plain);
+  }
+
+  /** Over the tables themselves, whose facts may be known, and without runtime filters. */
+  LogicalPlan plain(LogicalPlan node) {
+    return once(
+        node,
+        plain,
+        () ->
+            node instanceof LogicalQueryStage stage
+                ? plain(stage.logicalPlan())
+                : withoutRuntimeFilters(node.mapChildren(this::plain)));
+  }
+
+  /**
+   * Over the shuffles that have finished, and with partitions pruned as Spark will prune them. Else
+   * a join below the one that prunes would seem larger than it is.
+   */
+  LogicalPlan asRun(LogicalPlan node) {
+    return once(
+        node,
+        asRun,
+        () ->
+            node instanceof LogicalQueryStage stage
+                ? asRun(stage.logicalPlan())
+                : finished.asTable(plain(node)).orElseGet(() -> pruned(node)));
+  }
+
+  /** What the query's run has shown about a plan that was made here. It is infinite for most. */
+  double mostRows(LogicalPlan plan) {
+    LogicalPlan original = originals.get(plan);
+    return original == null
+        ? Double.POSITIVE_INFINITY
+        : Math.min(JoinTags.mostRows(original), finished.mostRows(plain(original)));
+  }
+
+  private LogicalPlan once(
+      LogicalPlan node,
+      IdentityHashMap<LogicalPlan, LogicalPlan> made,
+      Supplier<LogicalPlan> make) {
+    LogicalPlan plan = made.get(node);
+    if (plan == null) {
+      plan = make.get();
+      plan.setAnalyzed();
+      made.put(node, plan);
+      originals.putIfAbsent(plan, node);
+    }
+    return plan;
+  }
+
+  private LogicalPlan pruned(LogicalPlan node) {
+    LogicalPlan plan = withoutRuntimeFilters(node.mapChildren(this::asRun));
+    if (node instanceof Filter filter) {
+      for (Expression test : Catalyst.conjuncts(filter.condition()).toList()) {
+        if (test instanceof DynamicPruningSubquery pruning
+            && !Catalyst.hasJoin(pruning.buildQuery())) {
+          plan = semiJoin(plan, pruning);
+        }
+      }
+    }
+    return plan;
+  }
+
+  private LogicalPlan semiJoin(LogicalPlan table, DynamicPruningSubquery pruning) {
+    Object positions = pruning.productElement(KEY_POSITIONS);
+    int position =
+        (Integer) (positions instanceof scala.collection.Seq<?> all ? all.head() : positions);
+    NamedExpression key = Catalyst.alias(pruning.buildKeys().apply(position), "key");
+    return Plans.join(
+        table,
+        Plans.SEMI,
+        Plans.project(Stream.of(key), plain(pruning.buildQuery())),
+        List.of(new EqualTo(pruning.pruningKey(), key.toAttribute())));
+  }
+
+  private static LogicalPlan withoutRuntimeFilters(LogicalPlan node) {
+    if (!(node instanceof Filter filter)
+        || Catalyst.conjuncts(filter.condition()).noneMatch(StandalonePlans::isRuntimeFilter)) {
+      return node;
+    }
+    return Catalyst.conjuncts(filter.condition())
+        .filter(test -> !isRuntimeFilter(test))
+        .reduce(And::new)
+        .<LogicalPlan>map(rest -> new Filter(rest, filter.child()))
+        .orElse(filter.child());
+  }
+
+  private static boolean isRuntimeFilter(Expression test) {
+    return test instanceof DynamicPruning || test instanceof BloomFilterMightContain;
+  }
+}

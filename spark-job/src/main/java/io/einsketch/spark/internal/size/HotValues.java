@@ -1,0 +1,69 @@
+package io.einsketch.spark.internal.size;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.explain.HotKeys;
+import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.run.Snapshot;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
+
+/**
+ * A join's keys, and the values of them that make the most rows.
+ *
+ * @param keys for each key, its SQL expression by relation
+ */
+public record HotValues(List<Map<String, String>> keys, List<Value> values) {
+  private static final HotValues NONE = new HotValues(List.of(), List.of());
+
+  /**
+   * One value of a key.
+   *
+   * @param share of the join's rows
+   */
+  public record Value(Map<String, String> key, Row value, Estimate rows, double share) {
+    /** Such as {@code a.id = b.id}. */
+    public String keyText() {
+      return String.join(" = ", key.values());
+    }
+  }
+
+  /** Of the pairs of rows with equal keys that a join meets, if they are a network. */
+  static HotValues of(Optional<Join> planned, PlanSizer sizer, TableLabels labels) {
+    Optional<Join> join = planned.map(any -> (Join) Rewrites.withoutNotIn(any));
+    return join.flatMap(any -> Pairs.of(any, sizer, labels))
+        .map(pairs -> of(pairs, JoinCondition.of(join.get()).residual().isEmpty(), sizer))
+        .orElse(NONE);
+  }
+
+  private static HotValues of(Pairs pairs, boolean allJoin, PlanSizer sizer) {
+    Estimate whole = sizer.rows(List.of(pairs.plan())).get(0);
+    JoinQuery query = pairs.query();
+    try (Snapshot snapshot = Snapshot.shared(query.spark(), query.sources(), sizer.options())) {
+      return pairs
+          .report()
+          .hotValues(
+              snapshot,
+              pairs.indices(),
+              new HotKeys(query.network(), sizer.options())
+                  .find(pairs.indices(), snapshot.runner()),
+              whole,
+              allJoin ? UnaryOperator.identity() : rows -> atMost(rows, sizer.options()));
+    }
+  }
+
+  private static Estimate atMost(Estimate pairs, Options options) {
+    return new Engine(options)
+        .known(
+            new Interval(pairs.value(), 0, pairs.upper()),
+            false,
+            "these pairs meet the join's other conditions only in part")
+        .total();
+  }
+}

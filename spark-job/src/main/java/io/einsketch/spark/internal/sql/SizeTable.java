@@ -1,0 +1,55 @@
+package io.einsketch.spark.internal.sql;
+
+import io.einsketch.Estimate;
+import io.einsketch.Options;
+import io.einsketch.spark.internal.job.QueryJob;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.types.StructType;
+
+/** The result of {@code join_size}: a row for each aggregate, or one for the largest join. */
+final class SizeTable {
+  static final StructType SCHEMA =
+      StructType.fromDDL(
+          "estimate DOUBLE, lower DOUBLE, upper DOUBLE, confidence DOUBLE, exact BOOLEAN,"
+              + " resolved BOOLEAN, measures STRING, aggregate STRING, suggestedSize BIGINT,"
+              + " worstCaseError DOUBLE, method STRING, reason STRING, size INT, repetitions INT,"
+              + " seed BIGINT, rowsRead BIGINT, sketchBytes BIGINT, seconds DOUBLE");
+
+  private SizeTable() {}
+
+  static Supplier<List<Row>> of(QueryJob job, Options options) {
+    if (!job.groups().isEmpty()) {
+      throw job.query().refusalOfGroups();
+    }
+    String measures = job.measuresLargestJoin() ? "largestJoin" : "result";
+    return () ->
+        job.logWarnings().estimates(options).entrySet().stream()
+            .map(named -> row(measures, named.getKey(), named.getValue()))
+            .toList();
+  }
+
+  private static Row row(String measures, String aggregate, Estimate estimate) {
+    return RowFactory.create(
+        estimate.value(),
+        estimate.lower(),
+        estimate.upper(),
+        estimate.confidence(),
+        estimate.exact(),
+        estimate.resolved(),
+        measures,
+        aggregate,
+        estimate.suggestedSize().isPresent() ? estimate.suggestedSize().getAsLong() : null,
+        estimate.worstCaseError().isPresent() ? estimate.worstCaseError().getAsDouble() : null,
+        estimate.method().toString(),
+        estimate.reason(),
+        estimate.size(),
+        estimate.repetitions(),
+        estimate.seed(),
+        estimate.rowsRead(),
+        estimate.sketchBytes(),
+        estimate.seconds());
+  }
+}
