@@ -40,8 +40,8 @@ final class SessionBenchmark implements Callable<Integer> {
       description = "Only the queries with such names.")
   private String only = ".*";
 
-  @Option(names = "--runs", description = "Of each misordered query (default: 3).")
-  private int runs = 3;
+  @Option(names = "--runs", description = "Of each healthy or misordered query (default: 1).")
+  private int runs = 1;
 
   @Option(names = "--data", paramLabel = "DIR", description = "The folder with stats and lsqb.")
   private Path data = Path.of("data");
@@ -60,37 +60,41 @@ final class SessionBenchmark implements Callable<Integer> {
     return 0;
   }
 
-  /** Each query runs once each way, so the total includes learning every fact. */
+  /** Each pass runs every query once each way, and starts with nothing remembered. */
   private void healthy(SparkSession shared, SparkQueries workload) throws IOException {
     SparkSession spark = shared.newSession();
-    workload.tables(spark).register();
+    Workload tables = workload.tables(spark);
     Map<String, String> queries = workload.queries();
     queries.keySet().removeIf(name -> !name.matches(only));
-    Bench.heading(workload + ", seconds", "query", "off", "on", "same rows");
+    tables.register();
     // Spark's own start-up, which would fall on whichever came first, is kept out.
     queries.values().stream().limit(1).forEach(sql -> spark.sql(sql).collectAsList());
     double[] totals = new double[2];
-    int position = 0;
-    for (Map.Entry<String, String> query : queries.entrySet()) {
-      List<List<Row>> rows = new ArrayList<>();
-      DoubleSupplier off = () -> collect(switched(spark, false), query.getValue(), rows);
-      DoubleSupplier on = () -> collect(switched(spark, true), query.getValue(), rows);
+    for (int pass = 0; pass < runs; pass++) {
+      registerAnew(spark, tables, workload.folder());
+      Bench.heading(workload + ", seconds", "query", "off", "on", "same rows");
       // The second finds some code compiled by the first, so they take turns at being first.
-      Map<String, Race.Result> results =
-          (position++ % 2 == 0
-                  ? new Race().add("on", 0, 1, on).add("off", 0, 1, off)
-                  : new Race().add("off", 0, 1, off).add("on", 0, 1, on))
-              .run();
-      totals[0] += seconds(results, "off");
-      totals[1] += seconds(results, "on");
-      Bench.row(
-          query.getKey(),
-          seconds(results, "off"),
-          seconds(results, "on"),
-          areSame(rows.get(0), rows.get(1)));
+      int turn = pass;
+      for (Map.Entry<String, String> query : queries.entrySet()) {
+        List<List<Row>> rows = new ArrayList<>();
+        DoubleSupplier off = () -> collect(switched(spark, false), query.getValue(), rows);
+        DoubleSupplier on = () -> collect(switched(spark, true), query.getValue(), rows);
+        Map<String, Race.Result> results =
+            (turn++ % 2 == 0
+                    ? new Race().add("on", 0, 1, on).add("off", 0, 1, off)
+                    : new Race().add("off", 0, 1, off).add("on", 0, 1, on))
+                .run();
+        totals[0] += seconds(results, "off");
+        totals[1] += seconds(results, "on");
+        Bench.row(
+            query.getKey(),
+            seconds(results, "off"),
+            seconds(results, "on"),
+            areSame(rows.get(0), rows.get(1)));
+      }
+      Bench.row("all so far", totals[0], totals[1], "");
+      Bench.row("on over off", "", totals[1] / totals[0], "");
     }
-    Bench.row("all", totals[0], totals[1], "");
-    Bench.row("on over off", "", totals[1] / totals[0], "");
   }
 
   private static SparkSession switched(SparkSession spark, boolean on) {
@@ -108,7 +112,6 @@ final class SessionBenchmark implements Callable<Integer> {
     return HashMultiset.create(one).equals(HashMultiset.create(other));
   }
 
-  /** Each run gives the tables' files another option, so that nothing is remembered of them. */
   private void runaways(SparkSession spark) {
     Workload shop = ShopTables.of(spark);
     spark.conf().set(MAX_ROWS, "1e9");
@@ -117,7 +120,7 @@ final class SessionBenchmark implements Callable<Integer> {
       if (runaway.cause().matches(only)) {
         Map<String, Race.Result> results =
             new Race()
-                .add("forget", 1, 3, () -> registerAnew(spark, shop))
+                .add("forget", 1, 3, () -> registerAnew(spark, shop, "shop"))
                 .add("scan", 1, 3, () -> spark.sql(runaway.scan()).collectAsList().size())
                 .add("stop", 1, 3, () -> stoppedAt(spark, runaway.sql()))
                 .run();
@@ -131,15 +134,16 @@ final class SessionBenchmark implements Callable<Integer> {
     }
   }
 
-  private static double registerAnew(SparkSession spark, Workload shop) {
-    for (String table : shop.tables().keySet()) {
+  /** With another option each time, which makes the same files a new version of each table. */
+  private static double registerAnew(SparkSession spark, Workload workload, String folder) {
+    for (String table : workload.tables().keySet()) {
       spark
           .read()
           .option("run", System.nanoTime())
-          .parquet(Bench.scratch("shop/" + table))
+          .parquet(Bench.scratch(folder + "/" + table))
           .createOrReplaceTempView(table);
     }
-    return shop.tables().size();
+    return workload.tables().size();
   }
 
   private static double stoppedAt(SparkSession spark, String sql) {

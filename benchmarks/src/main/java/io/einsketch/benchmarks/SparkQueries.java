@@ -23,7 +23,7 @@ enum SparkQueries {
   TPCH,
   TPCDS;
 
-  private String folder() {
+  String folder() {
     return name().toLowerCase(Locale.ROOT);
   }
 

@@ -9,6 +9,8 @@ import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.testing.Chain;
+import io.einsketch.testing.GuardedApplication;
+import io.einsketch.testing.Shop;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,6 +20,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
+import java.util.spi.ToolProvider;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
@@ -207,6 +210,58 @@ class SparkSubmitIT {
     assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(10);
   }
 
+  @Test
+  void settingsAloneGuardAndReorderOnACluster() throws Exception {
+    String application = directory.resolve("application.jar").toString();
+    Path classes = Path.of(Shop.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+    ToolProvider.findFirst("jar")
+        .orElseThrow()
+        .run(
+            System.out,
+            System.err,
+            "cf",
+            application,
+            "-C",
+            classes.toString(),
+            "io/einsketch/testing");
+    Stream<String> arguments =
+        Stream.of(
+            "--master",
+            "local-cluster[2,1,1024]",
+            "--conf",
+            "spark.ui.enabled=false",
+            "--conf",
+            "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions",
+            "--conf",
+            "spark.einsketch.guard.maxRows=1e5",
+            "--conf",
+            "spark.einsketch.reorder.enabled=true",
+            "--jars",
+            JAR,
+            "--class",
+            GuardedApplication.class.getName(),
+            application,
+            directory.toString(),
+            "SELECT count(*) FROM (%s)".formatted(Shop.HEALTHY),
+            Shop.RUNAWAY,
+            "SELECT * FROM (SELECT DISTINCT * FROM sales) JOIN customers ON day BETWEEN town - 1"
+                + " AND town",
+            // In Spark's order, the guard would stop the first join.
+            "SELECT count(*) FROM sales a JOIN sales b USING (day) JOIN products p ON a.customer ="
+                + " p.product AND b.customer = p.product WHERE shelf = 1",
+            "SELECT estimate FROM join_size('%s')".formatted(Shop.RUNAWAY));
+    String output = runAnyProgram(Stream.concat(sparkSubmit().stream(), arguments).toList());
+    assertThat(output.lines())
+        .satisfiesExactly(
+            line -> assertThat(line).isEqualTo("[[20000]]"),
+            line ->
+                assertThat(line).contains("JoinTooLargeException", "218,000 rows", "0 is in about"),
+            line -> assertThat(line).contains("JoinTooLargeException"),
+            // Five customers on that shelf have 20 sales each: three on six days, and two on one.
+            line -> assertThat(line).isEqualTo("[[%d]]".formatted(5 * (6 * 9 + 4))),
+            line -> assertThat(line).isEqualTo("[[218000.0]]"));
+  }
+
   /**
    * Ctrl-C's own signal is ignored by a build that runs in the background; this one takes its path.
    */
@@ -288,7 +343,14 @@ class SparkSubmitIT {
     return builder.start();
   }
 
+  /** Our own command line also keeps Spark quiet. */
   private String run(List<String> command) throws Exception {
+    String output = runAnyProgram(command);
+    assertThat(Files.readString(directory.resolve("err"))).doesNotContain(" INFO ");
+    return output;
+  }
+
+  private String runAnyProgram(List<String> command) throws Exception {
     Path out = directory.resolve("out");
     Path err = directory.resolve("err");
     Process process = start(command);
@@ -299,7 +361,6 @@ class SparkSubmitIT {
       process.destroy();
     }
     assertThat(process.exitValue()).as(Files.readString(err)).isZero();
-    assertThat(Files.readString(err)).doesNotContain(" INFO ");
     return Files.readString(out);
   }
 }

@@ -12,6 +12,7 @@ import io.einsketch.testing.Shop;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -24,6 +25,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.Dataset;
@@ -40,6 +42,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the guard reads and remembers, and that its troubles stay its own. */
+@Tag("slow")
 class GuardCostTest {
   private static final AtomicInteger OWN_CALLS = new AtomicInteger();
   private static final Semaphore STALL_ENDED = new Semaphore(0);
@@ -152,6 +155,51 @@ class GuardCostTest {
   }
 
   @Test
+  void aCountOfAStaleListingIsNotTakenForTheNewFile(@TempDir Path directory) throws IOException {
+    Path file =
+        Files.write(
+            directory.resolve("products.csv"),
+            IntStream.range(0, 50).mapToObj(Integer::toString).toList());
+    Supplier<Dataset<Row>> read = () -> spark.read().schema("product BIGINT").csv(file.toString());
+    Dataset<Row> stale = read.get();
+    Files.write(file, Collections.nCopies(300, "7"), StandardOpenOption.APPEND);
+    assertThat(spark.table("sales").join(stale, "product").count()).isLessThan(100_000);
+    assertThatThrownBy(() -> spark.table("sales").join(read.get(), "product").count())
+        .hasMessageContaining("140,000 rows");
+  }
+
+  @Test
+  void anUnfilledCacheIsLeftForTheQueryToFill() {
+    spark.conf().set("spark.einsketch.timeout", "300ms");
+    joinThatMisbehaves(GuardCostTest::stall);
+    Dataset<Row> cached =
+        spark
+            .sql("SELECT DISTINCT odd(product) AS product, shelf + product AS other FROM products")
+            .cache();
+    try {
+      assertThat(spark.table("sales").join(cached, "product").count()).isEqualTo(20_000);
+      assertThat(cached.count()).isEqualTo(50);
+    } finally {
+      cached.unpersist();
+    }
+  }
+
+  @Test
+  void aFaultInOneJoinLeavesTheOthersGuarded() {
+    String faulty =
+        joinThatMisbehaves(
+            value -> {
+              throw new IOException("injected");
+            });
+    assertThatThrownBy(
+            () ->
+                spark
+                    .sql(faulty + " UNION ALL SELECT count(*) FROM sales, products")
+                    .collectAsList())
+        .hasMessageContaining("1,000,000 rows");
+  }
+
+  @Test
   void aCachedTableIsRememberedUntilItIsCachedAgain() throws Exception {
     spark.table("products").write().saveAsTable("kept");
     spark.sql("CACHE TABLE kept");
@@ -165,7 +213,6 @@ class GuardCostTest {
   }
 
   @Test
-  @Tag("slow")
   void onlyTheSelectedPartitionsOfManyAreRead(@TempDir Path directory) throws Exception {
     spark
         .range(0, 300 * 50, 1, 1)
@@ -188,7 +235,7 @@ class GuardCostTest {
             });
     assertThat(Log.of(() -> assertThat(LocalSpark.answer(spark, sql)).isEqualTo(Shop.RUNAWAY_ROWS)))
         .containsOnlyOnce(
-            "einsketch failed while checking the size of joins; the query runs unguarded");
+            "einsketch failed while checking the size of joins; a join runs unguarded");
   }
 
   @Test

@@ -218,6 +218,26 @@ class GuardTest {
     assertThat(counts).containsExactly(18_000L);
   }
 
+  @Test
+  @Tag("slow")
+  void aBatchThatALookupCannotGrowIsReadOnce(@TempDir Path checkpoint) throws Exception {
+    Dataset<Row> products = spark.table("products");
+    StreamingQuery query =
+        spark
+            .readStream()
+            .schema(spark.table("sales").schema())
+            .parquet(shop + "/sales")
+            .writeStream()
+            .option("checkpointLocation", checkpoint.toString())
+            .foreachBatch(
+                (VoidFunction2<Dataset<Row>, Long>)
+                    (batch, id) -> batch.join(products, "product").count())
+            .trigger(Trigger.AvailableNow())
+            .start();
+    query.awaitTermination();
+    assertThat(query.recentProgress()[0].numInputRows()).isEqualTo(20_000);
+  }
+
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void aCacheOfARunawayIsNeverFilled(boolean adaptive) {
@@ -247,6 +267,9 @@ class GuardTest {
     assertThat(Log.of(() -> assertThat(LocalSpark.answer(spark, sql)).isBetween(1e4, 1e5)))
         .isEmpty();
     spark.conf().set(MAX_ROWS, "2.5e4");
+    stopped(sql);
+    spark.conf().set(MAX_ROWS, "1e5");
+    spark.conf().set("spark.sql.autoBroadcastJoinThreshold", -1);
     stopped(sql);
   }
 

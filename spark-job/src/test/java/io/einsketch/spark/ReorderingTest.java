@@ -104,12 +104,13 @@ class ReorderingTest {
     assertThat(JobLog.of(spark, () -> joins(sql)).jobs).isZero();
   }
 
-  @Test
-  void aLargeResultIsNeverBroadcast() {
+  @ParameterizedTest
+  @ValueSource(strings = {"id % 2 = k", "id < k"})
+  void aLargeResultIsNeverBroadcast(String condition) {
     // The file is so small that Spark takes the 50 million pairs for a few megabytes.
     spark.read().parquet(directory + "/bits").createOrReplaceTempView("bits");
     spark.conf().set("spark.sql.adaptive.enabled", false);
-    String sql = "SELECT * FROM bits a JOIN bits b USING (k) JOIN range(20000000) ON id % 2 = k";
+    String sql = "SELECT * FROM bits a JOIN bits b USING (k) JOIN range(20000000) ON " + condition;
     assertThat(broadcastsAJoin(sql)).isFalse();
     spark.conf().set(ENABLED, false);
     assertThat(broadcastsAJoin(sql)).isTrue();

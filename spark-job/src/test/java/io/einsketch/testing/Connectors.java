@@ -1,5 +1,6 @@
 package io.einsketch.testing;
 
+import io.einsketch.spark.EinsketchExtensions;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
@@ -33,6 +34,7 @@ public final class Connectors {
   public static SparkSession session(Path warehouse) {
     SparkSession plain = LocalSpark.session();
     SparkSession.Builder builder = SparkSession.builder();
+    builder.withExtensions(new EinsketchExtensions());
     EXTENSIONS.forEach(name -> builder.withExtensions(extension(name)));
 
     // Extensions apply only to a session that the builder has to create.

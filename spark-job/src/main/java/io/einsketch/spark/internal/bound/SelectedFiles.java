@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.bound;
 import com.google.common.hash.HashCode;
 import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.run.Jobs;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
@@ -14,12 +15,16 @@ import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.io.compress.CompressionCodecFactory;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.parquet.hadoop.util.HadoopInputFile;
+import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.execution.datasources.CatalogFileIndex;
 import org.apache.spark.sql.execution.datasources.FileFormat;
 import org.apache.spark.sql.execution.datasources.FileStatusWithMetadata;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.InMemoryFileIndex;
+import org.apache.spark.sql.execution.datasources.PartitionDirectory;
 import org.apache.spark.sql.execution.datasources.csv.CSVFileFormat;
 import org.apache.spark.sql.execution.datasources.json.JsonFileFormat;
 import org.apache.spark.sql.execution.datasources.parquet.ParquetFileFormat;
@@ -37,21 +42,17 @@ final class SelectedFiles {
   private final SparkSession spark;
   private final HadoopFsRelation table;
   private final Configuration hadoop;
+  private final List<PartitionDirectory> partitions;
   private final List<FileStatus> files;
 
   SelectedFiles(SparkSession spark, HadoopFsRelation table, List<Expression> partitionFilters) {
     this.spark = spark;
     this.table = table;
     hadoop = spark.sessionState().newHadoopConfWithOptions(table.options());
-    List<FileStatus> listed =
+    partitions =
         Catalyst.list(
-                table.location().listFiles(Catalyst.seq(partitionFilters), Catalyst.seq(List.of())))
-            .stream()
-            .flatMap(partition -> Catalyst.list(partition.files()).stream())
-            .map(FileStatusWithMetadata::fileStatus)
-            .sorted()
-            .toList();
-    files = listed.size() > FEW_FILES ? listed : listed.stream().map(this::asItIsNow).toList();
+            table.location().listFiles(Catalyst.seq(partitionFilters), Catalyst.seq(List.of())));
+    files = listed().map(FileStatusWithMetadata::fileStatus).toList();
   }
 
   /** Changes with the files, and with the way in which they are read. */
@@ -62,33 +63,44 @@ final class SelectedFiles {
             table.options(),
             table.schema().json(),
             spark.sessionState().conf().sessionLocalTimeZone());
-    return FactCache.digest(
-        Stream.concat(
-            reading,
-            files.stream()
-                .flatMap(
-                    file -> Stream.of(file.getPath(), file.getLen(), file.getModificationTime()))));
+    // Delta has its deleted rows in a file's metadata.
+    Stream<String> listed = listed().map(file -> describe(file.fileStatus()) + file.metadata());
+    boolean mayBeRewritten =
+        files.size() <= FEW_FILES
+            && (table.location() instanceof InMemoryFileIndex
+                || table.location() instanceof CatalogFileIndex);
+    Stream<String> now = mayBeRewritten ? files.stream().map(this::asItIsNow) : Stream.empty();
+    return FactCache.digest(Stream.concat(reading, Stream.concat(listed, now).sorted()));
   }
 
-  /** From the footers, if the files are Parquet. */
+  private Stream<FileStatusWithMetadata> listed() {
+    return partitions.stream().flatMap(partition -> Catalyst.list(partition.files()).stream());
+  }
+
+  private static String describe(FileStatus file) {
+    return file.getPath() + " " + file.getLen() + " " + file.getModificationTime();
+  }
+
+  /** From the footers, if the files are Parquet and can all be read. */
   OptionalDouble countedRows() {
     if (!(table.fileFormat() instanceof ParquetFileFormat)) {
       return OptionalDouble.empty();
     }
     List<String> paths = files.stream().map(file -> file.getPath().toString()).toList();
-    if (paths.size() <= FEW_FILES) {
-      return OptionalDouble.of(paths.stream().mapToDouble(path -> footerRows(path, hadoop)).sum());
-    }
+    double rows =
+        paths.size() <= FEW_FILES
+            ? paths.stream().mapToDouble(path -> footerRows(path, hadoop)).sum()
+            : footerRowsByJob(paths);
+    return Double.isNaN(rows) ? OptionalDouble.empty() : OptionalDouble.of(rows);
+  }
+
+  private double footerRowsByJob(List<String> paths) {
     SerializableConfiguration shipped = new SerializableConfiguration(hadoop);
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
-    return OptionalDouble.of(
-        Jobs.<Long>run(
-            spark,
-            () ->
-                context
-                    .parallelize(paths)
-                    .map(path -> footerRows(path, shipped.value()))
-                    .reduce(Long::sum)));
+    JavaRDD<Double> rows =
+        JavaSparkContext.fromSparkContext(spark.sparkContext())
+            .parallelize(paths)
+            .map(path -> footerRows(path, shipped.value()));
+    return Jobs.<Double>run(spark, () -> rows.reduce(Double::sum));
   }
 
   /** A row of plain text takes a byte at least. Other files can hold any number. */
@@ -111,20 +123,23 @@ final class SelectedFiles {
         || file.getPath().getName().matches("(?i).*\\.(gzip|zstd)");
   }
 
-  private FileStatus asItIsNow(FileStatus listed) {
+  private String asItIsNow(FileStatus listed) {
     try {
-      return listed.getPath().getFileSystem(hadoop).getFileStatus(listed.getPath());
+      return describe(listed.getPath().getFileSystem(hadoop).getFileStatus(listed.getPath()));
+    } catch (FileNotFoundException e) {
+      return listed.getPath() + " is gone";
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private static long footerRows(String path, Configuration hadoop) {
+  /** NaN for a missing or corrupt file, which Spark may have been told to skip. */
+  private static double footerRows(String path, Configuration hadoop) {
     try (ParquetFileReader reader =
         ParquetFileReader.open(HadoopInputFile.fromPath(new Path(path), hadoop))) {
-      return reader.getRecordCount();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      return (double) reader.getRecordCount();
+    } catch (IOException | RuntimeException e) {
+      return Double.NaN;
     }
   }
 }

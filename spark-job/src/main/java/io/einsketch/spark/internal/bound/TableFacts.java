@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -27,6 +26,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LeafNode;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
 import org.apache.spark.sql.catalyst.plans.logical.Statistics;
+import org.apache.spark.sql.execution.LogicalRDD;
 import org.apache.spark.sql.execution.columnar.InMemoryRelation;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
@@ -59,7 +59,8 @@ final class TableFacts {
   }
 
   /** Takes a leaf with any filter on it, or another plan without a join. */
-  static TableFacts of(SparkSession spark, LogicalPlan table) {
+  static TableFacts of(SparkSession spark, LogicalPlan written) {
+    LogicalPlan table = written instanceof Filter filter ? withoutSideEffects(filter) : written;
     LogicalPlan leaf = table instanceof Filter filter ? filter.child() : table;
     if (leaf instanceof LogicalRelation relation
         && relation.relation() instanceof HadoopFsRelation files) {
@@ -80,6 +81,12 @@ final class TableFacts {
     return new TableFacts(spark, table, table, Optional.empty(), rows);
   }
 
+  /** Delta counts the rows of a MERGE with a filter that is not deterministic. */
+  private static LogicalPlan withoutSideEffects(Filter filter) {
+    return Plans.filter(
+        Catalyst.conjuncts(filter.condition()).filter(Expression::deterministic), filter.child());
+  }
+
   private static TableFacts ofFiles(
       SparkSession spark, LogicalPlan table, LogicalPlan leaf, HadoopFsRelation relation) {
     List<Expression> pruning = partitionFilters(table, leaf, relation);
@@ -88,11 +95,7 @@ final class TableFacts {
     if (FactCache.find(version, List.of()).isEmpty()) {
       files.countedRows().ifPresent(rows -> FactCache.put(version, List.of(), rows));
     }
-    LogicalPlan pruned =
-        pruning.stream()
-            .reduce(And::new)
-            .<LogicalPlan>map(all -> new Filter(all, leaf))
-            .orElse(leaf);
+    LogicalPlan pruned = Plans.filter(pruning.stream(), leaf);
     return new TableFacts(spark, table, pruned, Optional.of(version), files.mostRows());
   }
 
@@ -107,7 +110,7 @@ final class TableFacts {
     return (table instanceof Filter filter
             ? Catalyst.conjuncts(filter.condition())
             : Stream.<Expression>empty())
-        .filter(test -> test.deterministic() && !SubqueryExpression.hasSubquery(test))
+        .filter(test -> !SubqueryExpression.hasSubquery(test))
         .filter(test -> test.references().forall(column -> columns.containsKey(column.exprId())))
         .map(test -> Catalyst.substitute(test, columns))
         .toList();
@@ -116,6 +119,12 @@ final class TableFacts {
   private static double reportedRows(LogicalPlan leaf) {
     Statistics now = ((LeafNode) leaf).computeStats();
     return now.rowCount().isDefined() ? now.rowCount().get().toDouble() : Double.POSITIVE_INFINITY;
+  }
+
+  /** Whether this is the batch of a stream, which reports each reading of it as more input. */
+  boolean isStreamBatch() {
+    return spark.sparkContext().getLocalProperty("sql.streaming.queryId") != null
+        && filtered.exists(node -> node instanceof LogicalRDD);
   }
 
   /** Tells the smaller of two tables, where neither has been counted. */

@@ -46,13 +46,18 @@ public final class UpperBounds {
   private static final double QUICKLY_COUNTED = 1e7;
 
   private final SparkSession spark;
+  private final double batchRows;
   private final ToDoubleFunction<LogicalPlan> knownRows;
   private final IdentityHashMap<LogicalPlan, TableFacts> tables = new IdentityHashMap<>();
 
   /**
    * @param knownRows bounds from elsewhere, which are infinite for most operators
+   * @param batchRows what the batch of a stream is at first taken to have, so that a join which
+   *     cannot add to its rows does not make us read it
    */
-  public UpperBounds(SparkSession spark, ToDoubleFunction<LogicalPlan> knownRows) {
+  public UpperBounds(
+      SparkSession spark, ToDoubleFunction<LogicalPlan> knownRows, double batchRows) {
+    this.batchRows = batchRows;
     this.spark = spark;
     this.knownRows = knownRows;
   }
@@ -72,7 +77,7 @@ public final class UpperBounds {
 
   /** From the facts that a failed proof has gathered. */
   public Sides sides(Join join) {
-    Derivation known = new Derivation(Effort.METADATA, 0);
+    Derivation known = new Derivation(Effort.ALL_BUT_LARGEST, largestTable(join));
     double left = known.rows(join.left());
     double right = known.rows(join.right());
     return new Sides(left, right, known.matches(join, right <= left, false));
@@ -165,7 +170,9 @@ public final class UpperBounds {
     }
 
     private double ofTable(TableFacts table, List<Expression> keys, boolean mayScan) {
-      if (keys.isEmpty()) {
+      if (table.isStreamBatch() && effort != Effort.ALL_BUT_LARGEST) {
+        return batchRows;
+      } else if (keys.isEmpty()) {
         return table.rows(effort);
       }
       boolean isLargest = table.expectedRows() >= largestTable;

@@ -14,6 +14,7 @@ import org.apache.spark.sql.catalyst.expressions.If;
 import org.apache.spark.sql.catalyst.expressions.IsNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Predicate;
+import org.apache.spark.sql.catalyst.expressions.StringRegexExpression;
 import org.apache.spark.sql.catalyst.expressions.TryEval;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StringType;
@@ -31,13 +32,17 @@ public final class AfterJoin {
       return false;
     }
     boolean safe =
-        value instanceof Predicate
+        (value instanceof Predicate && !hasVaryingPattern(value))
             || value instanceof DateAdd
             || value instanceof DateSub
             || (value instanceof Cast cast
                 && Cast.canUpCast(cast.child().dataType(), cast.dataType())
                 && !(cast.child().dataType() instanceof StringType));
     return !safe || Catalyst.list(value.children()).stream().anyMatch(AfterJoin::mayFail);
+  }
+
+  private static boolean hasVaryingPattern(Expression test) {
+    return test instanceof StringRegexExpression match && !match.right().foldable();
   }
 
   static Expression fails(Expression value) {

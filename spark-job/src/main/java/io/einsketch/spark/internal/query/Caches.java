@@ -21,8 +21,9 @@ public final class Caches implements AutoCloseable {
   /** Runs no job. */
   public InMemoryRelation of(LogicalPlan plan) {
     InMemoryRelation cache =
-        OwnWork.run(
+        OwnWork.planning(
             spark,
+            plan,
             () ->
                 InMemoryRelation$.MODULE$.apply(
                     StorageLevel.MEMORY_AND_DISK(),

@@ -1,7 +1,11 @@
 package io.einsketch.spark.internal.query;
 
+import java.util.List;
 import java.util.function.Supplier;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2ScanRelation;
+import org.apache.spark.sql.internal.SQLConf;
 
 /**
  * Marks the plans and jobs that are einsketch's own, which a session neither guards nor reorders.
@@ -9,6 +13,12 @@ import org.apache.spark.sql.SparkSession;
  */
 public final class OwnWork {
   private static final String PROPERTY = "einsketch.ownWork";
+
+  private static final List<String> RUNTIME_FILTERS =
+      List.of(
+          "spark.sql.optimizer.dynamicPartitionPruning.enabled",
+          "spark.sql.optimizer.runtime.bloomFilter.enabled",
+          "spark.sql.optimizer.runtimeFilter.semiJoinReduction.enabled");
 
   private OwnWork() {}
 
@@ -23,6 +33,22 @@ public final class OwnWork {
   /** Gives the jobs a description in Spark's UI. */
   public static <T> T run(SparkSession spark, String description, Supplier<T> work) {
     return withProperty(spark, "spark.job.description", description, () -> run(spark, work));
+  }
+
+  /**
+   * For work that plans this. A runtime filter changes a connector's scan in place, so none may be
+   * added to a scan that another plan has too.
+   */
+  public static <T> T planning(SparkSession spark, LogicalPlan plan, Supplier<T> work) {
+    return Catalyst.nodes(plan).anyMatch(DataSourceV2ScanRelation.class::isInstance)
+        ? withoutRuntimeFilters(spark, work)
+        : run(spark, work);
+  }
+
+  public static <T> T withoutRuntimeFilters(SparkSession spark, Supplier<T> work) {
+    SQLConf settings = spark.sessionState().conf().clone();
+    RUNTIME_FILTERS.forEach(filter -> settings.setConfString(filter, "false"));
+    return run(spark, () -> spark.withActive(() -> SQLConf.withExistingConf(settings, work::get)));
   }
 
   private static <T> T withProperty(

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.query;
 
 import java.util.List;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.QueryExecution;
 
 /**
@@ -17,14 +18,13 @@ public final class PinnedPlans implements AutoCloseable {
   public PinnedPlans(SparkSession spark, List<Source> sources) {
     caches = new Caches(spark);
     draws = new RandomDraws(caches);
-    executions = OwnWork.run(spark, () -> plan(spark, sources, caches, draws));
+    LogicalPlan list = new PlanList(Catalyst.seq(sources.stream().map(Source::plan).toList()));
+    executions = OwnWork.planning(spark, list, () -> plan(spark, list, caches, draws));
   }
 
   private static List<QueryExecution> plan(
-      SparkSession spark, List<Source> sources, Caches caches, RandomDraws draws) {
-    QueryExecution all =
-        Catalyst.execution(
-            spark, new PlanList(Catalyst.seq(sources.stream().map(Source::plan).toList())));
+      SparkSession spark, LogicalPlan list, Caches caches, RandomDraws draws) {
+    QueryExecution all = Catalyst.execution(spark, list);
     if (RandomDraws.occurIn(all.analyzed())) {
       all = Catalyst.execution(spark, draws.pin(all.withCachedData()));
     }

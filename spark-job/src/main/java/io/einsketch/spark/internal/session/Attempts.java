@@ -30,6 +30,7 @@ final class Attempts {
   private final String purpose;
   private final Duration timeout;
   private final long deadline;
+  private boolean timedOut;
 
   /**
    * Starts the clock for all the attempts.
@@ -70,7 +71,7 @@ final class Attempts {
                     return true;
                   }));
     } catch (Exception | AssertionError | LinkageError | VirtualMachineError e) {
-      boolean timedOut = System.nanoTime() - deadline >= 0;
+      timedOut = System.nanoTime() - deadline >= 0;
       if (isInterruption(e) || (!timedOut && isCancellation(e))) {
         throw e;
       } else if (timedOut) {
@@ -88,6 +89,10 @@ final class Attempts {
       cancelling.cancel(false);
       context.removeJobTag(tag);
     }
+  }
+
+  boolean haveTimedOut() {
+    return timedOut;
   }
 
   private static boolean isInterruption(Throwable failure) {

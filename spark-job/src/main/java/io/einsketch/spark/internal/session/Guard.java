@@ -38,7 +38,7 @@ final class Guard {
     this.limit = limit;
     this.sizer = sizer;
     plans = new StandalonePlans(spark, stage);
-    bounds = new UpperBounds(spark, plans::mostRows);
+    bounds = new UpperBounds(spark, plans::mostRows, limit);
   }
 
   /** Takes joins with their inputs first. */
@@ -62,34 +62,37 @@ final class Guard {
     boolean onlyWarns = settings.onlyWarns();
     Attempts attempts = new Attempts(spark, "checking the size of joins");
     try (PlanSizer sizer = new PlanSizer(spark, OPTIONS)) {
+      Guard guard = new Guard(spark, limit, stage, sizer);
       List<Runaway> found = new ArrayList<>();
-      boolean finished =
-          attempts.run(
-              () -> new Guard(spark, limit, stage, sizer).firstRunaway(joins).ifPresent(found::add),
-              "the query runs unguarded");
-      found.forEach(runaway -> report(runaway, limit, attempts, onlyWarns));
-      if (!finished || !found.isEmpty()) {
-        // One warning is enough for a query, and a second check would cost as much as the first.
-        joins.forEach(join -> JoinTags.pass(join.planned()));
+      for (PendingJoin join : joins) {
+        // One warning of a runaway or a time-out is enough for a query.
+        if (!found.isEmpty()
+            || attempts.haveTimedOut()
+            || !attempts.run(
+                () -> guard.check(join).ifPresent(found::add), "a join runs unguarded")) {
+          JoinTags.pass(join.planned());
+        } else if (!found.isEmpty()) {
+          report(found.get(0), limit, attempts, onlyWarns);
+          JoinTags.pass(join.planned());
+        }
       }
     }
   }
 
-  private Optional<Runaway> firstRunaway(List<PendingJoin> joins) {
-    for (PendingJoin pending : joins) {
-      Join planned = pending.planned();
-      if (!isProvenHarmless(plans.plain(planned))) {
-        if (pending.adaptive() && !readsTablesAlone(plans.plain(planned))) {
-          continue;
-        }
-        Optional<Runaway> runaway = estimate(planned);
-        if (runaway.isPresent()) {
-          return runaway;
-        }
+  /** A join that is no runaway is passed, unless it waits for its stage. */
+  private Optional<Runaway> check(PendingJoin pending) {
+    Join planned = pending.planned();
+    Optional<Runaway> runaway = Optional.empty();
+    if (!isProvenHarmless(plans.plain(planned))) {
+      if (pending.adaptive() && !readsTablesAlone(plans.plain(planned))) {
+        return Optional.empty();
       }
+      runaway = estimate(planned);
+    }
+    if (runaway.isEmpty()) {
       JoinTags.pass(planned);
     }
-    return Optional.empty();
+    return runaway;
   }
 
   private boolean isProvenHarmless(LogicalPlan join) {

@@ -148,15 +148,13 @@ record JoinRun(
         && test.children().forall(key -> inputsOf(key).size() == 1 && JoinKeys.canBeKey(key));
   }
 
-  /** A join within an input would have to be run to be scanned, and so would one in a cache. */
+  /** A join within an input would have to be run to be scanned, and an unfilled cache filled. */
   private static boolean standsAlone(LogicalPlan node) {
     return !Catalyst.hasJoin(node)
         && !node.isStreaming()
         && !(node instanceof CTERelationRef)
         && !node.nodeName().equals("UnionLoopRef")
-        && !(node instanceof InMemoryRelation cache
-            && !Caches.isFilled(cache)
-            && !PendingJoin.atOnce(cache.cachedPlan()).isEmpty())
+        && !(node instanceof InMemoryRelation cache && !Caches.isFilled(cache))
         && !node.expressions().exists(JoinRun::hasOuterReference);
   }
 

@@ -7,6 +7,7 @@ import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.internal.query.JoinKeys;
 import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.query.Source;
 import io.einsketch.spark.internal.size.Plans;
 import java.util.List;
 import java.util.Map;
@@ -19,15 +20,9 @@ import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.plans.Cross$;
-import org.apache.spark.sql.catalyst.plans.logical.BROADCAST$;
-import org.apache.spark.sql.catalyst.plans.logical.HintInfo;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
-import org.apache.spark.sql.catalyst.plans.logical.JoinHint;
-import org.apache.spark.sql.catalyst.plans.logical.JoinStrategyHint;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.NO_BROADCAST_AND_REPLICATION$;
 import org.apache.spark.sql.types.DataType;
 import scala.Option;
 
@@ -36,22 +31,14 @@ import scala.Option;
  * that has its columns, and the equalities that follow from them are added where a join needs them.
  */
 record JoinTreeBuilder(
-    JoinRun run, JoinQuery network, Function<RelationSet, Interval> sizes, long broadcastBytes) {
-  /** What Spark adds to the columns of each row. */
-  private static final int ROW_OVERHEAD = 8;
-
-  /** As Spark reckons them. */
-  static double rowBytes(LogicalPlan plan) {
-    return ROW_OVERHEAD + plan.schema().defaultSize();
-  }
-
+    JoinRun run, JoinQuery network, Function<RelationSet, Interval> sizes, BroadcastHints hints) {
   LogicalPlan build(JoinOrder order) {
     return Plans.project(Plans.output(run.top()).stream(), plan(order));
   }
 
   private LogicalPlan plan(JoinOrder order) {
     if (order.sides().isEmpty()) {
-      return run.inputs().get(order.relation());
+      return matchable(order.relation());
     }
     RelationSet left = order.sides().get(0).relations();
     RelationSet right = order.sides().get(1).relations();
@@ -65,12 +52,33 @@ record JoinTreeBuilder(
             conditions.isEmpty() ? Cross$.MODULE$ : Plans.INNER,
             pruned(order.sides().get(1)),
             conditions);
-    // Any hint, even an empty one, keeps Spark's cost-based optimizer from undoing the order.
-    Join hinted =
-        Plans.hinted(
-            join, new JoinHint(hint(left, join.left(), right), hint(right, join.right(), left)));
+    Join hinted = Plans.hinted(join, hints.of(join, sizes.apply(left), sizes.apply(right)));
     JoinTags.noteMostRows(hinted, sizes.apply(order.relations()).upper());
     return hinted;
+  }
+
+  /**
+   * Without the rows that the estimates leave out since no join can match them: those with a NULL
+   * key, or with two keys that must be equal and are not.
+   */
+  private LogicalPlan matchable(int id) {
+    LogicalPlan input = run.inputs().get(id);
+    Source source = network.sources().get(id);
+    List<Integer> labels = network.operands().get(id).labels();
+    Stream<Expression> equalKeys =
+        IntStream.range(0, labels.size())
+            .filter(key -> labels.indexOf(labels.get(key)) < key)
+            .mapToObj(
+                key ->
+                    equality(
+                        source.keys().get(labels.indexOf(labels.get(key))),
+                        source.keys().get(key),
+                        /* matchesNulls= */ true));
+    return Plans.filter(
+        Stream.concat(
+            source.conditions().stream().filter(test -> !input.constraints().contains(test)),
+            equalKeys),
+        input);
   }
 
   /** A condition on one input, or on none, goes to each join of which that is a side. */
@@ -164,20 +172,5 @@ record JoinTreeBuilder(
           "no type holds both keys of an implied equality on " + key.sql());
     }
     return new Cast(key, type, Option.apply("UTC"));
-  }
-
-  /** Spark guesses the size of a join's result from its inputs alone. A table's it knows. */
-  private Option<HintInfo> hint(RelationSet side, LogicalPlan plan, RelationSet other) {
-    Interval rows = sizes.apply(side);
-    JoinStrategyHint strategy = null;
-    if (side.size() > 1 && rows.value() * rowBytes(plan) > broadcastBytes) {
-      strategy = NO_BROADCAST_AND_REPLICATION$.MODULE$;
-    } else if (side.size() > 1
-        && rows.upper() * rowBytes(plan) <= broadcastBytes
-        && rows.upper() < sizes.apply(other).value()
-        && plan.output().forall(column -> UnsafeRow.isMutable(column.dataType()))) {
-      strategy = BROADCAST$.MODULE$;
-    }
-    return Option.apply(new HintInfo(Option.apply(strategy)));
   }
 }

@@ -44,8 +44,7 @@ record PendingJoin(Join planned, boolean adaptive) {
     if (node instanceof AdaptiveSparkPlanExec plan) {
       collect(plan.initialPlan(), true, joins);
     } else if (node instanceof InMemoryTableScanExec scan && !Caches.isFilled(scan.relation())) {
-      // Our own scan of the cache would fill it, so its joins cannot wait for their stages.
-      joins.addAll(atOnce(scan.relation().cachedPlan()));
+      collect(scan.relation().cachedPlan(), false, joins);
     }
     Stream.concat(
             Catalyst.list(node.subqueries()).stream(), Catalyst.list(node.children()).stream())

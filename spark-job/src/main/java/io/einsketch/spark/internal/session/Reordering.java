@@ -37,19 +37,14 @@ final class Reordering {
   /** and as this many more for each core, which is idle while the driver plans. */
   private static final double ROWS_PER_CORE = 1e7;
 
-  /**
-   * A broadcast of this many times Spark's threshold is worth an estimate, however few its rows.
-   */
-  private static final double BROADCAST_EXCESS = 10;
-
   private final SparkSession spark;
-  private final long broadcastBytes;
+  private final BroadcastHints hints;
   private final UpperBounds bounds;
 
   private Reordering(SparkSession spark) {
     this.spark = spark;
-    broadcastBytes = spark.sessionState().conf().autoBroadcastJoinThreshold();
-    bounds = new UpperBounds(spark, plan -> Double.POSITIVE_INFINITY);
+    hints = new BroadcastHints(spark.sessionState().conf().autoBroadcastJoinThreshold());
+    bounds = new UpperBounds(spark, plan -> Double.POSITIVE_INFINITY, Integer.MAX_VALUE);
   }
 
   static LogicalPlan apply(SparkSession spark, LogicalPlan plan) {
@@ -84,23 +79,20 @@ final class Reordering {
             .filter(join -> !join.equals(run.order().relations()))
             .<LogicalPlan>map(join -> requireNonNull(run.joins().get(join)))
             .toList();
-    boolean broadcastMayBeLarge =
-        !bounds.prove(
+    double searchCost = searchCost(run);
+    List<LogicalPlan> broadcast =
+        intermediates.stream().filter(join -> Double.isFinite(hints.harmlessRows(join))).toList();
+    if (intermediates.isEmpty()
+        || bounds.prove(
             run.top(),
             rows ->
-                intermediates.stream()
-                    .allMatch(
-                        join ->
-                            Double.isInfinite(mostToBroadcast(join))
-                                || rows.applyAsDouble(join) <= mostToBroadcast(join)));
-    if (!broadcastMayBeLarge
-        && bounds.prove(run.top(), rows -> growth(run, intermediates, rows) <= searchCost(run))) {
+                growth(run, intermediates, rows) <= searchCost
+                    && broadcast.stream()
+                        .allMatch(join -> rows.applyAsDouble(join) <= hints.harmlessRows(join)))) {
       return Optional.empty();
     }
     double worthSaving =
-        intermediates.stream()
-            .mapToDouble(this::mostToBroadcast)
-            .reduce(searchCost(run), Math::min);
+        broadcast.stream().mapToDouble(hints::harmlessRows).reduce(searchCost, Math::min);
     JoinQuery network = run.network(spark);
     try (Snapshot snapshot = Snapshot.shared(spark, network.sources(), OPTIONS)) {
       return OrderChoice.of(
@@ -116,13 +108,6 @@ final class Reordering {
     return joins.stream().mapToDouble(rows).map(made -> made - largest).max().orElse(0);
   }
 
-  /** Infinite for a join that Spark expects to be too large to broadcast. */
-  private double mostToBroadcast(LogicalPlan join) {
-    return join.stats().sizeInBytes().toDouble() > broadcastBytes
-        ? Double.POSITIVE_INFINITY
-        : BROADCAST_EXCESS * broadcastBytes / JoinTreeBuilder.rowBytes(join);
-  }
-
   private double searchCost(JoinRun run) {
     return ROWS_PER_INPUT_ROW * bounds.expectedRows(run.top())
         + ROWS_PER_CORE * spark.sparkContext().defaultParallelism();
@@ -130,8 +115,7 @@ final class Reordering {
 
   private LogicalPlan planned(JoinRun run, JoinQuery network, OrderChoice choice) {
     LogicalPlan plan =
-        new JoinTreeBuilder(run, network, choice.subJoins()::interval, broadcastBytes)
-            .build(choice.order());
+        new JoinTreeBuilder(run, network, choice.subJoins()::interval, hints).build(choice.order());
     TableLabels labels = RunningQuery.labels(spark, run.top());
     IntFunction<String> names = input -> String.join("+", labels.of(run.inputs().get(input)));
     if (choice.order().equals(run.order())) {

@@ -18,6 +18,7 @@ import org.apache.spark.sql.execution.adaptive.QueryStageExec;
 import org.apache.spark.sql.execution.command.DataWritingCommandExec;
 import org.apache.spark.sql.execution.command.ExecutedCommandExec;
 import org.apache.spark.sql.execution.datasources.SaveIntoDataSourceCommand;
+import org.apache.spark.sql.execution.datasources.jdbc.JdbcRelationProvider;
 
 /** Calls the guard when a query starts to run, and the reordering when it is optimised. */
 public final class SessionRules {
@@ -82,7 +83,10 @@ public final class SessionRules {
       return Optional.empty();
     }
     Object command = plan instanceof ExecutedCommandExec executed ? executed.cmd() : plan;
-    if (command instanceof SaveIntoDataSourceCommand save && save.mode() == SaveMode.Overwrite) {
+    if (command instanceof SaveIntoDataSourceCommand save
+        && save.mode() == SaveMode.Overwrite
+        && save.dataSource() instanceof JdbcRelationProvider
+        && !Settings.of(spark).onlyWarns()) {
       return Optional.of(Catalyst.execution(spark, save.query()).executedPlan());
     }
     return Optional.of(plan).filter(DataWritingCommandExec.class::isInstance);

@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.session;
 
+import io.einsketch.spark.internal.query.Caches;
 import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.size.Plans;
 import java.util.IdentityHashMap;
@@ -8,7 +9,6 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.BloomFilterMightContain;
 import org.apache.spark.sql.catalyst.expressions.DynamicPruning;
 import org.apache.spark.sql.catalyst.expressions.DynamicPruningSubquery;
@@ -18,7 +18,9 @@ import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.SparkPlan;
+import org.apache.spark.sql.execution.adaptive.AdaptiveSparkPlanExec;
 import org.apache.spark.sql.execution.adaptive.LogicalQueryStage;
+import org.apache.spark.sql.execution.columnar.InMemoryRelation;
 
 /** Turns parts of a query that Spark is running into plans that we can scan on their own. */
 final class StandalonePlans {
@@ -26,6 +28,7 @@ final class StandalonePlans {
   private static final int KEY_POSITIONS = 3;
 
   private final FinishedStages finished;
+  private final long broadcastBytes;
   private final IdentityHashMap<LogicalPlan, LogicalPlan> plain = new IdentityHashMap<>();
   private final IdentityHashMap<LogicalPlan, LogicalPlan> asRun = new IdentityHashMap<>();
   private final IdentityHashMap<LogicalPlan, LogicalPlan> originals = new IdentityHashMap<>();
@@ -33,6 +36,7 @@ final class StandalonePlans {
   /** Takes the stage that is about to start, if the plan is adaptive and has started. */
   StandalonePlans(SparkSession spark, Optional<SparkPlan> stage) {
     finished = new FinishedStages(spark, stage, this::plain);
+    broadcastBytes = spark.sessionState().conf().autoBroadcastJoinThreshold();
   }
 
   /** Over the tables themselves, whose facts may be known, and without runtime filters. */
@@ -41,9 +45,9 @@ final class StandalonePlans {
         node,
         plain,
         () ->
-            node instanceof LogicalQueryStage stage
-                ? plain(stage.logicalPlan())
-                : withoutRuntimeFilters(node.mapChildren(this::plain)));
+            standingFor(node)
+                .map(this::plain)
+                .orElseGet(() -> withoutRuntimeFilters(node.mapChildren(this::plain))));
   }
 
   /**
@@ -55,9 +59,10 @@ final class StandalonePlans {
         node,
         asRun,
         () ->
-            node instanceof LogicalQueryStage stage
-                ? asRun(stage.logicalPlan())
-                : finished.asTable(plain(node)).orElseGet(() -> pruned(node)));
+            standingFor(node)
+                .map(this::asRun)
+                .or(() -> finished.asTable(plain(node)))
+                .orElseGet(() -> pruned(node)));
   }
 
   /** What the query's run has shown about a plan that was made here. It is infinite for most. */
@@ -66,6 +71,30 @@ final class StandalonePlans {
     return original == null
         ? Double.POSITIVE_INFINITY
         : Math.min(JoinTags.mostRows(original), finished.mostRows(plain(original)));
+  }
+
+  /**
+   * To scan an unfilled cache would run the user's own plan, which a time-out would leave broken.
+   */
+  private static Optional<LogicalPlan> standingFor(LogicalPlan node) {
+    if (node instanceof InMemoryRelation cache && !Caches.isFilled(cache)) {
+      SparkPlan physical =
+          cache.cachedPlan() instanceof AdaptiveSparkPlanExec adaptive
+              ? adaptive.inputPlan()
+              : cache.cachedPlan();
+      LogicalPlan logical =
+          Catalyst.descendants(physical)
+              .filter(part -> part.logicalLink().isDefined())
+              .findFirst()
+              .orElseThrow()
+              .logicalLink()
+              .get();
+      return Optional.of(
+          Plans.projectAs(Plans.output(cache), Catalyst.list(physical.output())::get, logical));
+    }
+    return node instanceof LogicalQueryStage stage
+        ? Optional.of(stage.logicalPlan())
+        : Optional.empty();
   }
 
   private LogicalPlan once(
@@ -86,13 +115,19 @@ final class StandalonePlans {
     LogicalPlan plan = withoutRuntimeFilters(node.mapChildren(this::asRun));
     if (node instanceof Filter filter) {
       for (Expression test : Catalyst.conjuncts(filter.condition()).toList()) {
-        if (test instanceof DynamicPruningSubquery pruning
-            && !Catalyst.hasJoin(pruning.buildQuery())) {
+        if (test instanceof DynamicPruningSubquery pruning && willPrune(pruning)) {
           plan = semiJoin(plan, pruning);
         }
       }
     }
     return plan;
+  }
+
+  /** Spark drops most such filters unless the other side of their join is broadcast. */
+  private boolean willPrune(DynamicPruningSubquery pruning) {
+    return !Catalyst.hasJoin(pruning.buildQuery())
+        && (!pruning.onlyInBroadcast()
+            || pruning.buildQuery().stats().sizeInBytes().toDouble() <= broadcastBytes);
   }
 
   private LogicalPlan semiJoin(LogicalPlan table, DynamicPruningSubquery pruning) {
@@ -112,11 +147,9 @@ final class StandalonePlans {
         || Catalyst.conjuncts(filter.condition()).noneMatch(StandalonePlans::isRuntimeFilter)) {
       return node;
     }
-    return Catalyst.conjuncts(filter.condition())
-        .filter(test -> !isRuntimeFilter(test))
-        .reduce(And::new)
-        .<LogicalPlan>map(rest -> new Filter(rest, filter.child()))
-        .orElse(filter.child());
+    return Plans.filter(
+        Catalyst.conjuncts(filter.condition()).filter(test -> !isRuntimeFilter(test)),
+        filter.child());
   }
 
   private static boolean isRuntimeFilter(Expression test) {

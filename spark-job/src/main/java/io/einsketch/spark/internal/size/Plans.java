@@ -24,6 +24,7 @@ import org.apache.spark.sql.catalyst.plans.RightOuter$;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.BROADCAST$;
 import org.apache.spark.sql.catalyst.plans.logical.BaseEvalPython;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.HintInfo;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.JoinHint;
@@ -114,6 +115,14 @@ public final class Plans {
 
   public static LogicalPlan project(Stream<? extends NamedExpression> columns, LogicalPlan input) {
     return new Project(Catalyst.seq(columns.map(NamedExpression.class::cast).toList()), input);
+  }
+
+  /** The input itself, if there is no condition. */
+  public static LogicalPlan filter(Stream<Expression> conditions, LogicalPlan input) {
+    return conditions
+        .reduce(And::new)
+        .<LogicalPlan>map(all -> new Filter(all, input))
+        .orElse(input);
   }
 
   /** Gives some values the names and ids of some columns. */

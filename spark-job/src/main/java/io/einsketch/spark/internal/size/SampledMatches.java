@@ -5,6 +5,7 @@ import io.einsketch.Options;
 import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.interval.BernoulliSample;
 import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.OwnWork;
 import io.einsketch.spark.internal.query.Weights;
 import io.einsketch.spark.internal.run.Jobs;
 import java.util.Comparator;
@@ -25,6 +26,7 @@ import org.apache.spark.sql.catalyst.expressions.Rand$;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.SparkPlan;
 import org.apache.spark.sql.types.DataType;
 
 /**
@@ -54,9 +56,9 @@ public record SampledMatches(Join join, boolean samplesLeft, double rows, double
     List<JoinCondition.Equality> equalities = JoinCondition.of(join).equalities();
     List<Expression> keys = equalities.stream().map(JoinCondition.Equality::left).toList();
     LogicalPlan plan = pairsByKey(keys, probability, options.seed());
-    List<InternalRow> groups =
-        Jobs.run(
-            spark, () -> List.of(Catalyst.execution(spark, plan).executedPlan().executeCollect()));
+    SparkPlan physical =
+        OwnWork.planning(spark, plan, Catalyst.execution(spark, plan)::executedPlan);
+    List<InternalRow> groups = Jobs.run(spark, () -> List.of(physical.executeCollect()));
     double drawn = groups.stream().mapToDouble(group -> group.getLong(0)).sum();
     Estimate estimate =
         new Engine(options)

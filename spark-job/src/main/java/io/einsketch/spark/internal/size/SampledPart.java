@@ -19,13 +19,11 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.Multiply;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
@@ -101,12 +99,11 @@ record SampledPart(SparkSession spark, Join join, Measure measure) implements Pa
       LogicalPlan rows, Function<JoinCondition.Equality, Expression> key, boolean keepsUnmatched) {
     List<JoinCondition.Equality> equalities = JoinCondition.of(join).equalities();
     LogicalPlan matchable =
-        equalities.stream()
-            .filter(equality -> !keepsUnmatched && !equality.matchesNulls())
-            .<Expression>map(equality -> new IsNotNull(key.apply(equality)))
-            .reduce(And::new)
-            .<LogicalPlan>map(all -> new Filter(all, rows))
-            .orElse(rows);
+        Plans.filter(
+            equalities.stream()
+                .filter(equality -> !keepsUnmatched && !equality.matchesNulls())
+                .map(equality -> new IsNotNull(key.apply(equality))),
+            rows);
     List<Expression> read =
         Stream.concat(Plans.conditions(join).stream(), measure.expressions()).toList();
     return new SampledSide(

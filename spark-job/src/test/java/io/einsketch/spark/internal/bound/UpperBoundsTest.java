@@ -24,7 +24,7 @@ class UpperBoundsTest {
   /** From the least effort to the most. */
   private List<Double> bounds(LogicalPlan plan) {
     List<Double> bounds = new ArrayList<>();
-    new UpperBounds(spark, any -> Double.POSITIVE_INFINITY)
+    new UpperBounds(spark, any -> Double.POSITIVE_INFINITY, 0)
         .prove(plan, rows -> !bounds.add(rows.applyAsDouble(plan)));
     return bounds;
   }

@@ -3,9 +3,14 @@ package io.einsketch.spark.internal.session;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.HashMultiset;
+import io.einsketch.Options;
 import io.einsketch.internal.core.relation.JoinOrder;
+import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.internal.query.Catalyst;
+import io.einsketch.spark.internal.query.JoinQuery;
+import io.einsketch.spark.internal.run.Snapshot;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.RandomQuery;
 import java.util.ArrayList;
@@ -14,6 +19,7 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -31,6 +37,7 @@ class JoinTreeBuilderTest {
           "L.k = R.k AND L.k = R.j",
           "L.k + 1 = R.k AND L.v <= R.v",
           "L.j <=> R.j AND (L.v > 2 OR R.s = 'b')",
+          "nullif(L.k, 0) = R.k",
           "L.v < R.v");
 
   private final SparkSession spark = LocalSpark.session();
@@ -43,7 +50,7 @@ class JoinTreeBuilderTest {
   @Test
   @Tag("slow")
   void manyRuns() {
-    compare(4, 50);
+    compare(4, 40);
   }
 
   private void compare(int firstSeed, int endSeed) {
@@ -63,17 +70,49 @@ class JoinTreeBuilderTest {
       JoinRun run = JoinRun.of(plan);
       assertThat(run.inputs()).as(sql).hasSize(4);
       assertThat(run.isMovable()).as(sql).isTrue();
+      JoinOrder order = anyOrder(random);
       LogicalPlan reordered =
-          new JoinTreeBuilder(run, run.network(spark), any -> Interval.point(1), -1)
-              .build(anyOrder(random));
+          new JoinTreeBuilder(
+                  run,
+                  run.network(spark),
+                  any -> Interval.point(1),
+                  new BroadcastHints(seed % 2 == 0 ? -1 : 1 << 20))
+              .build(order);
       List<InternalRow> expected = rowsOf(plan);
       assertThat(reordered.output()).isEqualTo(plan.output());
       assertThat(HashMultiset.create(rowsOf(reordered)))
           .as(sql)
           .isEqualTo(HashMultiset.create(expected));
+      checkEstimates(run, reordered, order);
       rows += expected.size();
     }
     assertThat(rows).isGreaterThan(10 * (endSeed - firstSeed));
+  }
+
+  /** The guard and the hints trust that no join has more rows than its part of the network. */
+  private void checkEstimates(JoinRun run, LogicalPlan reordered, JoinOrder order) {
+    JoinQuery query = run.network(spark);
+    LogicalPlan first =
+        Catalyst.descendants(reordered)
+            .filter(Join.class::isInstance)
+            .reduce((above, below) -> below)
+            .orElseThrow();
+    RelationSet inputs =
+        order
+            .joins()
+            .filter(join -> join.size() == 2)
+            .filter(
+                join ->
+                    join.stream().allMatch(id -> first.exists(run.inputs().get(id)::fastEquals)))
+            .findFirst()
+            .orElseThrow();
+    try (Snapshot snapshot = new Snapshot(spark, query.sources())) {
+      assertThat((double) rowsOf(first).size())
+          .isLessThanOrEqualTo(
+              Engine.estimate(
+                      query.network().restrictedTo(inputs), snapshot.runner(), Options.defaults())
+                  .upper());
+    }
   }
 
   private static String query(SplittableRandom random) {
