@@ -22,6 +22,7 @@ import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.spi.ToolProvider;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -247,18 +248,23 @@ class SparkSubmitIT {
             "SELECT * FROM (SELECT DISTINCT * FROM sales) JOIN customers ON day BETWEEN town - 1"
                 + " AND town",
             // In Spark's order, the guard would stop the first join.
-            "SELECT count(*) FROM sales a JOIN sales b USING (day) JOIN products p ON a.customer ="
-                + " p.product AND b.customer = p.product WHERE shelf = 1",
+            "SELECT count(*) FROM sales a JOIN sales b USING (day) JOIN products p ON p.product ="
+                + " a.customer JOIN products q ON q.product = b.customer WHERE p.shelf = 1 AND"
+                + " q.shelf = 1",
             "SELECT estimate FROM join_size('%s')".formatted(Shop.RUNAWAY));
     String output = runAnyProgram(Stream.concat(sparkSubmit().stream(), arguments).toList());
+    int[] salesByDay = new int[7];
+    IntStream.range(0, 20_000)
+        .filter(id -> id % 1000 < 49 && id % 10 == 5)
+        .forEach(id -> salesByDay[id % 7]++);
+    int pairsOfOneDay = IntStream.of(salesByDay).map(sales -> sales * sales).sum();
     assertThat(output.lines())
         .satisfiesExactly(
             line -> assertThat(line).isEqualTo("[[20000]]"),
             line ->
                 assertThat(line).contains("JoinTooLargeException", "218,000 rows", "0 is in about"),
             line -> assertThat(line).contains("JoinTooLargeException"),
-            // Five customers on that shelf have 20 sales each: three on six days, and two on one.
-            line -> assertThat(line).isEqualTo("[[%d]]".formatted(5 * (6 * 9 + 4))),
+            line -> assertThat(line).isEqualTo("[[%d]]".formatted(pairsOfOneDay)),
             line -> assertThat(line).isEqualTo("[[218000.0]]"));
   }
 

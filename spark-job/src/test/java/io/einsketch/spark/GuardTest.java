@@ -141,6 +141,13 @@ class GuardTest {
   }
 
   @Test
+  void aJoinOfAnAggregateIsStoppedAtItsStageAndNamedByItsTables() {
+    assertThat(stopped("SELECT * FROM (SELECT DISTINCT * FROM sales) JOIN customers ON town = day"))
+        .hasMessageStartingWith(
+            "The inner join on customers.town = sales.day, of sales with customers,");
+  }
+
+  @Test
   void anActionOnTheRddIsStoppedToo() {
     assertThatThrownBy(() -> spark.sql(Shop.RUNAWAY).javaRDD().count())
         .isInstanceOf(JoinTooLargeException.class);

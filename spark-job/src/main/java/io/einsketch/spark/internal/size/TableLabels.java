@@ -23,12 +23,17 @@ import org.apache.spark.sql.execution.datasources.LogicalRelation;
 
 /** The query's own names for its tables, which the optimised plan no longer has. */
 public final class TableLabels {
+  /** What Spark calls a subquery that has no alias. */
+  private static final String UNNAMED = "__auto_generated_subquery_name";
+
   private final Map<ExprId, String> tableByColumn = new HashMap<>();
 
   public TableLabels(LogicalPlan analyzed) {
     // An outer alias comes first, and is the one that the joins use.
     for (LogicalPlan node : Catalyst.nodes(analyzed).toList()) {
-      if (node instanceof SubqueryAlias named && isOneTable(named)) {
+      if (node instanceof SubqueryAlias named
+          && isOneTable(named)
+          && !named.alias().equals(UNNAMED)) {
         Catalyst.descendants(node)
             .flatMap(part -> Plans.output(part).stream())
             .forEach(column -> tableByColumn.putIfAbsent(column.exprId(), named.alias()));
@@ -83,7 +88,7 @@ public final class TableLabels {
   private Expression readable(Expression value) {
     if (value instanceof Attribute column) {
       String table =
-          column.qualifier().isEmpty()
+          column.qualifier().isEmpty() || column.qualifier().last().equals(UNNAMED)
               ? tableByColumn.get(column.exprId())
               : column.qualifier().last();
       return new PrettyAttribute(
