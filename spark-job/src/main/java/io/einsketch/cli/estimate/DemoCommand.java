@@ -4,11 +4,11 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.cli.options.SketchOptions;
 import io.einsketch.cli.options.SparkOptions;
-import io.einsketch.cli.report.Terminal;
-import io.einsketch.cli.report.TextReport;
 import io.einsketch.internal.datagen.PowerLawGraph;
 import io.einsketch.internal.datagen.Zipf;
 import io.einsketch.spark.JoinSize;
+import io.einsketch.spark.internal.report.Display;
+import io.einsketch.spark.internal.report.TextReport;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
@@ -72,7 +72,7 @@ public final class DemoCommand implements Runnable {
     out.println(TextReport.of(estimate));
     long start = System.nanoTime();
     long exact = spark.sql(sql).first().getLong(0);
-    String seconds = Terminal.seconds((System.nanoTime() - start) / 1e9);
+    String seconds = Display.seconds((System.nanoTime() - start) / 1e9);
     out.println(
         TextReport.line(
             "exact",

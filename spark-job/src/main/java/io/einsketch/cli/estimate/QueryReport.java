@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.einsketch.Estimate;
 import io.einsketch.cli.report.GroupReport;
 import io.einsketch.cli.report.JsonReport;
-import io.einsketch.cli.report.Terminal;
-import io.einsketch.cli.report.TextReport;
 import io.einsketch.spark.internal.files.ResultTable;
+import io.einsketch.spark.internal.report.Display;
+import io.einsketch.spark.internal.report.TextReport;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -69,8 +69,7 @@ record QueryReport(List<Section> sections, boolean largestJoin) {
     return sections.stream()
         .map(
             section ->
-                (sections.size() == 1 ? "" : Terminal.line(section.name) + newline)
-                    + section.text())
+                (sections.size() == 1 ? "" : Display.line(section.name) + newline) + section.text())
         .collect(Collectors.joining(newline + newline));
   }
 

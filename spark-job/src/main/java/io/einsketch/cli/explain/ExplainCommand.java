@@ -13,6 +13,8 @@ import io.einsketch.cli.report.Terminal;
 import io.einsketch.spark.Explanation;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.job.QueryJob;
+import io.einsketch.spark.internal.report.ExplainPage;
+import io.einsketch.spark.internal.report.ExplainReport;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

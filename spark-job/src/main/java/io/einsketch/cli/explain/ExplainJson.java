@@ -8,6 +8,7 @@ import io.einsketch.cli.report.JsonReport;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.Explanation;
 import io.einsketch.spark.PlannedJoin;
+import io.einsketch.spark.internal.job.Literals;
 import java.util.List;
 
 /** An explanation as one line of JSON. Programs rely on these fields. */
@@ -52,7 +53,7 @@ final class ExplainJson {
       figures(
           list.addObject()
               .put("key", hot.key().toString())
-              .put("value", ExplainReport.value(hot))
+              .put("value", Literals.of(hot.value()))
               .put("share", hot.share()),
           hot.rows());
     }

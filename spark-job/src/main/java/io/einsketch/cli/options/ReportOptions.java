@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.einsketch.Estimate;
 import io.einsketch.cli.report.GroupReport;
 import io.einsketch.cli.report.JsonReport;
-import io.einsketch.cli.report.Terminal;
-import io.einsketch.cli.report.TextReport;
+import io.einsketch.spark.internal.report.Display;
+import io.einsketch.spark.internal.report.TextReport;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Option;
@@ -43,15 +43,15 @@ public final class ReportOptions {
     }
     return String.join(
         System.lineSeparator(),
-        Terminal.table(
+        Display.table(
             fields.entrySet().stream()
                 .map(
                     field ->
                         List.of(
                             field.getKey(),
                             field.getValue() instanceof Double number
-                                ? Terminal.number(number)
-                                : Terminal.line(String.valueOf(field.getValue()))))
+                                ? Display.number(number)
+                                : Display.line(String.valueOf(field.getValue()))))
                 .toList(),
             0));
   }

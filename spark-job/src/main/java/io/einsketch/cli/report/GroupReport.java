@@ -7,6 +7,8 @@ import io.einsketch.Estimate;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.GroupedEstimate;
 import io.einsketch.spark.internal.files.ResultTable;
+import io.einsketch.spark.internal.report.Display;
+import io.einsketch.spark.internal.report.TextReport;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -138,17 +140,17 @@ public record GroupReport(
                                   : value.isValueNode() ? value.asText() : value.toString()),
                   Stream.of(interval.value(), interval.lower(), interval.upper())
                       .limit(total.exact() ? 1 : 3)
-                      .map(total.exact() ? Terminal::exactNumber : Terminal::number))
+                      .map(total.exact() ? Display::exactNumber : Display::number))
               .toList());
     }
-    List<String> lines = new ArrayList<>(Terminal.table(rows, total.exact() ? 1 : 3));
+    List<String> lines = new ArrayList<>(Display.table(rows, total.exact() ? 1 : 3));
     if (count > MAX_SHOWN) {
       lines.add(
           "  ... and %s more; --format json has them all"
-              .formatted(Terminal.number(count - MAX_SHOWN)));
+              .formatted(Display.number(count - MAX_SHOWN)));
     }
     if (unlistedUpper > 0) {
-      lines.add("  any other is at most " + Terminal.number(unlistedUpper));
+      lines.add("  any other is at most " + Display.number(unlistedUpper));
     }
     lines.addAll(List.of("", "  all " + field + " together:", TextReport.of(total)));
     return String.join(System.lineSeparator(), lines);

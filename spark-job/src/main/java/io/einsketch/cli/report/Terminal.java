@@ -1,97 +1,19 @@
 package io.einsketch.cli.report;
 
-import java.math.BigDecimal;
-import java.math.MathContext;
+import io.einsketch.spark.internal.report.Display;
 import java.util.List;
-import java.util.Locale;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import picocli.CommandLine.Model.CommandSpec;
 
-/** Formats text and numbers for people. */
+/** Tells the user things on standard error. */
 public final class Terminal {
+
   private Terminal() {}
 
-  /** Users' text on one line, with nothing in it that a terminal would act on. */
-  public static String line(String text) {
-    return harmless(text.strip().replaceAll("\\s+", " "));
-  }
-
-  /** The same, but with its spaces as they are. */
-  public static String harmless(String text) {
-    return text.replace('\t', ' ').replaceAll("[\\p{Cc}\\u202A-\\u202E\\u2066-\\u2069]", "?");
-  }
-
-  public static String number(double value) {
-    double magnitude = Math.abs(value);
-    if (magnitude >= 1e15) {
-      return String.format(Locale.ROOT, "%.12g", value);
-    }
-    boolean whole = magnitude >= 1000 || Math.abs(value - Math.rint(value)) <= 1e-9 * magnitude;
-    return String.format(Locale.ROOT, whole ? "%,.0f" : "%.4g", value);
-  }
-
-  /** Whole numbers whole, and others to 12 digits, which leaves out the rounding of a long sum. */
-  public static String exactNumber(double value) {
-    if (value == Math.rint(value) || Math.abs(value) >= 1e12) {
-      return String.format(Locale.ROOT, "%,.0f", value);
-    }
-    if (!(Math.abs(value) >= 1e-4)) {
-      return number(value);
-    }
-    BigDecimal digits = new BigDecimal(value, new MathContext(12)).stripTrailingZeros();
-    return String.format(Locale.ROOT, "%,." + Math.max(0, digits.scale()) + "f", digits);
-  }
-
-  public static String percent(double share) {
-    return BigDecimal.valueOf(share)
-            .movePointRight(2)
-            .round(new MathContext(6))
-            .stripTrailingZeros()
-            .toPlainString()
-        + "%";
-  }
-
-  public static String bytes(long bytes) {
-    int power = Math.min(3, (63 - Long.numberOfLeadingZeros(bytes | 1)) / 10);
-    return power == 0
-        ? bytes + " bytes"
-        : String.format(
-            Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, power), "KMG".charAt(power - 1));
-  }
-
-  public static String seconds(double seconds) {
-    return String.format(Locale.ROOT, "%.2f s", seconds);
-  }
-
-  /** Tells the user something on standard error. */
   public static void notice(CommandSpec command, String text) {
-    command.commandLine().getErr().println("einsketch: " + line(text));
+    command.commandLine().getErr().println("einsketch: " + Display.line(text));
   }
 
   public static void warn(CommandSpec command, List<String> warnings) {
     warnings.forEach(warning -> notice(command, "warning: " + warning));
-  }
-
-  /** Aligned lines, with so many of the last columns to the right. */
-  public static List<String> table(List<List<String>> rows, int figures) {
-    int columns = rows.isEmpty() ? 0 : rows.get(0).size();
-    int[] widths =
-        IntStream.range(0, columns)
-            .map(
-                column ->
-                    rows.stream().mapToInt(row -> row.get(column).length()).reduce(1, Math::max))
-            .toArray();
-    return rows.stream()
-        .map(
-            row ->
-                IntStream.range(0, columns)
-                    .mapToObj(
-                        column ->
-                            ("  %" + (column < columns - figures ? "-" : "") + widths[column] + "s")
-                                .formatted(harmless(row.get(column))))
-                    .collect(Collectors.joining())
-                    .stripTrailing())
-        .toList();
   }
 }

@@ -9,6 +9,7 @@ import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
 import io.einsketch.cli.report.Terminal;
 import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.report.Display;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.spark.internal.store.SketchBuild;
 import io.einsketch.spark.internal.store.SketchFiles;
@@ -144,8 +145,7 @@ final class SketchBuildCommand implements Runnable, SketchBuild.Listener {
   public void sketched(String relation, long rows) {
     spec.commandLine()
         .getErr()
-        .printf(
-            "Sketched %s rows of %s.%n", Terminal.number((double) rows), Terminal.line(relation));
+        .printf("Sketched %s rows of %s.%n", Display.number((double) rows), Display.line(relation));
   }
 
   @Override

@@ -9,6 +9,7 @@ import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.files.NpyFolder;
 import io.einsketch.spark.internal.input.DenseFiles;
 import io.einsketch.spark.internal.job.TensorJobs;
+import io.einsketch.spark.internal.report.Display;
 import io.einsketch.tensor.CpOptions;
 import io.einsketch.tensor.CpResult;
 import io.einsketch.tensor.Tensor;
@@ -118,7 +119,7 @@ final class CpCommand implements Runnable {
       Terminal.notice(
           spec,
           "at sweep %d, counting all starts, the relative error is near %s"
-              .formatted(sweeps, Terminal.number(error)));
+              .formatted(sweeps, Display.number(error)));
       lastShown = System.nanoTime();
     }
   }

@@ -8,12 +8,12 @@ import io.einsketch.cli.options.SketchOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.report.GroupReport;
 import io.einsketch.cli.report.JsonReport;
-import io.einsketch.cli.report.Terminal;
-import io.einsketch.cli.report.TextReport;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.files.TensorOutput;
 import io.einsketch.spark.internal.job.EinsumJob;
 import io.einsketch.spark.internal.job.EinsumResult;
+import io.einsketch.spark.internal.report.Display;
+import io.einsketch.spark.internal.report.TextReport;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -114,7 +114,7 @@ public final class EinsumCommand implements Runnable {
                         job.shape(),
                         result.total().exact()
                             ? "exact"
-                            : "each entry within " + Terminal.number(widest))),
+                            : "each entry within " + Display.number(widest))),
             "",
             "  all entries together:",
             TextReport.of(result.total()));

@@ -1,4 +1,4 @@
-package io.einsketch.cli.report;
+package io.einsketch.spark.internal.report;
 
 import io.einsketch.Estimate;
 import io.einsketch.internal.core.SketchSizes;
@@ -28,9 +28,9 @@ public final class TextReport {
               "interval",
               "%s to %s (%s confidence)"
                   .formatted(
-                      Terminal.number(estimate.lower()),
-                      Terminal.number(estimate.upper()),
-                      Terminal.percent(estimate.confidence()))));
+                      Display.number(estimate.lower()),
+                      Display.number(estimate.upper()),
+                      Display.percent(estimate.confidence()))));
     }
     estimate
         .suggestedSize()
@@ -41,7 +41,7 @@ public final class TextReport {
             "%s at size %s x %d: %s"
                 .formatted(
                     estimate.method(),
-                    Terminal.number(estimate.size()),
+                    Display.number(estimate.size()),
                     estimate.repetitions(),
                     estimate.reason())));
     lines.add(
@@ -49,9 +49,9 @@ public final class TextReport {
             "cost",
             "%s rows read, %s of summaries, %s"
                 .formatted(
-                    Terminal.number((double) estimate.rowsRead()),
-                    Terminal.bytes(estimate.sketchBytes()),
-                    Terminal.seconds(estimate.seconds()))));
+                    Display.number((double) estimate.rowsRead()),
+                    Display.bytes(estimate.sketchBytes()),
+                    Display.seconds(estimate.seconds()))));
     return String.join(System.lineSeparator(), lines);
   }
 
@@ -64,26 +64,26 @@ public final class TextReport {
       return "NULL (exact)";
     }
     if (estimate.exact()) {
-      return Terminal.exactNumber(estimate.value()) + " (exact)";
+      return Display.exactNumber(estimate.value()) + " (exact)";
     }
     if (estimate.resolved()) {
-      return Terminal.number(estimate.value());
+      return Display.number(estimate.value());
     }
     return "none%s; it is at most %s"
         .formatted(
             estimate.suggestedSize().isPresent() ? ": noise hides the answer at this size" : "",
-            Terminal.number(estimate.upper()));
+            Display.number(estimate.upper()));
   }
 
   private static String advice(long size, int repetitions, Origin origin) {
     if (size > SketchSizes.MAX_SIZE
         || (origin == Origin.STORED && size * repetitions > SketchSizes.MAX_STORED_COUNTERS)) {
       return "this needs a size near %s, which is beyond the limit"
-          .formatted(Terminal.number((double) size));
+          .formatted(Display.number((double) size));
     }
     return origin == Origin.STORED
         ? "sketch the tables again at size %d, into new files or a new store".formatted(size)
         : "try --size %d, with --max-memory of at least %s a table"
-            .formatted(size, Terminal.bytes(size * repetitions * Double.BYTES));
+            .formatted(size, Display.bytes(size * repetitions * Double.BYTES));
   }
 }

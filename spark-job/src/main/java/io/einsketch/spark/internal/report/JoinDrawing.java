@@ -1,4 +1,4 @@
-package io.einsketch.cli.explain;
+package io.einsketch.spark.internal.report;
 
 import static java.util.Objects.requireNonNull;
 
@@ -61,8 +61,8 @@ final class JoinDrawing {
     double width = 2 * drawing.radiusX + BOX_WIDTH + 20;
     double height = 2 * drawing.radiusY + BOX_HEIGHT + 30;
     return Markup.of(
-        "<svg role=\"img\" aria-label=\"The join graph\" width=\"%.0f\" viewBox=\"%.0f %.0f %.0f"
-            + " %.0f\">\n"
+        "<svg class=\"graph\" role=\"img\" aria-label=\"The join graph\" width=\"%.0f\""
+            + " viewBox=\"%.0f %.0f %.0f %.0f\">\n"
             + "%s\n"
             + "%s\n"
             + "</svg>",
@@ -136,8 +136,6 @@ final class JoinDrawing {
   }
 
   private static String shortened(String text) {
-    return text.codePointCount(0, text.length()) <= MAX_LABEL
-        ? text
-        : text.substring(0, text.offsetByCodePoints(0, MAX_LABEL - 1)) + "…";
+    return Display.shortened(text, MAX_LABEL);
   }
 }

@@ -1,6 +1,5 @@
-package io.einsketch.cli.explain;
+package io.einsketch.spark.internal.report;
 
-import io.einsketch.cli.report.Terminal;
 import java.util.Locale;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -35,7 +34,7 @@ final class Markup {
 
   private static String escaped(String text) {
     return text.lines()
-        .map(Terminal::harmless)
+        .map(Display::harmless)
         .collect(Collectors.joining("\n"))
         .replace("&", "&amp;")
         .replace("<", "&lt;")

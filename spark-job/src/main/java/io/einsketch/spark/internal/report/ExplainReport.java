@@ -1,8 +1,6 @@
-package io.einsketch.cli.explain;
+package io.einsketch.spark.internal.report;
 
 import io.einsketch.Estimate;
-import io.einsketch.cli.report.Terminal;
-import io.einsketch.cli.report.TextReport;
 import io.einsketch.spark.Explanation;
 import io.einsketch.spark.PlanStep;
 import io.einsketch.spark.internal.job.Literals;
@@ -14,7 +12,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** An explanation as text. Its tables also make up the HTML page. */
-final class ExplainReport {
+public final class ExplainReport {
   private static final String BLOWS_UP = "  <- blows up";
 
   /** Leaves room for the figures on a screen of 120 columns. */
@@ -30,10 +28,9 @@ final class ExplainReport {
 
   private ExplainReport() {}
 
-  /** Leaves out those with no rows. */
-  static List<Table> tables(Explanation explanation, boolean subJoins) {
+  /** All but the plan. It leaves out those with no rows. */
+  static List<Table> findings(Explanation explanation, boolean subJoins) {
     return Stream.of(
-            Stream.of(plan(explanation)),
             hotKeys(explanation),
             orders(explanation),
             subJoins ? subJoins(explanation) : Stream.<Table>empty())
@@ -49,7 +46,7 @@ final class ExplainReport {
 
   /** Takes the branches drawn before a step's own line, and before those of its inputs. */
   private static Stream<List<String>> lines(PlanStep step, String first, String rest) {
-    String label = Terminal.line(step.label());
+    String label = Display.line(step.label());
     int room =
         Math.max(MIN_LABEL, PLAN_WIDTH - first.length() - (step.blowsUp() ? BLOWS_UP.length() : 0));
     List<String> own =
@@ -90,8 +87,8 @@ final class ExplainReport {
                                 hot.key().toString(),
                                 value(hot),
                                 hot.rows().resolved()
-                                    ? Terminal.number(hot.rows().value())
-                                    : "at most " + Terminal.number(hot.rows().upper()),
+                                    ? Display.number(hot.rows().value())
+                                    : "at most " + Display.number(hot.rows().upper()),
                                 String.format(Locale.ROOT, "%.1f%%", 100 * hot.share())))));
   }
 
@@ -136,28 +133,35 @@ final class ExplainReport {
   }
 
   private static List<String> row(String whose, Explanation.Order order) {
-    return List.of(whose, order.toString(), Terminal.number(order.intermediateRows()));
+    return List.of(whose, order.toString(), Display.number(order.intermediateRows()));
   }
 
   static String rows(Estimate estimate) {
-    return estimate.resolved() ? Terminal.number(estimate.value()) : "unresolved";
+    return estimate.resolved() ? Display.number(estimate.value()) : "unresolved";
   }
 
   static String interval(Estimate estimate) {
     return estimate.exact()
         ? "exact"
-        : Terminal.number(estimate.lower()) + " to " + Terminal.number(estimate.upper());
+        : Display.number(estimate.lower()) + " to " + Display.number(estimate.upper());
   }
 
-  static String text(Explanation explanation, boolean subJoins) {
-    List<String> lines =
-        new ArrayList<>(
-            List.of(
-                explanation.measuresLargestJoin() ? "Rows of the largest join" : "Rows of the join",
-                TextReport.of(explanation.rows())));
-    for (Table table : tables(explanation, subJoins)) {
+  public static String text(Explanation explanation, boolean subJoins) {
+    return String.join(
+        System.lineSeparator(),
+        explanation.measuresLargestJoin() ? "Rows of the largest join" : "Rows of the join",
+        TextReport.of(explanation.rows()),
+        details(explanation, subJoins));
+  }
+
+  /** All that follows the rows of the whole, with an empty line before each part. */
+  public static String details(Explanation explanation, boolean subJoins) {
+    List<String> lines = new ArrayList<>();
+    for (Table table :
+        Stream.concat(Stream.of(plan(explanation)), findings(explanation, subJoins).stream())
+            .toList()) {
       lines.addAll(List.of("", table.title));
-      lines.addAll(Terminal.table(table.rows, table.figures));
+      lines.addAll(Display.table(table.rows, table.figures));
     }
     explanation
         .cheapestOrder()
@@ -165,7 +169,7 @@ final class ExplainReport {
         .ifPresent(
             sql -> {
               lines.addAll(List.of("", "The query in the cheapest order"));
-              sql.lines().forEach(line -> lines.add("  " + Terminal.harmless(line)));
+              sql.lines().forEach(line -> lines.add("  " + Display.harmless(line)));
             });
     return String.join(System.lineSeparator(), lines);
   }
