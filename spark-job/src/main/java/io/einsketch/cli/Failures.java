@@ -39,6 +39,9 @@ final class Failures {
   }
 
   private static String withAdvice(String message, CommandLine command) {
+    if (message.endsWith("NaN, infinite or NULL; remove them")) {
+      return message + ", or read NaN as 0 with --nan-as-zero";
+    }
     return command.getMixins().values().stream()
         .flatMap(mixin -> mixin instanceof TableOptions tables ? Stream.of(tables) : Stream.empty())
         .flatMap(

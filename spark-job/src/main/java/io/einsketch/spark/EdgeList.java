@@ -56,7 +56,8 @@ public final class EdgeList {
    * @return an undirected, unweighted graph
    */
   public static EdgeList of(Dataset<Row> edges, String source, String target) {
-    return new EdgeList(edges, col(source), col(target), Optional.empty(), false, false);
+    return new EdgeList(
+        ClassicSession.require(edges), col(source), col(target), Optional.empty(), false, false);
   }
 
   /** {@return a copy in which each edge goes from its source to its target} */

@@ -1,6 +1,7 @@
 package io.einsketch.spark;
 
 import io.einsketch.spark.internal.session.SessionRules;
+import io.einsketch.spark.internal.sql.ClientFunction;
 import io.einsketch.spark.internal.sql.SqlFunction;
 import io.einsketch.spark.internal.sql.TableFunction;
 import org.apache.spark.sql.SparkSessionExtensions;
@@ -28,6 +29,7 @@ public final class EinsketchExtensions
   public BoxedUnit apply(SparkSessionExtensions extensions) {
     SqlFunction.injectAll(extensions);
     TableFunction.injectAll(extensions);
+    ClientFunction.inject(extensions);
     SessionRules.injectAll(extensions);
     return BoxedUnit.UNIT;
   }

@@ -1,20 +1,14 @@
 package io.einsketch.spark;
 
 import io.einsketch.Options;
-import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.subscripts.Subscripts;
-import io.einsketch.internal.join.engine.Result;
 import io.einsketch.spark.internal.input.TensorFrame;
 import io.einsketch.spark.internal.job.EinsumJob;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.types.DataTypes;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * NumPy's einsum over DataFrames. Each has a column of integers per index, counting from 0, and
@@ -48,7 +42,9 @@ public final class Einsum {
   public static Einsum of(String expression, Dataset<Row>... operands) {
     List<TensorFrame> frames = new ArrayList<>();
     for (Dataset<Row> operand : operands) {
-      frames.add(TensorFrame.of("operand " + frames.size(), operand, Optional.empty()));
+      frames.add(
+          TensorFrame.of(
+              "operand " + frames.size(), ClassicSession.require(operand), Optional.empty()));
     }
     return new Einsum(expression, frames);
   }
@@ -74,18 +70,6 @@ public final class Einsum {
    *     the result has more entries than max memory allows
    */
   public GroupedEstimate evaluate(Options options) {
-    EinsumJob job = EinsumJob.of(expression, operands);
-    Result result = job.run(options);
-    Rows keys = result.groups().keys();
-    StructType schema =
-        new StructType(
-            job.distinctOutputNames().stream()
-                .map(name -> DataTypes.createStructField(name, DataTypes.LongType, false))
-                .toArray(StructField[]::new));
-    return new GroupedEstimate(
-        operands.get(0).entries().sparkSession(),
-        schema,
-        result,
-        row -> IntStream.range(0, keys.arity()).mapToObj(column -> keys.column(column)[row]));
+    return new GroupedEstimate(EinsumJob.of(expression, operands).groups(options));
   }
 }

@@ -168,7 +168,8 @@ public final class Explanation {
    *     do not suit it
    */
   public static Explanation of(SparkSession spark, String sql, Options options) {
-    return Explainer.explain(QueryJob.parse(spark, sql).logWarnings(), options);
+    return Explainer.explain(
+        QueryJob.parse(ClassicSession.require(spark), sql).logWarnings(), options);
   }
 
   /**
@@ -181,7 +182,7 @@ public final class Explanation {
    *     do not suit it
    */
   public static Explanation of(Dataset<?> joined, Options options) {
-    return Explainer.explain(QueryJob.of(joined).logWarnings(), options);
+    return Explainer.explain(QueryJob.of(ClassicSession.require(joined)).logWarnings(), options);
   }
 
   /** {@return the outline of Spark's optimised plan} */

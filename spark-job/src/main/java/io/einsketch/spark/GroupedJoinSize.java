@@ -3,19 +3,11 @@ package io.einsketch.spark;
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.spark.internal.job.QueryJob;
-import io.einsketch.spark.internal.query.Measure;
-import io.einsketch.spark.internal.size.Answer;
 import java.util.Collections;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * A join with a GROUP BY, whose COUNT, SUM or AVG can be estimated for every group at once.
@@ -29,15 +21,7 @@ public final class GroupedJoinSize {
   private final QueryJob job;
 
   private GroupedJoinSize(QueryJob job) {
-    if (job.measuresLargestJoin()) {
-      // It throws the refusal that names the clause.
-      job.query().measure();
-    }
-    if (job.groups().isEmpty()) {
-      throw new BadInputException("the query has no GROUP BY; use JoinSize");
-    }
-    job.groups().forEach(group -> GroupedEstimate.requireFreeName(group.name()));
-    this.job = job.logWarnings();
+    this.job = job.requireGroups().logWarnings();
   }
 
   /**
@@ -50,7 +34,7 @@ public final class GroupedJoinSize {
    *     column named estimate, lower or upper
    */
   public static GroupedJoinSize of(SparkSession spark, String sql) {
-    return new GroupedJoinSize(QueryJob.parse(spark, sql));
+    return new GroupedJoinSize(QueryJob.parse(ClassicSession.require(spark), sql));
   }
 
   /**
@@ -62,7 +46,7 @@ public final class GroupedJoinSize {
    *     column named estimate, lower or upper
    */
   public static GroupedJoinSize of(Dataset<?> grouped) {
-    return new GroupedJoinSize(QueryJob.of(grouped));
+    return new GroupedJoinSize(QueryJob.of(ClassicSession.require(grouped)));
   }
 
   /**
@@ -97,28 +81,8 @@ public final class GroupedJoinSize {
    */
   public Map<String, GroupedEstimate> estimateAll(Options options) {
     Map<String, GroupedEstimate> estimates = new LinkedHashMap<>();
-    for (Answer answer : job.answers(options)) {
-      List<Row> groups = answer.groups();
-      estimates.put(
-          answer.name(),
-          new GroupedEstimate(
-              job.query().spark(),
-              schema(),
-              answer.result(),
-              row -> IntStream.range(0, groups.get(row).size()).mapToObj(groups.get(row)::get)));
-    }
+    job.groupedResults(options)
+        .forEach((name, result) -> estimates.put(name, new GroupedEstimate(result)));
     return Collections.unmodifiableMap(estimates);
-  }
-
-  private StructType schema() {
-    Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
-    StructType schema = new StructType();
-    for (Measure.Column group : job.groups()) {
-      schema =
-          schema.add(
-              taken.add(group.name()) ? group.name() : group.name() + "_" + (schema.size() + 1),
-              group.type());
-    }
-    return schema;
   }
 }

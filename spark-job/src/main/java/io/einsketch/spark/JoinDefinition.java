@@ -2,10 +2,8 @@ package io.einsketch.spark;
 
 import io.einsketch.Options;
 import io.einsketch.internal.access.Wrapper;
-import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.stored.JoinSketch;
-import java.util.List;
 import java.util.Optional;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
@@ -41,7 +39,7 @@ public final class JoinDefinition {
    *     hides a join, or the options ask for an error to reach
    */
   public static JoinDefinition of(SparkSession spark, String sql, Options options) {
-    return new JoinDefinition(Definition.of(spark, sql, options));
+    return new JoinDefinition(Definition.of(ClassicSession.require(spark), sql, options));
   }
 
   /**
@@ -76,7 +74,8 @@ public final class JoinDefinition {
    *     parts, or the rows do not have the columns and key types that were defined
    */
   public JoinSketch sketch(String relation, Dataset<Row> rows) {
-    return Wrapper.JOIN_SKETCH.wrap(sketch(relation, rows, Optional.empty()));
+    return Wrapper.JOIN_SKETCH.wrap(
+        definition.sketch(relation, ClassicSession.require(rows), Optional.empty()));
   }
 
   /**
@@ -90,11 +89,7 @@ public final class JoinDefinition {
    *     Dataset)} does
    */
   public JoinSketch sketch(String relation, Dataset<Row> changes, String weight) {
-    return Wrapper.JOIN_SKETCH.wrap(sketch(relation, changes, Optional.of(weight)));
-  }
-
-  StoredSketch sketch(String relation, Dataset<Row> rows, Optional<String> weight) {
-    return definition.require(
-        definition.bind(relation, rows).sketch(List.of(relation), Optional.empty(), weight).get(0));
+    return Wrapper.JOIN_SKETCH.wrap(
+        definition.sketch(relation, ClassicSession.require(changes), Optional.of(weight)));
   }
 }

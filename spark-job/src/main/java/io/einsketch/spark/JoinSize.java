@@ -41,7 +41,7 @@ public final class JoinSize {
    *     or AVG for each group
    */
   public static JoinSize of(SparkSession spark, String sql) {
-    return new JoinSize(QueryJob.parse(spark, sql));
+    return new JoinSize(QueryJob.parse(ClassicSession.require(spark), sql));
   }
 
   /**
@@ -54,7 +54,7 @@ public final class JoinSize {
    *     for each group
    */
   public static JoinSize of(Dataset<?> joined) {
-    return new JoinSize(QueryJob.of(joined));
+    return new JoinSize(QueryJob.of(ClassicSession.require(joined)));
   }
 
   /**

@@ -31,7 +31,7 @@ public final class JoinSketchFunctions {
    * @param spark the one session that gets them
    */
   public static void register(SparkSession spark) {
-    SqlFunction.registerAll(spark);
+    SqlFunction.registerAll(ClassicSession.require(spark));
     TableFunction.registerAll(spark);
   }
 

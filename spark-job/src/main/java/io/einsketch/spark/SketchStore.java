@@ -49,7 +49,8 @@ public final class SketchStore {
    *     written
    */
   public static SketchStore create(SparkSession spark, String folder, JoinDefinition definition) {
-    return new SketchStore(Store.create(Location.of(spark, folder), definition.definition));
+    return new SketchStore(
+        Store.create(Location.of(ClassicSession.require(spark), folder), definition.definition));
   }
 
   /**
@@ -61,7 +62,7 @@ public final class SketchStore {
    * @throws io.einsketch.BadInputException if the folder holds no definition that can be read
    */
   public static SketchStore open(SparkSession spark, String folder) {
-    return new SketchStore(Store.open(Location.of(spark, folder)));
+    return new SketchStore(Store.open(Location.of(ClassicSession.require(spark), folder)));
   }
 
   /** {@return the definition that the store was created with, which makes sketches for it} */
@@ -90,10 +91,7 @@ public final class SketchStore {
    * @throws io.einsketch.BadInputException if the join has no such relation, or the file is damaged
    */
   public Optional<JoinSketch> get(String relation, String label) {
-    RelationFolder sketches = store.folderOf(relation);
-    return Optional.ofNullable(sketches.current().get(label))
-        .flatMap(sketches::read)
-        .map(Wrapper.JOIN_SKETCH::wrap);
+    return store.get(relation, label).map(Wrapper.JOIN_SKETCH::wrap);
   }
 
   /**
@@ -190,7 +188,7 @@ public final class SketchStore {
         throw new IllegalStateException("a sink must be called by foreachBatch, on its thread");
       }
       // A replayed batch is read too, since a stateful stream commits its state that way.
-      sketches.addBatch(label, stream, batch, definition().sketch(relation, rows, weight));
+      sketches.addBatch(label, stream, batch, store.definition().sketch(relation, rows, weight));
     };
   }
 }

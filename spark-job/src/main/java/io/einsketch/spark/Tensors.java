@@ -91,7 +91,7 @@ public final class Tensors {
    */
   public static Dataset<Row> recover(
       SparkSession spark, CompressedTensor tensor, double threshold) {
-    return TensorJobs.recover(spark, tensor, threshold);
+    return TensorJobs.recover(ClassicSession.require(spark), tensor, threshold);
   }
 
   /**
@@ -109,6 +109,6 @@ public final class Tensors {
   }
 
   private static TensorFrame frame(Dataset<Row> entries) {
-    return TensorFrame.of("the tensor", entries, Optional.empty());
+    return TensorFrame.of("the tensor", ClassicSession.require(entries), Optional.empty());
   }
 }

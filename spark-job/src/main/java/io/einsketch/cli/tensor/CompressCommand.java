@@ -1,19 +1,18 @@
 package io.einsketch.cli.tensor;
 
-import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.cli.options.ReportOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.compress.CompressedTensor;
-import io.einsketch.compress.Compression;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.files.TensorOutput;
-import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.job.CompressionChoice;
 import io.einsketch.spark.internal.job.TensorJobs;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
@@ -28,16 +27,13 @@ import picocli.CommandLine.Spec;
     description = "Write a tensor's higher-order count sketch.",
     sortOptions = false)
 final class CompressCommand implements Runnable {
-  private static final double DEFAULT_RATIO = 8;
-  private static final double DEFAULT_COUNTERS = 1 << 23;
-
   static final class Size {
     @Option(
         names = "--ratio",
         paramLabel = "X",
         description =
             "Entries per counter, over all repetitions (default: 8, or what fits 64 MiB).")
-    private double ratio = DEFAULT_RATIO;
+    private @Nullable Double ratio;
 
     @Option(
         names = "--sizes",
@@ -79,24 +75,22 @@ final class CompressCommand implements Runnable {
 
   @Override
   public void run() {
+    CompressionChoice choice =
+        new CompressionChoice(
+            Optional.ofNullable(size == null ? null : size.ratio),
+            size == null ? List.of() : size.sizes,
+            flat,
+            randomBuckets,
+            repetitions,
+            seed);
     sparkOptions.withSession(
         spark -> {
           Location file = TensorOutput.forSketch(Location.of(spark, output));
-          TensorFrame tensor = input.frame(spark);
-          List<Long> seen = tensor.census().shape();
-          long[] shape =
-              (declared.isEmpty() ? seen : declared).stream().mapToLong(Long::longValue).toArray();
-          Compression compression = compression(shape).withRepetitions(repetitions).withSeed(seed);
-          CompressedTensor sketch =
-              TensorJobs.compress(
-                  tensor,
-                  CompressedTensor.builder(
-                          randomBuckets ? compression : compression.withEvenBuckets(), shape)
-                      .build());
+          CompressedTensor sketch = TensorJobs.compress(input.frame(spark), declared, choice);
           byte[] bytes = sketch.toBytes();
           file.write(bytes);
           Map<String, Object> fields = fields(sketch);
-          fields.put("sizes", compression.sizesFor(shape));
+          fields.put("sizes", choice.forShape(sketch.shape()).sizesFor(sketch.shape()));
           fields.put("bytes", bytes.length);
           spec.commandLine().getOut().println(report.of(fields));
         });
@@ -109,22 +103,5 @@ final class CompressCommand implements Runnable {
     fields.put("expectedError", sketch.expectedError());
     fields.put("expectedRelativeError", sketch.expectedRelativeError());
     return fields;
-  }
-
-  private Compression compression(long[] shape) {
-    if (size != null && !size.sizes.isEmpty()) {
-      if (flat && size.sizes.size() > 1) {
-        throw new BadInputException("--flat takes one size");
-      }
-      return flat
-          ? Compression.flat(size.sizes.get(0))
-          : Compression.byMode(size.sizes.stream().mapToInt(Integer::intValue).toArray());
-    }
-    if (size != null && !(size.ratio > 0)) {
-      throw new BadInputException("--ratio must be above 0, not " + size.ratio);
-    }
-    double entries = LongStream.of(shape).asDoubleStream().reduce(1, (a, b) -> a * b);
-    double ratio = size == null ? Math.max(DEFAULT_RATIO, entries / DEFAULT_COUNTERS) : size.ratio;
-    return flat ? Compression.flatByRatio(ratio) : Compression.byRatio(ratio);
   }
 }

@@ -5,6 +5,7 @@ import io.einsketch.internal.tensor.dense.Memory;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.tensor.Tensor;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -24,28 +25,38 @@ public final class DenseFiles {
 
   public static Tensor npy(Location file, boolean nanAsZero) {
     NpyHeader header = TensorFiles.npyHeader(file);
+    try (FSDataInputStream in = file.open()) {
+      in.seek(header.dataOffset());
+      return elements(file.toString(), header, in, nanAsZero);
+    } catch (IOException e) {
+      throw file.unreadable(e);
+    }
+  }
+
+  /** Reads a stream of so many bytes in the .npy format. */
+  public static Tensor npy(String name, InputStream in, long length) throws IOException {
+    return elements(name, NpyHeader.read(in, length), in, false);
+  }
+
+  private static Tensor elements(String name, NpyHeader header, InputStream in, boolean nanAsZero)
+      throws IOException {
     List<Long> stored = new ArrayList<>(header.shape());
     if (header.fortranOrder()) {
       Collections.reverse(stored);
     }
     Memory.require(
         header.fortranOrder() ? 2.0 * header.elements() : 0,
-        "transposing " + file,
+        "transposing " + name,
         "save it in C order");
-    Tensor tensor = zeros(stored, file.toString());
+    Tensor tensor = zeros(stored, name);
     double[] values = tensor.values();
-    try (FSDataInputStream in = file.open()) {
-      in.seek(header.dataOffset());
-      for (long start = 0; start < values.length; start += BLOCK) {
-        double[] block = header.readElements(in, (int) Math.min(BLOCK, values.length - start));
-        Arrays.setAll(block, at -> nanAsZero && Double.isNaN(block[at]) ? 0 : block[at]);
-        System.arraycopy(block, 0, values, (int) start, block.length);
-      }
-    } catch (IOException e) {
-      throw file.unreadable(e);
+    for (long start = 0; start < values.length; start += BLOCK) {
+      double[] block = header.readElements(in, (int) Math.min(BLOCK, values.length - start));
+      Arrays.setAll(block, at -> nanAsZero && Double.isNaN(block[at]) ? 0 : block[at]);
+      System.arraycopy(block, 0, values, (int) start, block.length);
     }
     TensorFrame.requireFinite(
-        file.toString(), Arrays.stream(values).filter(value -> !Double.isFinite(value)).count());
+        name, Arrays.stream(values).filter(value -> !Double.isFinite(value)).count());
     return header.fortranOrder()
         ? tensor.transpose(
             IntStream.range(0, stored.size()).map(mode -> stored.size() - 1 - mode).toArray())

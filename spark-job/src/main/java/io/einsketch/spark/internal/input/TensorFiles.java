@@ -6,26 +6,17 @@ import io.einsketch.spark.internal.files.Location;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
-import org.apache.spark.sql.api.java.UDF1;
-import org.apache.spark.sql.functions;
-import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.util.SerializableConfiguration;
 
 /** Reads tensors: .npy, Matrix Market, FROSTT .tns, or any table of indices and a value. */
 public final class TensorFiles {
-  private static final int BLOCK = 1 << 16;
-  private static final int BLOCKS_PER_TASK = 64;
-
   private TensorFiles() {}
 
   /** Takes the tensor's order, if known: a .tns file does not say whether it has values. */
@@ -80,56 +71,22 @@ public final class TensorFiles {
         });
   }
 
-  /** Each task reads its own blocks of the file, and leaves out the zeros. */
+  /** Each task reads its own blocks of the file. */
   private static TensorFrame npy(SparkSession spark, Location file) {
     NpyHeader header = npyHeader(file);
     SerializableConfiguration conf = new SerializableConfiguration(file.conf());
     String path = file.qualified();
-    long blocks = (header.elements() + BLOCK - 1) / BLOCK;
-    Dataset<Row> elements =
-        spark
-            .range(
-                0,
-                blocks,
-                1,
-                (int)
-                    Math.max(
-                        1,
-                        Math.max(
-                            Math.min(blocks, spark.sparkContext().defaultParallelism()),
-                            blocks / BLOCKS_PER_TASK)))
-            .select(
-                functions.col("id"),
-                functions.posexplode(
-                    functions
-                        .udf(
-                            (UDF1<Long, double[]>)
-                                block -> {
-                                  try (FSDataInputStream in =
-                                      Location.of(conf.value(), path).open()) {
-                                    in.seek(header.dataOffset() + block * BLOCK * header.width());
-                                    return header.readElements(
-                                        in,
-                                        (int) Math.min(BLOCK, header.elements() - block * BLOCK));
-                                  }
-                                },
-                            DataTypes.createArrayType(DataTypes.DoubleType, false))
-                        .asNondeterministic()
-                        .apply(functions.col("id"))))
-            .where("col <> 0");
-    Stream<String> indices =
-        IntStream.range(0, header.shape().size())
-            .mapToObj(
-                mode ->
-                    String.format(
-                        Locale.ROOT,
-                        "(id * %d + pos) div %d %% %d",
-                        BLOCK,
-                        Math.max(1, header.stride(mode)),
-                        Math.max(1, header.shape().get(mode))));
-    return TensorFrame.of(
+    return DenseBlocks.frame(
+        spark,
         file.toString(),
-        elements.selectExpr(Stream.concat(indices, Stream.of("col")).toArray(String[]::new)),
-        Optional.of(header.shape()));
+        header,
+        block -> {
+          long start = block * DenseBlocks.BLOCK;
+          try (FSDataInputStream in = Location.of(conf.value(), path).open()) {
+            in.seek(header.dataOffset() + start * header.width());
+            return header.readElements(
+                in, (int) Math.min(DenseBlocks.BLOCK, header.elements() - start));
+          }
+        });
   }
 }

@@ -1,16 +1,22 @@
 package io.einsketch.spark.internal.input;
 
 import io.einsketch.BadInputException;
+import io.einsketch.internal.core.format.NpyHeader;
 import io.einsketch.internal.core.subscripts.Extents;
+import io.einsketch.tensor.Tensor;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.IntegralType;
@@ -68,6 +74,23 @@ public record TensorFrame(String name, Dataset<Row> entries, Optional<List<Long>
         shape);
   }
 
+  /** Broadcasts a tensor of the driver's. Spark frees it when the frame is no longer reachable. */
+  public static TensorFrame of(SparkSession spark, String name, Tensor tensor) {
+    List<Long> shape = IntStream.of(tensor.shape()).asLongStream().boxed().toList();
+    Broadcast<double[]> shipped =
+        JavaSparkContext.fromSparkContext(spark.sparkContext()).broadcast(tensor.values());
+    return DenseBlocks.frame(
+        spark,
+        name,
+        new NpyHeader(shape, 'f', Double.BYTES, false, false, 0),
+        block -> {
+          double[] values = shipped.value();
+          long start = block * DenseBlocks.BLOCK;
+          return Arrays.copyOfRange(
+              values, (int) start, (int) Math.min(values.length, start + DenseBlocks.BLOCK));
+        });
+  }
+
   public static StructType schema(int order) {
     StructType schema = new StructType();
     for (int mode = 0; mode < order; mode++) {
@@ -81,8 +104,7 @@ public record TensorFrame(String name, Dataset<Row> entries, Optional<List<Long>
       throw new BadInputException(
           String.format(
               Locale.ROOT,
-              "%s has %,d values that are NaN, infinite or NULL; remove them, or read NaN as 0 with"
-                  + " --nan-as-zero",
+              "%s has %,d values that are NaN, infinite or NULL; remove them",
               name,
               others));
     }

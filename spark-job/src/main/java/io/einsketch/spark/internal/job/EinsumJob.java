@@ -4,6 +4,7 @@ import io.einsketch.Options;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.subscripts.Subscripts;
 import io.einsketch.internal.join.einsum.EinsumPlan;
 import io.einsketch.internal.join.engine.Engine;
@@ -20,6 +21,9 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.StructType;
 
 /** An einsum whose operands have been scanned once, to check their shapes. */
 public record EinsumJob(
@@ -71,13 +75,24 @@ public record EinsumJob(
     return new EinsumResult(run(options));
   }
 
-  /** Spark's column names have no case, so with both i and I the second gets a mark. */
-  public List<String> distinctOutputNames() {
+  /** The entries as groups, with a column for each index. */
+  public GroupedResult groups(Options options) {
+    Result result = run(options);
+    Rows keys = result.groups().keys();
+    // Spark's column names have no case, so with both i and I the second gets a mark.
     Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
-    return plan.outputNames().stream().map(name -> taken.add(name) ? name : name + "_").toList();
+    StructType schema = new StructType();
+    for (String name : plan.outputNames()) {
+      schema = schema.add(taken.add(name) ? name : name + "_", DataTypes.LongType, false);
+    }
+    return new GroupedResult(
+        operands.get(0).entries().sparkSession(),
+        schema,
+        result,
+        row -> IntStream.range(0, keys.arity()).mapToObj(column -> keys.column(column)[row]));
   }
 
-  public Result run(Options options) {
+  private Result run(Options options) {
     List<Source> sources =
         operands.stream().map(operand -> Source.ofTensor(operand.entries())).toList();
     try (Snapshot snapshot = new Snapshot(operands.get(0).entries().sparkSession(), sources)) {

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.job;
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.spark.internal.query.Aggregation;
 import io.einsketch.spark.internal.query.AnalyzedQuery;
 import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.query.Measure;
@@ -13,12 +14,18 @@ import io.einsketch.spark.internal.size.SizedPlan;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 import org.slf4j.LoggerFactory;
 
 /** A query that has been read, and for which no job has run yet. */
@@ -73,6 +80,32 @@ public final class QueryJob {
     return measure.map(Measure::groups).orElse(List.of());
   }
 
+  /** Empty if the largest join is measured. */
+  public List<String> aggregateNames() {
+    return measure.stream()
+        .flatMap(own -> own.aggregations().stream())
+        .map(Aggregation::name)
+        .toList();
+  }
+
+  /** Refuses a query that has no groups to estimate, or whose groups would not make a table. */
+  public QueryJob requireGroups() {
+    if (measuresLargestJoin()) {
+      // It throws the refusal that names the clause.
+      query.measure();
+    }
+    if (groups().isEmpty()) {
+      throw new BadInputException("the query has no GROUP BY; use JoinSize");
+    }
+    for (Measure.Column group : groups()) {
+      if (GroupedResult.FIGURES.contains(group.name().toLowerCase(Locale.ROOT))) {
+        throw new BadInputException(
+            "the result has its own column " + group.name() + "; give that group column an alias");
+      }
+    }
+    return this;
+  }
+
   /** The query's joined rows, if they are one network as it is written. */
   public Optional<JoinQuery> joinedRows() {
     return unlessRefused(() -> JoinQuery.ofRows(query));
@@ -97,6 +130,34 @@ public final class QueryJob {
     Map<String, Estimate> estimates = new LinkedHashMap<>();
     answers(options).forEach(answer -> estimates.put(answer.name(), answer.result().total()));
     return Collections.unmodifiableMap(estimates);
+  }
+
+  /** The answers' groups, by name. */
+  public Map<String, GroupedResult> groupedResults(Options options) {
+    Map<String, GroupedResult> results = new LinkedHashMap<>();
+    for (Answer answer : answers(options)) {
+      List<Row> groups = answer.groups();
+      results.put(
+          answer.name(),
+          new GroupedResult(
+              query.spark(),
+              groupColumns(),
+              answer.result(),
+              row -> IntStream.range(0, groups.get(row).size()).mapToObj(groups.get(row)::get)));
+    }
+    return results;
+  }
+
+  private StructType groupColumns() {
+    Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    StructType schema = new StructType();
+    for (Measure.Column group : groups()) {
+      schema =
+          schema.add(
+              taken.add(group.name()) ? group.name() : group.name() + "_" + (schema.size() + 1),
+              group.type());
+    }
+    return schema;
   }
 
   private static <T> Optional<T> unlessRefused(Supplier<T> reading) {

@@ -45,6 +45,15 @@ public final class TensorJobs {
 
   private TensorJobs() {}
 
+  /** Takes a shape in place of the tensor's own, unless that is empty. */
+  public static CompressedTensor compress(
+      TensorFrame tensor, List<Long> declared, CompressionChoice choice) {
+    List<Long> seen = tensor.census().shape();
+    long[] shape =
+        (declared.isEmpty() ? seen : declared).stream().mapToLong(Long::longValue).toArray();
+    return compress(tensor, CompressedTensor.builder(choice.forShape(shape), shape).build());
+  }
+
   /** Fills a sketch that is hashed like an empty one. */
   public static CompressedTensor compress(TensorFrame tensor, CompressedTensor empty) {
     Hashing hashing = Wrapper.COMPRESSED_TENSOR.unwrap(empty).hashing();

@@ -12,6 +12,8 @@ import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
@@ -136,6 +138,20 @@ public final class Catalyst {
   /** Plans lazily, and never runs a command on the way. */
   public static QueryExecution execution(SparkSession spark, LogicalPlan plan) {
     return spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
+  }
+
+  /** The DataFrame of a plan that is no command. */
+  @SuppressWarnings("unchecked") // Spark declares it as a Dataset of rows.
+  static Dataset<Row> frame(SparkSession spark, LogicalPlan plan) {
+    String classic = isSpark3() ? "org.apache.spark.sql." : "org.apache.spark.sql.classic.";
+    try {
+      return (Dataset<Row>)
+          Class.forName(classic + "Dataset")
+              .getMethod("ofRows", Class.forName(classic + "SparkSession"), LogicalPlan.class)
+              .invoke(null, spark, plan);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
   }
 
   /** Replaces each use of a WITH clause by its definition. */

@@ -9,14 +9,24 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.internal.SQLConf;
 
 /** The session's settings, read anew for each query. */
-record Settings(SQLConf conf) {
+public record Settings(SQLConf conf) {
   static final String MAX_ROWS = "spark.einsketch.guard.maxRows";
   static final String ACTION = "spark.einsketch.guard.action";
   static final String REORDER = "spark.einsketch.reorder.enabled";
   static final String TIMEOUT = "spark.einsketch.timeout";
 
-  static Settings of(SparkSession spark) {
+  public static Settings of(SparkSession spark) {
     return new Settings(spark.sessionState().conf());
+  }
+
+  /** Refuses at once what a later query would. */
+  public void requireValid() {
+    if (guards()) {
+      maxRows();
+    }
+    onlyWarns();
+    reorders();
+    timeout();
   }
 
   boolean guards() {

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.sql;
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.apache.spark.Partition;
 import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
@@ -10,6 +11,8 @@ import org.apache.spark.rdd.RDD;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.execution.datasources.LogicalRelation$;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.TableScan;
 import org.apache.spark.sql.types.StructType;
@@ -32,6 +35,10 @@ final class DriverRelation extends BaseRelation implements TableScan {
     this.rows = rows;
   }
 
+  LogicalPlan plan() {
+    return LogicalRelation$.MODULE$.apply(this, /* isStreaming= */ false);
+  }
+
   @Override
   public SQLContext sqlContext() {
     return spark.sqlContext();
@@ -52,12 +59,8 @@ final class DriverRelation extends BaseRelation implements TableScan {
     return name;
   }
 
-  private record Computed(List<Row> rows) implements Partition {
-    @Override
-    public int index() {
-      return 0;
-    }
-  }
+  /** A task carries its partition, so each has one row. */
+  private record Computed(int index, Row row) implements Partition {}
 
   /** Spark asks once for the partitions, on the thread that submits the first job. */
   private static final class Rows extends RDD<Row> {
@@ -70,12 +73,15 @@ final class DriverRelation extends BaseRelation implements TableScan {
 
     @Override
     public Partition[] getPartitions() {
-      return new Partition[] {new Computed(rows.get())};
+      List<Row> computed = rows.get();
+      return IntStream.range(0, computed.size())
+          .mapToObj(index -> new Computed(index, computed.get(index)))
+          .toArray(Partition[]::new);
     }
 
     @Override
     public scala.collection.Iterator<Row> compute(Partition partition, TaskContext task) {
-      return Catalyst.seq(((Computed) partition).rows).iterator();
+      return Catalyst.seq(List.of(((Computed) partition).row)).iterator();
     }
   }
 }

@@ -18,32 +18,41 @@ import org.apache.spark.sql.catalyst.util.MapData;
 import org.apache.spark.sql.types.MapType;
 
 /** The options of a SQL function, which it takes as a constant map. */
-record OptionMap(Map<String, String> given) {
+public record OptionMap(Map<String, String> given) {
+
   static final OptionMap NONE = new OptionMap(Map.of());
 
   /** Those that decide what a sketch is. */
-  static final List<String> OF_SKETCH = List.of("size", "repetitions", "seed", "method");
+  public static final List<String> OF_SKETCH = List.of("size", "repetitions", "seed", "method");
 
-  /** Those that only an estimate from tables has. */
-  static final List<String> OF_ESTIMATE =
-      List.of("confidence", "relative_error", "epsilon", "delta", "max_memory");
+  /** Those that an estimate from tables takes. */
+  public static final List<String> OF_ESTIMATE =
+      Stream.concat(
+              OF_SKETCH.stream(),
+              Stream.of("confidence", "relative_error", "epsilon", "delta", "max_memory"))
+          .toList();
 
-  /** Refuses any name that is in neither list. */
-  static OptionMap of(Expression argument, List<String> names, List<String> furtherNames) {
+  static OptionMap of(Expression argument, List<String> known) {
     if (!argument.foldable() || !(argument.eval(InternalRow.empty()) instanceof MapData map)) {
       throw new BadInputException("the options must be a constant map");
     }
-    List<String> known = Stream.concat(names.stream(), furtherNames.stream()).toList();
     MapType type = (MapType) argument.dataType();
     Map<String, String> given = new HashMap<>();
     for (int entry = 0; entry < map.numElements(); entry++) {
-      String name =
-          String.valueOf(map.keyArray().get(entry, type.keyType())).toLowerCase(Locale.ROOT);
+      given.put(
+          String.valueOf(map.keyArray().get(entry, type.keyType())).toLowerCase(Locale.ROOT),
+          String.valueOf(map.valueArray().get(entry, type.valueType())));
+    }
+    return of(given, known);
+  }
+
+  /** Refuses any name that is not known. */
+  public static OptionMap of(Map<String, String> given, List<String> known) {
+    for (String name : given.keySet()) {
       if (!known.contains(name)) {
         throw new BadInputException(
             "there is no option %s; there are %s".formatted(name, String.join(", ", known)));
       }
-      given.put(name, String.valueOf(map.valueArray().get(entry, type.valueType())));
     }
     return new OptionMap(given);
   }
@@ -52,7 +61,7 @@ record OptionMap(Map<String, String> given) {
     return Optional.ofNullable(given.get(name));
   }
 
-  Options toOptions() {
+  public Options toOptions() {
     Options options = Options.defaults();
     options = value("size", OptionMap::wholeInt).map(options::withSize).orElse(options);
     options =

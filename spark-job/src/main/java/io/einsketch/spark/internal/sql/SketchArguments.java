@@ -29,7 +29,8 @@ import org.apache.spark.sql.types.StructType;
 /** What the arguments of {@code join_sketch_agg} mean. */
 record SketchArguments(
     RelationSpec relationSpec, List<Expression> keys, Optional<Expression> weight) {
-  private static final List<String> OF_RELATION = List.of("network", "relation");
+  private static final List<String> OPTIONS =
+      Stream.concat(OptionMap.OF_SKETCH.stream(), Stream.of("network", "relation")).toList();
 
   static SketchArguments of(List<Expression> arguments) {
     int count = arguments.size();
@@ -43,9 +44,7 @@ record SketchArguments(
     List<Expression> keys = fields(arguments.get(0)).stream().map(JoinKeys::comparable).toList();
     RelationSpec relationSpec =
         relationSpec(
-            hasOptions
-                ? OptionMap.of(arguments.get(count - 1), OptionMap.OF_SKETCH, OF_RELATION)
-                : OptionMap.NONE,
+            hasOptions ? OptionMap.of(arguments.get(count - 1), OPTIONS) : OptionMap.NONE,
             keys.stream().map(KeyTypes::family).toList());
     return new SketchArguments(
         relationSpec,

@@ -11,8 +11,6 @@ import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.execution.datasources.LogicalRelation$;
-import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.unsafe.types.UTF8String;
 import scala.Tuple3;
 
@@ -61,15 +59,14 @@ public enum TableFunction {
     Options options =
         arguments.size() == 1
             ? Options.defaults()
-            : OptionMap.of(arguments.get(1), OptionMap.OF_SKETCH, OptionMap.OF_ESTIMATE)
-                .toOptions();
+            : OptionMap.of(arguments.get(1), OptionMap.OF_ESTIMATE).toOptions();
     SparkSession spark = SparkSession.active();
     QueryJob job = QueryJob.parseQuery(spark, sql.toString());
-    BaseRelation table =
+    DriverRelation table =
         this == SIZE
             ? new DriverRelation(spark, sqlName, SizeTable.SCHEMA, SizeTable.of(job, options))
             : new DriverRelation(spark, sqlName, JoinsTable.SCHEMA, JoinsTable.of(job, options));
-    return LogicalRelation$.MODULE$.apply(table, /* isStreaming= */ false);
+    return table.plan();
   }
 
   private String usage() {

@@ -25,6 +25,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -82,8 +83,13 @@ public record Definition(
     return sketcher(spark, bound);
   }
 
+  /** Sketches some rows of one relation's table, each times a weight if SQL for one is given. */
+  public StoredSketch sketch(String relation, Dataset<Row> rows, Optional<String> weight) {
+    return require(bind(relation, rows).sketch(List.of(relation), Optional.empty(), weight).get(0));
+  }
+
   /** The query with some rows as one relation's table. */
-  public QuerySketcher bind(String relation, Dataset<Row> rows) {
+  private QuerySketcher bind(String relation, Dataset<Row> rows) {
     SparkSession spark = rows.sparkSession();
     requireRowByRow(spark, relation);
     Set<String> read = tablesOf(spark, List.of(relation));

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A folder with one definition, and a folder of labelled sketches for each of its relations. */
@@ -67,6 +68,11 @@ public record Store(Location folder, Definition definition) {
 
   public void put(String label, StoredSketch sketch) {
     folderOf(definition.require(sketch).relationSpec().relation()).put(label, sketch);
+  }
+
+  public Optional<StoredSketch> get(String relation, String label) {
+    RelationFolder sketches = folderOf(relation);
+    return Optional.ofNullable(sketches.current().get(label)).flatMap(sketches::read);
   }
 
   /** Removes the sketches of every relation whose labels come before this one. */

@@ -1,0 +1,91 @@
+"""An estimate, and the options that every call for one takes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TypedDict
+
+
+class SketchOptions(TypedDict, total=False):
+    """The options that decide what a sketch is."""
+
+    method: str | None
+    size: int | None
+    repetitions: int | None
+    seed: int | None
+
+
+class Options(SketchOptions, total=False):
+    """The accuracy options. One that is left out or None keeps its default."""
+
+    confidence: float | None
+    relative_error: float | None
+    epsilon: float | None
+    delta: float | None
+    max_memory: int | str | None
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """The size of a join, or a sum over it, with an interval.
+
+    Attributes:
+        value: The best guess. It is NaN where SQL would give NULL.
+        lower: The lower end of the interval.
+        upper: The upper end of the interval.
+        confidence: The share of seeds for which the interval is meant to hold the true value.
+        exact: Whether the value is the true one.
+        resolved: Whether the value stands out from the noise. If not, only the ends say anything.
+        suggested_size: A `size` to try next, if it is unresolved or missed its `relative_error`.
+        worst_case_error: The paper's bound on the error, if one of its methods gave the value.
+        method: The method that gave the value.
+        reason: Why that method was used and what it met, in words for people.
+        size: The counters in each repetition of each sketch.
+        repetitions: The number of independent repetitions of each sketch.
+        seed: The source of the hash functions.
+        rows_read: The rows that passed their table's filters, counted once for each scan.
+        sketch_bytes: The bytes of the largest summary of each table, added up.
+        seconds: The time that the estimate took.
+        measures_largest_join: Whether this is the rows of the query's largest join, because the
+            query's own count or sum cannot be estimated.
+    """
+
+    value: float
+    lower: float
+    upper: float
+    confidence: float
+    exact: bool
+    resolved: bool
+    suggested_size: int | None
+    worst_case_error: float | None
+    method: str
+    reason: str
+    size: int
+    repetitions: int
+    seed: int
+    rows_read: int
+    sketch_bytes: int
+    seconds: float
+    measures_largest_join: bool = False
+
+    def exceeds(self, limit: float) -> bool:
+        """Whether the value is above a limit or, if noise hides it, may be."""
+        return self.value > limit or (not self.resolved and self.upper > limit)
+
+    def __repr__(self) -> str:
+        interval = f"{100 * self.confidence:g}% interval {_number(self.lower)} to "
+        interval += _number(self.upper)
+        if self.exact:
+            parts = ["NULL" if math.isnan(self.value) else f"{self.value:,.16g}", "exact"]
+        else:
+            parts = [_number(self.value) if self.resolved else "unresolved", interval]
+        if self.measures_largest_join:
+            parts.append("rows of the largest join")
+        if self.suggested_size is not None:
+            parts.append(f"try size={self.suggested_size}")
+        return f"Estimate({'; '.join(parts)})"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"

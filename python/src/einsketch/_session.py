@@ -1,0 +1,59 @@
+"""Finds the session for a call, and makes sure that it has the extension."""
+
+from __future__ import annotations
+
+import shlex
+from weakref import WeakSet
+
+from pyspark.errors import PySparkRuntimeError
+from pyspark.sql import SparkSession
+
+from einsketch._configure import EXTENSION, configure, jar_path
+from einsketch._errors import NotConfiguredError
+
+CALL_FUNCTION = "einsketch_client_call"
+
+_checked: WeakSet[SparkSession] = WeakSet()
+
+
+def running_session() -> SparkSession | None:
+    try:
+        return SparkSession.active()
+    except PySparkRuntimeError:
+        return None
+
+
+def session(given: SparkSession | None) -> SparkSession:
+    """The given session, or else the running one, or else a new one."""
+    return given or running_session() or configure(SparkSession.builder).getOrCreate()
+
+
+def is_connect(spark: SparkSession) -> bool:
+    return type(spark).__module__.startswith("pyspark.sql.connect.")
+
+
+def require_extension(spark: SparkSession) -> None:
+    if spark in _checked:
+        return
+    if not spark.catalog.functionExists(CALL_FUNCTION):
+        raise NotConfiguredError(_advice(spark))
+    _checked.add(spark)
+
+
+def _advice(spark: SparkSession) -> str:
+    theirs = (spark.conf.get("spark.sql.extensions", None) or "").split(",")
+    extensions = ",".join(dict.fromkeys([*filter(None, theirs), EXTENSION]))
+    options = shlex.join(
+        ["--jars", jar_path(spark.version), "--conf", f"spark.sql.extensions={extensions}"]
+    )
+    if is_connect(spark):
+        return (
+            "this Spark Connect server does not have einsketch's extension, and a client cannot add"
+            f" it. Copy the jar to the server, and start that with: {options}"
+        )
+    return (
+        "this Spark session does not have einsketch's extension, which can only be added before the"
+        " JVM starts. Restart Python, and create the first session with"
+        " einsketch.configure(SparkSession.builder).getOrCreate(). For spark-submit, the pyspark"
+        f" shell or a managed cluster, give these options: {options}"
+    )

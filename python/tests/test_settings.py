@@ -1,0 +1,56 @@
+import pytest
+
+import einsketch
+
+MAX_ROWS = "spark.einsketch.guard.maxRows"
+
+
+def test_the_guard_stops_a_join_within_its_block(spark, joined):
+    with pytest.raises(einsketch.JoinTooLargeError) as raised, einsketch.guard(1e4, timeout=90.5):
+        joined.count()
+    message = str(raised.value)
+    assert message.startswith("The inner join on orders.user_id = clicks.user_id")
+    assert message.endswith("SET spark.einsketch.guard.action = warn.")
+    assert raised.value.__suppress_context__
+    assert spark.conf.get(MAX_ROWS, None) is None
+    assert joined.count() == 41800
+
+
+def test_the_guard_holds_until_it_is_changed(spark, joined):
+    einsketch.guard(10_000)
+    try:
+        with einsketch.guard(10_000, action="warn"):
+            assert joined.count() == 41800
+        with pytest.raises(Exception, match="above the limit of 10,000"):
+            joined.count()
+        assert einsketch.estimate(joined).value == 41800
+        assert einsketch.explain(joined).rows.value == 41800
+        assert einsketch.estimate_groups(joined.groupBy("item").count()).groups.count() == 10
+        einsketch.guard(None)
+        assert joined.count() == 41800
+    finally:
+        spark.conf.unset(MAX_ROWS)
+
+
+def test_other_errors_pass_through_the_block(spark):
+    with pytest.raises(KeyError), einsketch.guard(1):
+        raise KeyError
+
+
+@pytest.mark.parametrize(
+    "bad", [{"max_rows": -1}, {"max_rows": 5, "action": "stop"}, {"max_rows": 5, "timeout": 0}]
+)
+def test_a_bad_setting_is_refused_at_once_and_not_kept(spark, bad):
+    with pytest.raises(einsketch.BadInputError, match="must be"):
+        einsketch.guard(**bad)
+    assert spark.conf.get(MAX_ROWS, None) is None
+
+
+def test_reordering_lets_a_misordered_query_under_the_guard(spark):
+    sql = """SELECT COUNT(*) FROM (SELECT id, id % 2 AS k FROM range(100000)) a
+             JOIN (SELECT id % 2 AS k FROM range(100000)) b ON a.k = b.k
+             JOIN (SELECT id * 7 AS a_id FROM range(3)) c ON a.id = c.a_id"""
+    with pytest.raises(einsketch.JoinTooLargeError), einsketch.guard(1e6):
+        spark.sql(sql).collect()
+    with einsketch.guard(1e6), einsketch.reorder():
+        assert spark.sql(sql).collect()[0][0] == 3 * 50000

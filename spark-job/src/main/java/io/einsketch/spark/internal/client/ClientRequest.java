@@ -1,0 +1,143 @@
+package io.einsketch.spark.internal.client;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.einsketch.BadInputException;
+import io.einsketch.Options;
+import io.einsketch.spark.internal.job.GroupedResult;
+import io.einsketch.spark.internal.query.ClientViews;
+import io.einsketch.spark.internal.sql.OptionMap;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.util.Enumeration;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+
+/**
+ * The arguments of a call, or of a part of one. A DataFrame comes as {@code {"view": name}}, and
+ * bytes as {@code {"view": name, "length": count}}, whose view has them in parts.
+ */
+record ClientRequest(SparkSession spark, JsonNode json, Consumer<String> warnings) {
+
+  boolean has(String name) {
+    return json.hasNonNull(name);
+  }
+
+  ClientRequest part(String name) {
+    return new ClientRequest(spark, json.path(name), warnings);
+  }
+
+  List<ClientRequest> parts(String name) {
+    return elements(name).map(element -> new ClientRequest(spark, element, warnings)).toList();
+  }
+
+  String text(String name) {
+    return optionalText(name).orElseThrow(() -> new BadInputException(name + " cannot be None"));
+  }
+
+  Optional<String> optionalText(String name) {
+    return value(name, "a string", JsonNode::isTextual).map(JsonNode::asText);
+  }
+
+  boolean flag(String name) {
+    return value(name, "True or False", JsonNode::isBoolean).map(JsonNode::asBoolean).orElse(false);
+  }
+
+  Optional<Double> number(String name) {
+    return value(name, "a number", value -> value.isNumber() && !Double.isNaN(value.asDouble()))
+        .map(JsonNode::asDouble);
+  }
+
+  Optional<Integer> integer(String name) {
+    return value(name, "an integer below 2**31", JsonNode::isInt).map(JsonNode::asInt);
+  }
+
+  Optional<Long> longInteger(String name) {
+    return value(name, "an integer below 2**63", ClientRequest::isLong).map(JsonNode::asLong);
+  }
+
+  List<Integer> integers(String name) {
+    return list(name, "integers below 2**31", JsonNode::isInt).map(JsonNode::asInt).toList();
+  }
+
+  List<Long> longIntegers(String name) {
+    return list(name, "integers below 2**63", ClientRequest::isLong).map(JsonNode::asLong).toList();
+  }
+
+  Options options(List<String> known) {
+    Map<String, String> given = new HashMap<>();
+    json.path("options")
+        .properties()
+        .forEach(option -> given.put(option.getKey(), option.getValue().asText()));
+    return OptionMap.of(given, known).toOptions();
+  }
+
+  boolean isBytes() {
+    return has("length");
+  }
+
+  long length() {
+    return longInteger("length").orElseThrow();
+  }
+
+  Dataset<Row> frame() {
+    return ClientViews.frame(spark, text("view"));
+  }
+
+  /** Holds one partition at a time. */
+  InputStream bytes() {
+    Iterator<Row> parts = frame().toLocalIterator();
+    return new SequenceInputStream(
+        new Enumeration<InputStream>() {
+          @Override
+          public boolean hasMoreElements() {
+            return parts.hasNext();
+          }
+
+          @Override
+          public InputStream nextElement() {
+            return new ByteArrayInputStream((byte[]) parts.next().get(0));
+          }
+        });
+  }
+
+  /** Leaves the groups in the view that the client named, and that the client drops. */
+  Fields handOver(GroupedResult result) {
+    result.groups().createOrReplaceTempView(text("result_view"));
+    return new Fields()
+        .with("total", Fields.of(result.total()))
+        .with("unlisted_upper", result.unlistedUpper());
+  }
+
+  private static boolean isLong(JsonNode value) {
+    return value.isInt() || value.isLong();
+  }
+
+  private Stream<JsonNode> elements(String name) {
+    return StreamSupport.stream(json.path(name).spliterator(), false);
+  }
+
+  private Stream<JsonNode> list(String name, String kind, Predicate<JsonNode> isOfKind) {
+    return value(
+            name, "a list of " + kind, list -> list.isArray() && elements(name).allMatch(isOfKind))
+        .stream()
+        .flatMap(unused -> elements(name));
+  }
+
+  private Optional<JsonNode> value(String name, String kind, Predicate<JsonNode> isOfKind) {
+    if (has(name) && !isOfKind.test(json.get(name))) {
+      throw new BadInputException("%s must be %s, not %s".formatted(name, kind, json.get(name)));
+    }
+    return has(name) ? Optional.of(json.get(name)) : Optional.empty();
+  }
+}

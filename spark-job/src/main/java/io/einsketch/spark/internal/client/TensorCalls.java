@@ -1,0 +1,138 @@
+package io.einsketch.spark.internal.client;
+
+import io.einsketch.Options;
+import io.einsketch.compress.CompressedTensor;
+import io.einsketch.decompose.Cp;
+import io.einsketch.spark.internal.input.DenseFiles;
+import io.einsketch.spark.internal.input.TensorFrame;
+import io.einsketch.spark.internal.job.CompressionChoice;
+import io.einsketch.spark.internal.job.EinsumJob;
+import io.einsketch.spark.internal.job.TensorJobs;
+import io.einsketch.spark.internal.sql.OptionMap;
+import io.einsketch.tensor.CpOptions;
+import io.einsketch.tensor.CpResult;
+import io.einsketch.tensor.Tensor;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The calls on tensors. Each comes as a DataFrame of entries, or as the bytes of a .npy file. */
+final class TensorCalls {
+
+  private static final String TENSOR = "the tensor";
+
+  private TensorCalls() {}
+
+  static Fields einsum(ClientRequest request) throws IOException {
+    Options options = request.options(OptionMap.OF_ESTIMATE);
+    String subscripts = request.text("subscripts");
+    EinsumJob.requireValid(subscripts, request.parts("operands").size());
+    Map<String, TensorFrame> byView = new HashMap<>();
+    List<TensorFrame> operands = new ArrayList<>();
+    for (ClientRequest operand : request.parts("operands")) {
+      String view = operand.text("view");
+      TensorFrame frame = byView.get(view);
+      if (frame == null) {
+        frame = frame("operand " + operands.size(), operand);
+        byView.put(view, frame);
+      }
+      operands.add(frame);
+    }
+    EinsumJob job = EinsumJob.of(subscripts, operands);
+    return request.handOver(job.groups(options)).with("shape", job.shape());
+  }
+
+  static Fields compress(ClientRequest request) throws IOException {
+    CompressionChoice choice =
+        new CompressionChoice(
+            request.number("ratio"),
+            request.integers("sizes"),
+            request.flag("flat"),
+            request.flag("random_buckets"),
+            request.integer("repetitions").orElse(Options.defaults().repetitions()),
+            request.longInteger("seed").orElse(Options.defaults().seed()));
+    CompressedTensor sketch =
+        TensorJobs.compress(
+            frame(TENSOR, request.part("tensor")), request.longIntegers("shape"), choice);
+    return describe(sketch).with("data", sketch.toBytes());
+  }
+
+  static Fields describe(ClientRequest request) throws IOException {
+    return describe(sketch(request));
+  }
+
+  static Fields recover(ClientRequest request) throws IOException {
+    return Fields.of(sketch(request).recover());
+  }
+
+  static Fields largest(ClientRequest request) throws IOException {
+    return new Fields()
+        .with(
+            "entries",
+            sketch(request).largest(request.integer("count").orElseThrow()).stream()
+                .map(entry -> List.of(entry.index(), entry.value()))
+                .toList());
+  }
+
+  static Fields cp(ClientRequest request) throws IOException {
+    CpOptions options = cpOptions(request);
+    ClientRequest tensor = request.part("tensor");
+    CpResult result;
+    if (request.flag("exact")) {
+      result = Cp.exact(dense(TENSOR, tensor), options);
+    } else if (tensor.isBytes()) {
+      result = Cp.sketched(dense(TENSOR, tensor), options);
+    } else {
+      result = TensorJobs.cp(frame(TENSOR, tensor), options);
+    }
+    if (!result.converged()) {
+      request
+          .warnings()
+          .accept(
+              "the error was still changing after %d sweeps; see max_sweeps"
+                  .formatted(result.sweeps()));
+    }
+    return new Fields()
+        .with("weights", result.weights())
+        .with("factors", result.factors().stream().map(Fields::of).toList())
+        .with("relative_error", result.relativeError())
+        .with("sweeps", result.sweeps())
+        .with("converged", result.converged());
+  }
+
+  private static CpOptions cpOptions(ClientRequest request) {
+    CpOptions options = CpOptions.ofRank(request.integer("rank").orElse(0));
+    options = request.integer("size").map(options::withSize).orElse(options);
+    options = request.integer("starts").map(options::withStarts).orElse(options);
+    options = request.integer("max_sweeps").map(options::withMaxSweeps).orElse(options);
+    options = request.number("tolerance").map(options::withTolerance).orElse(options);
+    return request.longInteger("seed").map(options::withSeed).orElse(options);
+  }
+
+  private static TensorFrame frame(String name, ClientRequest tensor) throws IOException {
+    return tensor.isBytes()
+        ? TensorFrame.of(tensor.spark(), name, dense(name, tensor))
+        : TensorFrame.of(name, tensor.frame(), Optional.empty());
+  }
+
+  private static Tensor dense(String name, ClientRequest tensor) throws IOException {
+    return tensor.isBytes()
+        ? DenseFiles.npy(name, tensor.bytes(), tensor.length())
+        : DenseFiles.collect(frame(name, tensor));
+  }
+
+  private static CompressedTensor sketch(ClientRequest request) throws IOException {
+    return CompressedTensor.fromBytes(request.part("sketch").bytes().readAllBytes());
+  }
+
+  private static Fields describe(CompressedTensor sketch) {
+    return new Fields()
+        .with("shape", sketch.shape())
+        .with("compression_ratio", sketch.compressionRatio())
+        .with("expected_error", sketch.expectedError())
+        .with("expected_relative_error", sketch.expectedRelativeError());
+  }
+}

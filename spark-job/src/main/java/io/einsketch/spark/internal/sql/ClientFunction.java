@@ -1,0 +1,75 @@
+package io.einsketch.spark.internal.sql;
+
+import io.einsketch.BadInputException;
+import io.einsketch.spark.internal.query.Catalyst;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.ServiceLoader;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.RowFactory;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.SparkSessionExtensions;
+import org.apache.spark.sql.catalyst.FunctionIdentifier;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.types.StructType;
+import scala.Tuple3;
+
+/**
+ * The table function through which the Python package asks for everything, so that a classic
+ * session and a Spark Connect client take one path. It takes a request as bytes, and gives the
+ * reply in numbered parts. It is no API: only the package's own release understands it.
+ */
+public final class ClientFunction {
+
+  /** Found as a service, since it calls the Java API, which in turn installs this function. */
+  public interface Server {
+    byte[] reply(SparkSession spark, byte[] request);
+  }
+
+  private static final String NAME = "einsketch_client_call";
+  private static final StructType SCHEMA = StructType.fromDDL("part INT, bytes BINARY");
+
+  /** Well under the largest message of Spark's tasks, and of Spark Connect. */
+  private static final int PART_BYTES = 1 << 22;
+
+  private ClientFunction() {}
+
+  public static void inject(SparkSessionExtensions extensions) {
+    extensions.injectTableFunction(
+        new Tuple3<>(
+            new FunctionIdentifier(NAME),
+            SqlFunction.info(NAME, NAME + "(request)", "For einsketch's Python package alone."),
+            arguments -> build(Catalyst.list(arguments))));
+  }
+
+  /** Spark Connect analyses a query more than once, so nothing is done until it runs. */
+  private static LogicalPlan build(List<Expression> arguments) {
+    if (arguments.size() != 1
+        || !(arguments.get(0) instanceof Literal literal)
+        || !(literal.value() instanceof byte[] request)) {
+      throw new BadInputException(
+          NAME + " is for the Python package; use join_size or join_explain");
+    }
+    SparkSession spark = SparkSession.active();
+    return new DriverRelation(spark, NAME, SCHEMA, () -> parts(server().reply(spark, request)))
+        .plan();
+  }
+
+  private static Server server() {
+    return ServiceLoader.load(Server.class, Server.class.getClassLoader())
+        .findFirst()
+        .orElseThrow(() -> new IllegalStateException("einsketch's jar has lost META-INF/services"));
+  }
+
+  private static List<Row> parts(byte[] reply) {
+    List<Row> parts = new ArrayList<>();
+    for (long start = 0; start < reply.length; start += PART_BYTES) {
+      int end = (int) Math.min(reply.length, start + PART_BYTES);
+      parts.add(RowFactory.create(parts.size(), Arrays.copyOfRange(reply, (int) start, end)));
+    }
+    return parts;
+  }
+}
