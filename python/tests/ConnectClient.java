@@ -40,6 +40,6 @@ public final class ConnectClient {
     }
     pairs.createOrReplaceTempView("pairs");
     System.out.println(spark.sql("SELECT * FROM join_size('TABLE pairs')").first().get(0));
-    spark.close();
+    spark.stop();
   }
 }

@@ -93,6 +93,8 @@ print(einsketch.estimate(spark.range(6)), spark.conf.get("spark.sql.extensions")
     home = Path(pyspark.__file__).parent
     environment.setenv("SPARK_HOME", str(home))
     submit = [home / "bin/spark-submit", "--conf", "spark.sql.extensions=Theirs"]
+    # spark-submit mixes Python's warnings into standard output.
+    environment.setenv("PYTHONWARNINGS", "ignore")
     advice, again = run(tmp_path, script, *submit).stdout.splitlines()[:2]
     assert advice == again
     options = shlex.split(advice.partition("give these options: ")[2])

@@ -18,7 +18,7 @@ def test_explain_finds_the_join_that_blows_up_and_its_key(spark, orders, clicks)
     assert below.blows_up
     hot = below.hot_keys[0]
     assert (hot.value, hot.rows.value, hot.share) == ("-1", 40000, 40000 / 41800)
-    assert why.hot_keys[0].rows.value == 4000
+    assert [(hot.value, hot.rows.value) for hot in why.hot_keys[:2]] == [("0", 4180), ("-1", 4000)]
 
     assert {"orders": "orders.user_id", "clicks": "clicks.user_id"} in why.keys
     assert why.exhaustive

@@ -102,7 +102,7 @@ def test_a_python_function_in_a_filter_is_run(orders, clicks):
 
 
 def test_quotes_in_sql_stay_as_they_are(spark):
-    sql = r"SELECT * FROM range(6), range(7) WHERE length('it\'s {x} :y ?é') = 12"
+    sql = r"SELECT * FROM range(6), range(7) WHERE length('it\'s {x} :y ?é') = 14"
     assert einsketch.estimate(sql).value == spark.sql(sql).count() == 42
 
 
@@ -150,7 +150,7 @@ BAD_CALLS = {
     ),
     "streaming": lambda j: einsketch.estimate(j.sparkSession.readStream.format("rate").load()),
     "CAST_INVALID_INPUT": lambda j: einsketch.estimate(
-        "SELECT * FROM orders JOIN clicks ON item = int(country)"
+        "SELECT * FROM orders JOIN clicks USING (user_id) WHERE int(country) > 0"
     ),
 }
 
