@@ -68,15 +68,20 @@ def test_those_of_the_defaults_file_are_kept(environment, tmp_path):
 @pytest.mark.classic
 def test_those_of_the_submit_arguments_are_kept(environment, tmp_path):
     theirs = jar_with_a_file(tmp_path / "theirs.jar")
+    jar_with_a_file(tmp_path / "builder.jar")
     arguments = ["--jars", str(theirs), "--conf", "spark.sql.extensions=Theirs", "pyspark-shell"]
     environment.setenv("PYSPARK_SUBMIT_ARGS", shlex.join(arguments))
     script = """
+einsketch.configure(SparkSession.builder.config("spark.jars", "builder.jar")).getOrCreate()
 print(einsketch.estimate("SELECT * FROM range(6), range(7)"))
 spark = SparkSession.active()
-print(spark.conf.get("spark.sql.extensions"), "theirs.jar" in spark.conf.get("spark.jars"))
+print(spark.conf.get("spark.sql.extensions"))
+loader = spark.sparkContext._gateway.jvm.Thread.currentThread().getContextClassLoader()
+print(sorted(url.getPath().rpartition("/")[2] for url in loader.getURLs()))
 """
+    jars = sorted(["builder.jar", "theirs.jar", Path(einsketch.jar_path()).name])
     done = run(tmp_path, script)
-    assert done.stdout.splitlines() == ["Estimate(42; exact)", f"Theirs,{EXTENSION} True"]
+    assert done.stdout.splitlines() == ["Estimate(42; exact)", f"Theirs,{EXTENSION}", str(jars)]
 
 
 @pytest.mark.classic
@@ -93,11 +98,13 @@ print(einsketch.estimate(spark.range(6)), spark.conf.get("spark.sql.extensions")
     home = Path(pyspark.__file__).parent
     environment.setenv("SPARK_HOME", str(home))
     submit = [home / "bin/spark-submit", "--conf", "spark.sql.extensions=Theirs"]
+    submit += ["--jars", jar_with_a_file(tmp_path / "theirs.jar")]
     # spark-submit mixes Python's warnings into standard output.
     environment.setenv("PYTHONWARNINGS", "ignore")
     advice, again = run(tmp_path, script, *submit).stdout.splitlines()[:2]
     assert advice == again
     options = shlex.split(advice.partition("give these options: ")[2])
+    assert "theirs.jar," in options[1]
     done = run(tmp_path, script, *submit, *options)
     assert done.stdout == f"Estimate(6; exact) Theirs,{EXTENSION}\n"
 
@@ -116,7 +123,7 @@ def test_a_server_without_the_extension_is_named(start_server):
         with pytest.raises(einsketch.NotConfiguredError) as raised:
             einsketch.estimate(spark.range(6))
         spark.stop()
-    options = ["--jars", einsketch.jar_path(), "--conf", f"spark.sql.extensions={EXTENSION}"]
+    options = ["--jars", JAR, "--conf", f"spark.sql.extensions={EXTENSION}"]
     assert str(raised.value).startswith("this Spark Connect server does not have")
     assert str(raised.value).endswith(shlex.join(options))
 
@@ -131,3 +138,10 @@ def test_java_on_connect_is_told_what_to_use_and_that_works(server, server_home)
     assert len(refusals) == 9
     assert all("SELECT * FROM join_size('query')" in refusal for refusal in refusals)
     assert answer == "42.0"
+
+
+@pytest.mark.classic
+def test_a_call_with_no_session_starts_one_and_needs_no_python_worker(environment, tmp_path):
+    environment.setenv("PYSPARK_PYTHON", str(tmp_path / "no-python"))
+    done = run(tmp_path, "print(einsketch.einsum('i,i', [1, 2], [3, 4]).total)")
+    assert done.stdout == "Estimate(11; exact)\n"

@@ -28,4 +28,4 @@ def test_every_function_and_error_is_on_the_page():
     text = PAGE.read_text(encoding="utf-8")
     wanted = [name for name in einsketch.__all__ if re.fullmatch("[a-z_]+|.*(Error|Warning)", name)]
     assert len(wanted) > 15
-    assert [name for name in wanted if name not in text] == []
+    assert [name for name in wanted if not re.search(rf"[`.]{name}[`(]", text)] == []

@@ -150,7 +150,7 @@ BAD_CALLS = {
     ),
     "streaming": lambda j: einsketch.estimate(j.sparkSession.readStream.format("rate").load()),
     "CAST_INVALID_INPUT": lambda j: einsketch.estimate(
-        "SELECT * FROM orders JOIN clicks USING (user_id) WHERE int(country) > 0"
+        "SELECT * FROM orders JOIN clicks USING (user_id) WHERE int(concat(item, 'x')) > 0"
     ),
 }
 
@@ -169,7 +169,7 @@ def test_bad_input_is_a_python_error_with_no_java_trace(spark, joined, message):
 
 
 def test_a_query_of_another_type_is_refused(spark):
-    with pytest.raises(TypeError, match="must be a Spark DataFrame, not list"):
+    with pytest.raises(TypeError, match="DataFrame, not list"):
         einsketch.estimate([COUNT])
 
 
@@ -177,3 +177,10 @@ def test_a_jar_of_another_release_is_refused(joined, monkeypatch):
     monkeypatch.setattr("einsketch._call._PROTOCOL", 0)
     with pytest.raises(einsketch.EinsketchError, match="different releases"):
         einsketch.estimate(joined)
+
+
+@pytest.mark.connect
+def test_a_frame_that_spark_refuses_only_now_is_bad_input(joined):
+    with pytest.raises(einsketch.BadInputError, match="`nothing` cannot be resolved") as raised:
+        einsketch.estimate(joined.where("nothing > 0"))
+    assert ".scala:" not in str(raised.value)

@@ -32,6 +32,14 @@ def test_the_guard_holds_until_it_is_changed(spark, joined):
         spark.conf.unset(MAX_ROWS)
 
 
+def test_one_guard_serves_several_blocks(joined):
+    limit = einsketch.guard(1e4)
+    for _ in range(2):
+        with pytest.raises(einsketch.JoinTooLargeError), limit:
+            joined.count()
+        assert joined.count() == 41800
+
+
 def test_other_errors_pass_through_the_block(spark):
     with pytest.raises(KeyError), einsketch.guard(1):
         raise KeyError

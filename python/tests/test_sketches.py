@@ -88,7 +88,7 @@ def test_a_store_refuses_what_is_not_its_own(tmp_path, orders):
         store.put("orders", 1, orders)
     with pytest.raises(einsketch.BadInputError, match="sketch"):
         store.put_sketch("1", b"")
-    with pytest.raises(einsketch.BadInputError, match="no stream's checkpoint"):
+    with pytest.raises(einsketch.BadInputError, match="not this stream's checkpoint"):
         store.sink("orders", "live", checkpoint=tmp_path / "none")(orders, 0)
     assert store.labels("orders") == []
 
@@ -110,3 +110,15 @@ def test_a_stream_counts_each_batch_once(tmp_path, spark, orders):
     assert store.get("orders", "live") == store.get("orders", "all")
     with pytest.raises(Exception, match="written by another stream"):
         run(tmp_path / "another")
+
+
+@pytest.mark.classic
+def test_a_sink_refuses_the_checkpoint_of_another_stream(tmp_path, spark, orders):
+    store = einsketch.SketchStore.create(tmp_path / "store", SQL, size=64)
+    sink = store.sink("orders", "live", checkpoint=tmp_path / "first")
+    orders.write.parquet(str(tmp_path / "source"))
+    stream = spark.readStream.schema(orders.schema).parquet(str(tmp_path / "source"))
+    writer = stream.writeStream.foreachBatch(sink).trigger(availableNow=True)
+    writer.start(checkpointLocation=str(tmp_path / "first")).awaitTermination()
+    with pytest.raises(Exception, match="not this stream's checkpoint"):
+        writer.start(checkpointLocation=str(tmp_path / "second")).awaitTermination()

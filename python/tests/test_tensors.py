@@ -32,6 +32,11 @@ def test_an_array_of_many_parts_keeps_its_order(spark):
     np.testing.assert_array_equal(result.to_numpy(), positions @ weights)
 
 
+def test_an_array_that_the_driver_cannot_hold_is_refused_before_it_is_sent(spark):
+    with pytest.raises(einsketch.BadInputError, match=r"^receiving .* spark.driver.memory.*Frame$"):
+        einsketch.compress(np.zeros((6000, 6000)))
+
+
 def test_a_sketch_that_hashes_nothing_comes_back_whole_in_many_parts(spark):
     tensor = np.random.default_rng(2).standard_normal((800, 700))
     sketch = einsketch.compress(tensor, sizes=[0, 0], repetitions=1)
@@ -72,6 +77,7 @@ def test_cp_warns_if_it_runs_out_of_sweeps(spark):
 
 BAD_CALLS = {
     "real numbers, not ndarray of complex128": lambda: einsketch.compress(np.ones(3) * 1j),
+    "is no array": lambda: einsketch.compress([[1], [2, 3]]),
     "masked": lambda: einsketch.compress(np.ma.masked_equal([1, 2], 2)),
     "1 values that are NaN, infinite or NULL; remove them$": lambda: einsketch.cp([[1, np.nan]], 1),
     "rank must be an integer": lambda: einsketch.cp(np.eye(2), 1.5),

@@ -25,15 +25,18 @@ def sent(call: Call, tensor: DataFrame | ArrayLike) -> Fields:
             "a masked array or a pandas table is no tensor; give a plain array of all its values,"
             " or a Spark DataFrame of indices and values"
         )
-    array = np.asarray(tensor)
+    try:
+        array = np.asarray(tensor)
+    except ValueError as error:
+        raise BadInputError(f"the tensor is no array: {error}") from None
     if array.dtype.kind not in "biuf":
         raise BadInputError(
             "a tensor must be a Spark DataFrame or a dense array of real numbers, not"
             f" {type(tensor).__name__} of {array.dtype}"
         )
     file = io.BytesIO()
-    np.save(file, array.astype(np.float64, order="C", copy=False))
-    return call.binary(file.getvalue())
+    np.save(file, np.asarray(array, np.float64 if array.itemsize > 8 else None, order="C"))
+    return call.binary(file.getbuffer())
 
 
 def received(tensor: Fields) -> Array:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import base64
 import inspect
 import json
 import os
 import uuid
 import warnings
-from contextlib import ExitStack, suppress
-from types import TracebackType
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import numpy as np
-from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession
 
 from einsketch._errors import (
@@ -20,6 +20,7 @@ from einsketch._errors import (
     EinsketchError,
     EinsketchWarning,
     JoinTooLargeError,
+    as_our_errors,
     without_trace,
 )
 from einsketch._estimate import Estimate
@@ -28,52 +29,53 @@ from einsketch._session import CALL_FUNCTION, is_connect, require_extension, ses
 Fields = dict[str, Any]
 
 _PROTOCOL = 1
-_PART_BYTES = 1 << 19
-_SPARK_PACKAGES = ("pyspark.", "py4j.")
+_PART_BYTES = 1 << 21
 
 
 def is_frame(value: object) -> bool:
     # Before Spark 4, Connect's DataFrame is no subclass of the classic one.
-    return any(kind.__name__ == "DataFrame" and _is_sparks(kind) for kind in type(value).__mro__)
+    return any(
+        kind.__name__ == "DataFrame" and kind.__module__.startswith("pyspark.sql.")
+        for kind in type(value).__mro__
+    )
 
 
-def _is_sparks(kind: type) -> bool:
-    return kind.__module__.startswith(_SPARK_PACKAGES)
+@contextmanager
+def calling(spark: SparkSession | None, *arguments: Any) -> Iterator[Call]:
+    """A call that leaves nothing in the session, and raises only einsketch's errors.
+
+    It runs in the session of the first DataFrame among the arguments, if there is one.
+    """
+    with as_our_errors():
+        owners = (argument.sparkSession for argument in arguments if is_frame(argument))
+        call = Call(next(owners, None) or session(spark))
+        try:
+            yield call
+        except BaseException:
+            # A session that is lost has lost all that it held, and the first error says more.
+            with suppress(Exception):
+                call.abandon()
+            raise
+        call.drop_views()
 
 
 class Call:
-    """A `with` block that drops every view that it made, and raises only einsketch's errors."""
+    """Puts a call's DataFrames and bytes in the session, and then sends it.
 
-    def __init__(self, spark: SparkSession | None, *arguments: Any):
-        """Runs in the session of the first DataFrame among the arguments, if there is one."""
-        owners = (argument.sparkSession for argument in arguments if is_frame(argument))
-        self._spark: SparkSession = next(owners, None) or session(spark)
+    Users' text goes into SQL only in Base64, which no parser can take for SQL or for a variable.
+    """
+
+    def __init__(self, spark: SparkSession):
+        require_extension(spark)
+        self.spark = spark
         self._views = ExitStack()
-        require_extension(self._spark)
-
-    def __enter__(self) -> Call:
-        return self
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        if error is None:
-            self._views.close()
-            return
-        # A session that is lost has lost its views too, and the first error says more.
-        with suppress(Exception):
-            self._views.close()
-        if isinstance(error, Exception) and _is_sparks(type(error)):
-            ours = BadInputError if isinstance(error, AnalysisException) else EinsketchError
-            raise ours(without_trace(str(error))) from None
+        self._uploads: list[str] = []
 
     def frame(self, frame: Any, name: str) -> Fields:
         if not is_frame(frame):
-            raise TypeError(f"{name} must be a Spark DataFrame, not {_type_name(frame)}")
-        view = self._new_view(frame.sparkSession)
+            raise TypeError(f"{name} must be a pyspark.sql.DataFrame, not {_type_name(frame)}")
+        view = _new_name()
+        self._views.callback(frame.sparkSession.catalog.dropTempView, view)
         # Spark uncaches the plan of a view that is dropped. The filter makes that another plan
         # than the user's, and the extension takes it off again.
         frame.where("true").createTempView(view)
@@ -84,19 +86,21 @@ class Call:
             return {"sql": query}
         return {"frame": self.frame(query, "a query that is not SQL text")}
 
-    def binary(self, data: bytes) -> Fields:
-        parts = [(data[at : at + _PART_BYTES],) for at in range(0, len(data), _PART_BYTES)]
-        frame = self._spark.createDataFrame(parts, "part BINARY")
-        return {**self.frame(frame, "the bytes"), "length": len(data)}
+    def binary(self, data: bytes | memoryview) -> Fields:
+        upload = _new_name()
+        self._uploads.append(upload)
+        for at in range(0, len(data), _PART_BYTES):
+            arguments = f"'{upload}', {len(data)}, {at}, {_literal(data[at : at + _PART_BYTES])}"
+            self.spark.sql(f"SELECT 1 FROM einsketch_client_upload({arguments})")
+        return {"upload": upload, "length": len(data)}
 
     def send(self, call: str, **arguments: Any) -> Fields:
         if "options" in arguments:
             given = arguments["options"].items()
             arguments["options"] = {name: value for name, value in given if value is not None}
         request = json.dumps({"protocol": _PROTOCOL, "call": call, **arguments}, default=_plain)
-        # In hexadecimal, no setting of Spark's parser can take users' text for SQL or a variable.
-        sql = f"SELECT part, bytes FROM {CALL_FUNCTION}(X'{request.encode().hex()}')"
-        parts = sorted(self._spark.sql(sql).collect(), key=lambda row: row[0])
+        sql = f"SELECT part, bytes FROM {CALL_FUNCTION}({_literal(request.encode())})"
+        parts = sorted(self.spark.sql(sql).collect(), key=lambda row: row[0])
         reply = json.loads(b"".join(row[1] for row in parts))
         for warning in reply["warnings"]:
             warnings.warn(warning, EinsketchWarning, stacklevel=_depth_in_package())
@@ -106,16 +110,28 @@ class Call:
         return result
 
     def send_for_frame(self, call: str, **arguments: Any) -> tuple[DataFrame, Fields]:
-        view = self._new_view(self._spark)
+        view = self.frame(self.spark.range(0), "the result")["view"]
         result = self.send(call, result_view=view, **arguments)
-        frame = self._spark.table(view)
+        frame = self.spark.table(view)
         # A Connect client's DataFrame would look the view up again at each action.
-        return (frame.localCheckpoint() if is_connect(self._spark) else frame), result
+        return (frame.localCheckpoint() if is_connect(self.spark) else frame), result
 
-    def _new_view(self, spark: SparkSession) -> str:
-        view = f"einsketch_{uuid.uuid4().hex}"
-        self._views.callback(spark.catalog.dropTempView, view)
-        return view
+    def drop_views(self) -> None:
+        self._views.close()
+
+    def abandon(self) -> None:
+        """Also frees the bytes, which only a call that succeeds is sure to have taken."""
+        self.drop_views()
+        for upload in self._uploads:
+            self.send("discard", upload=upload)
+
+
+def _new_name() -> str:
+    return f"einsketch_{uuid.uuid4().hex}"
+
+
+def _literal(data: bytes | memoryview) -> str:
+    return f"'{base64.b64encode(data).decode()}'"
 
 
 def _plain(value: object) -> object:
@@ -134,7 +150,7 @@ def _error(error: Fields) -> EinsketchError:
     if error["kind"] == "too_large":
         return JoinTooLargeError(error["message"], Estimate(**error["estimate"]), error["limit"])
     kind = BadInputError if error["kind"] == "bad_input" else EinsketchError
-    return kind(error["message"])
+    return kind(without_trace(error["message"]))
 
 
 def _depth_in_package() -> int:

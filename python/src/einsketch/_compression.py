@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pyspark.sql import DataFrame, SparkSession
 
 from einsketch._arrays import Array, received, sent
-from einsketch._call import Call, Fields
+from einsketch._call import Fields, calling
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def compress(
         seed: The source of the hash functions.
         spark: The session for an array. The default is the running one.
     """
-    with Call(spark, tensor) as call:
+    with calling(spark, tensor) as call:
         result = call.send(
             "compress",
             tensor=sent(call, tensor),
@@ -94,5 +94,5 @@ def _described(fields: Fields, data: bytes) -> CompressedTensor:
 
 
 def _send(name: str, data: bytes, spark: SparkSession | None, **arguments: Any) -> Fields:
-    with Call(spark) as call:
+    with calling(spark) as call:
         return call.send(name, sketch=call.binary(data), **arguments)

@@ -32,8 +32,7 @@ def configure(builder: SparkSession.Builder) -> SparkSession.Builder:
         return builder
     jar = Path(jar_path()).as_uri()
     for name, ours in (("spark.jars", jar), ("spark.sql.extensions", EXTENSION)):
-        theirs = [part.strip() for part in _launch.setting(builder, name).split(",")]
-        value = ",".join(dict.fromkeys([*filter(None, theirs), ours]))
+        value = _launch.joined(_launch.setting(builder, name), ours)
         builder = builder.config(name, value)
         _launch.pass_to_submit(name, value)
     return builder

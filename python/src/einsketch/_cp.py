@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pyspark.sql import DataFrame, SparkSession
 
 from einsketch._arrays import Array, received, sent
-from einsketch._call import Call
+from einsketch._call import calling
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -74,7 +74,7 @@ def cp(
         seed: The source of the starts and the sketches.
         spark: The session for an array. The default is the running one.
     """
-    with Call(spark, tensor) as call:
+    with calling(spark, tensor) as call:
         result = call.send(
             "cp",
             tensor=sent(call, tensor),

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from pyspark.sql import DataFrame, SparkSession
 
 from einsketch._arrays import Array, sent
-from einsketch._call import Call
+from einsketch._call import calling
+from einsketch._errors import as_our_errors
 from einsketch._estimate import Estimate, Options
 
 if TYPE_CHECKING:
@@ -38,7 +39,9 @@ class EinsumResult:
         if not self.shape:
             return np.array(self.total.value)
         dense = np.zeros(self.shape)
-        for row in self.entries.drop("lower", "upper").collect():
+        with as_our_errors():
+            rows = self.entries.drop("lower", "upper").collect()
+        for row in rows:
             dense[row[:-1]] = row[-1]
         return dense
 
@@ -61,7 +64,7 @@ def einsum(
         spark: The session, if no operand is a DataFrame. The default is the running one.
         **options: The accuracy options.
     """
-    with Call(spark, *operands) as call:
+    with calling(spark, *operands) as call:
         distinct = {id(operand): operand for operand in operands}
         views = {key: sent(call, operand) for key, operand in distinct.items()}
         entries, result = call.send_for_frame(

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pyspark.errors import AnalysisException, IllegalArgumentException
 
 from einsketch._estimate import Estimate
 
@@ -40,6 +44,19 @@ class EinsketchWarning(UserWarning):
 
 def without_trace(message: str) -> str:
     return _JAVA_TRACE.split(message, maxsplit=1)[0].strip()
+
+
+@contextmanager
+def as_our_errors() -> Iterator[None]:
+    """Raises an error of einsketch's, with no Java trace, in place of one of PySpark's."""
+    try:
+        yield
+    except Exception as error:
+        if not type(error).__module__.startswith(("pyspark.", "py4j.")):
+            raise
+        blames_input = isinstance(error, (AnalysisException, IllegalArgumentException))
+        kind = BadInputError if blames_input else EinsketchError
+        raise kind(without_trace(str(error))) from None
 
 
 def stopped_by_guard(error: BaseException) -> JoinTooLargeError | None:

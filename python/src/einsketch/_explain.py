@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pyspark.sql import DataFrame, SparkSession
 
-from einsketch._call import Call, Fields
+from einsketch._call import Fields, calling
 from einsketch._estimate import Estimate, Options
 
 if TYPE_CHECKING:
@@ -116,7 +116,7 @@ def explain(
         spark: The session for SQL text. The default is the running one.
         **options: The accuracy options.
     """
-    with Call(spark, query) as call:
+    with calling(spark, query) as call:
         result = call.send("explain", **call.query(query), options=options)
     largest = result["measures_largest_join"]
     return Explanation(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pyspark.sql import DataFrame
 
-from einsketch._call import Call
+from einsketch._call import calling
 from einsketch._errors import BadInputError
 from einsketch._estimate import Estimate, Options
 
@@ -59,7 +59,7 @@ def count_pattern(
     """
     if pattern not in _PATTERNS:
         raise BadInputError(f"the pattern must be one of {', '.join(_PATTERNS)}, not {pattern!r}")
-    with Call(None, edges) as call:
+    with calling(None, edges) as call:
         result = call.send(
             "count_pattern",
             edges=call.frame(edges, "edges"),

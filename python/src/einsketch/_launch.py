@@ -14,6 +14,12 @@ _SUBMIT_ARGUMENTS = "PYSPARK_SUBMIT_ARGS"
 _PROPERTY = re.compile(r"^[ \t]*([^#!\s=:]+)[ \t]*[=:]?[ \t]*(.*?)[ \t]*$", re.MULTILINE)
 
 
+def joined(*lists: str) -> str:
+    """Lists with commas as one, with nothing twice."""
+    parts = (part.strip() for text in lists for part in text.split(","))
+    return ",".join(dict.fromkeys(filter(None, parts)))
+
+
 def connects_to_server(builder: SparkSession.Builder) -> bool:
     """Whether the session will be a client of a server that runs already."""
     remote = builder._options.get("spark.remote", os.environ.get("SPARK_REMOTE", ""))
@@ -32,8 +38,7 @@ def setting(builder: SparkSession.Builder, name: str) -> str:
     if name == "spark.jars" and "--jars" in dict(given):
         return dict(given)["--jars"]
     settings = dict(_PROPERTY.findall(_defaults(dict(given).get("--properties-file"))))
-    settings.update(value.partition("=")[::2] for flag, value in given if flag in ("--conf", "-c"))
-    return str(settings.get(name, ""))
+    return str({**settings, **_settings(given)}.get(name, ""))
 
 
 def pass_to_submit(name: str, value: str) -> None:
@@ -42,9 +47,9 @@ def pass_to_submit(name: str, value: str) -> None:
     given = _submit_options()
     added = []
     if name == "spark.jars" and "--jars" in dict(given):
-        added = ["--jars", value]
-    elif any(argument.startswith(f"{name}=") for _, argument in given):
-        added = ["--conf", f"{name}={value}"]
+        added = ["--jars", joined(dict(given)["--jars"], value)]
+    elif name in _settings(given):
+        added = ["--conf", f"{name}={joined(_settings(given)[name], value)}"]
     if added and words[-1] == "pyspark-shell":
         os.environ[_SUBMIT_ARGUMENTS] = shlex.join([*words[:-1], *added, words[-1]])
 
@@ -56,6 +61,10 @@ def _submit_options() -> list[tuple[str, str]]:
         for word, following in zip(words, [*words[1:], ""])
         if word.startswith("-")
     ]
+
+
+def _settings(options: list[tuple[str, str]]) -> dict[str, str]:
+    return dict(value.partition("=")[::2] for flag, value in options if flag in ("--conf", "-c"))
 
 
 def _defaults(properties_file: str | None) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pyspark.sql import DataFrame, SparkSession
 
-from einsketch._call import Call
+from einsketch._call import calling
 from einsketch._estimate import Estimate, Options
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def estimate_groups(
         spark: The session for SQL text. The default is the running one.
         **options: The accuracy options.
     """
-    with Call(spark, query) as call:
+    with calling(spark, query) as call:
         groups, result = call.send_for_frame(
             "estimate_groups", **call.query(query), aggregate=aggregate, options=options
         )
@@ -92,7 +92,7 @@ def estimate_groups(
 def _estimates(
     query: DataFrame | str, limit: float | None, spark: SparkSession | None, options: Options
 ) -> dict[str, Estimate]:
-    with Call(spark, query) as call:
+    with calling(spark, query) as call:
         result = call.send("estimate", **call.query(query), limit=limit, options=options)
     return {
         name: Estimate(**fields, measures_largest_join=result["measures_largest_join"])

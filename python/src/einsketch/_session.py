@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+from pathlib import Path
 from weakref import WeakSet
 
 from pyspark.errors import PySparkRuntimeError
@@ -10,6 +11,7 @@ from pyspark.sql import SparkSession
 
 from einsketch._configure import EXTENSION, configure, jar_path
 from einsketch._errors import NotConfiguredError
+from einsketch._launch import joined
 
 CALL_FUNCTION = "einsketch_client_call"
 
@@ -41,11 +43,12 @@ def require_extension(spark: SparkSession) -> None:
 
 
 def _advice(spark: SparkSession) -> str:
-    theirs = (spark.conf.get("spark.sql.extensions", None) or "").split(",")
-    extensions = ",".join(dict.fromkeys([*filter(None, theirs), EXTENSION]))
-    options = shlex.join(
-        ["--jars", jar_path(spark.version), "--conf", f"spark.sql.extensions={extensions}"]
-    )
+    def with_theirs(name: str, ours: str) -> str:
+        return joined(spark.conf.get(name, None) or "", ours)
+
+    jars = with_theirs("spark.jars", Path(jar_path(spark.version)).as_uri())
+    extensions = with_theirs("spark.sql.extensions", EXTENSION)
+    options = shlex.join(["--jars", jars, "--conf", f"spark.sql.extensions={extensions}"])
     if is_connect(spark):
         return (
             "this Spark Connect server does not have einsketch's extension, and a client cannot add"

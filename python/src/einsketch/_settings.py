@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from types import TracebackType
 from typing import Literal
 
 from pyspark.sql import SparkSession
 
-from einsketch._call import Call
+from einsketch._call import calling
 from einsketch._errors import stopped_by_guard
-from einsketch._session import session
 
 
 class ChangedSettings:
@@ -19,21 +19,15 @@ class ChangedSettings:
     place of Spark's error if the guard stops a query.
     """
 
-    def __init__(self, spark: SparkSession, values: dict[str, str]):
+    def __init__(self, spark: SparkSession | None, values: dict[str, str]):
         self._spark = spark
         self._values = values
-        self._before = {name: spark.conf.get(name, None) for name in values}
-        try:
-            with Call(spark) as call:
-                for name, value in values.items():
-                    spark.conf.set(name, value)
-                call.send("check_settings")
-        except BaseException:
-            self._restore()
-            raise
+        self._before: dict[str, str | None] = {}
+        self._apply()
 
     def __enter__(self) -> None:
-        pass
+        if not self._before:
+            self._apply()
 
     def __exit__(
         self,
@@ -49,12 +43,29 @@ class ChangedSettings:
     def __repr__(self) -> str:
         return f"ChangedSettings({self._values!r})"
 
+    def _apply(self) -> None:
+        with calling(self._spark) as call:
+            self._spark = call.spark
+            self._before = {name: call.spark.conf.get(name, None) for name in self._values}
+            try:
+                _set(call.spark, self._values)
+                call.send("check_settings")
+            except BaseException:
+                self._restore()
+                raise
+
     def _restore(self) -> None:
-        for name, value in self._before.items():
-            if value is None:
-                self._spark.conf.unset(name)
-            else:
-                self._spark.conf.set(name, value)
+        before, self._before = self._before, {}
+        with calling(self._spark) as call:
+            _set(call.spark, before)
+
+
+def _set(spark: SparkSession, values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            spark.conf.unset(name)
+        else:
+            spark.conf.set(name, value)
 
 
 def guard(
@@ -81,7 +92,7 @@ def guard(
     if timeout is not None:
         time = timeout if isinstance(timeout, str) else f"{1000 * timeout:.0f}ms"
         values["spark.einsketch.timeout"] = time
-    return ChangedSettings(session(spark), values)
+    return ChangedSettings(spark, values)
 
 
 def reorder(enabled: bool = True, *, spark: SparkSession | None = None) -> ChangedSettings:
@@ -89,6 +100,4 @@ def reorder(enabled: bool = True, *, spark: SparkSession | None = None) -> Chang
 
     The setting holds from now on or, in a `with` block, until the block ends.
     """
-    return ChangedSettings(
-        session(spark), {"spark.einsketch.reorder.enabled": str(enabled).lower()}
-    )
+    return ChangedSettings(spark, {"spark.einsketch.reorder.enabled": str(enabled).lower()})

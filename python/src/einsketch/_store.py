@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyspark.sql import DataFrame, SparkSession
 
-from einsketch._call import Call, Fields
+from einsketch._call import Fields, calling
 from einsketch._estimate import Estimate, SketchOptions
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class SketchStore:
 
     def put_sketch(self, label: str, sketch: bytes) -> None:
         """Stores a sketch that was made with this store's network and options."""
-        with Call(self._spark) as call:
+        with calling(self._spark) as call:
             call.send("put_sketch", folder=self.folder, label=label, sketch=call.binary(sketch))
 
     def get(self, relation: str, label: str) -> bytes | None:
@@ -136,16 +136,16 @@ class SketchStore:
     def _of(
         cls, name: str, folder: str | os.PathLike[str], spark: SparkSession | None, **arguments: Any
     ) -> SketchStore:
-        with Call(spark) as call:
+        with calling(spark) as call:
             found = call.send(name, folder=folder, **arguments)
         relations = tuple(found["relations"])
         return cls(os.fspath(folder), found["sql"], relations, found["network"], spark)
 
     def _send(self, name: str, **arguments: Any) -> Fields:
-        with Call(self._spark) as call:
+        with calling(self._spark) as call:
             return call.send(name, folder=self.folder, **arguments)
 
 
 def _send_rows(name: str, rows: DataFrame, **arguments: Any) -> None:
-    with Call(None, rows) as call:
+    with calling(None, rows) as call:
         call.send(name, rows=call.frame(rows, "rows"), **arguments)

@@ -12,6 +12,7 @@ from __future__ import annotations
 from pyspark.sql import Column
 from pyspark.sql import functions as sql
 
+from einsketch._errors import as_our_errors
 from einsketch._session import require_extension, running_session
 
 __all__ = [
@@ -94,5 +95,6 @@ def join_sketch_to_string(sketch: Column | str) -> Column:
 def _call(name: str, *arguments: Column | str) -> Column:
     spark = running_session()
     if spark is not None:
-        require_extension(spark)
+        with as_our_errors():
+            require_extension(spark)
     return sql.call_function(name, *arguments)

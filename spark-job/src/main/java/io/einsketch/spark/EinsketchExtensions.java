@@ -4,6 +4,7 @@ import io.einsketch.spark.internal.session.SessionRules;
 import io.einsketch.spark.internal.sql.ClientFunction;
 import io.einsketch.spark.internal.sql.SqlFunction;
 import io.einsketch.spark.internal.sql.TableFunction;
+import io.einsketch.spark.internal.sql.Uploads;
 import org.apache.spark.sql.SparkSessionExtensions;
 import scala.runtime.AbstractFunction1;
 import scala.runtime.BoxedUnit;
@@ -30,6 +31,7 @@ public final class EinsketchExtensions
     SqlFunction.injectAll(extensions);
     TableFunction.injectAll(extensions);
     ClientFunction.inject(extensions);
+    Uploads.inject(extensions);
     SessionRules.injectAll(extensions);
     return BoxedUnit.UNIT;
   }

@@ -4,6 +4,7 @@ import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.access.Wrapper;
 import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.query.RunningStream;
 import io.einsketch.spark.internal.store.RelationFolder;
 import io.einsketch.spark.internal.store.Store;
 import io.einsketch.stored.JoinSketch;
@@ -29,9 +30,6 @@ import org.jspecify.annotations.Nullable;
  * <p>Any number of jobs may read and write a store at once, and a job may die at any moment.
  */
 public final class SketchStore {
-  /** Where Structured Streaming puts the id that a query keeps in its checkpoint. */
-  private static final String QUERY_ID = "sql.streaming.queryId";
-
   private final Store store;
 
   private SketchStore(Store store) {
@@ -183,10 +181,12 @@ public final class SketchStore {
       String relation, String label, Optional<String> weight) {
     RelationFolder sketches = store.folderOf(relation);
     return (rows, batch) -> {
-      String stream = rows.sparkSession().sparkContext().getLocalProperty(QUERY_ID);
-      if (stream == null) {
-        throw new IllegalStateException("a sink must be called by foreachBatch, on its thread");
-      }
+      String stream =
+          RunningStream.id(rows.sparkSession())
+              .orElseThrow(
+                  () ->
+                      new IllegalStateException(
+                          "a sink must be called by foreachBatch, on its thread"));
       // A replayed batch is read too, since a stateful stream commits its state that way.
       sketches.addBatch(label, stream, batch, store.definition().sketch(relation, rows, weight));
     };

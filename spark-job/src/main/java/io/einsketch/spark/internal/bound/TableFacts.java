@@ -5,6 +5,7 @@ import io.einsketch.internal.join.explain.KeyCountPass;
 import io.einsketch.spark.internal.query.Caches;
 import io.einsketch.spark.internal.query.Catalyst;
 import io.einsketch.spark.internal.query.JoinKeys;
+import io.einsketch.spark.internal.query.RunningStream;
 import io.einsketch.spark.internal.query.Source;
 import io.einsketch.spark.internal.run.Snapshot;
 import io.einsketch.spark.internal.size.Plans;
@@ -123,7 +124,7 @@ final class TableFacts {
 
   /** Whether this is the batch of a stream, which reports each reading of it as more input. */
   boolean isStreamBatch() {
-    return spark.sparkContext().getLocalProperty("sql.streaming.queryId") != null
+    return RunningStream.id(spark).isPresent()
         && filtered.exists(node -> node instanceof LogicalRDD);
   }
 

@@ -9,6 +9,7 @@ import io.einsketch.JoinTooLargeException;
 import io.einsketch.spark.internal.report.Failure;
 import io.einsketch.spark.internal.session.Settings;
 import io.einsketch.spark.internal.sql.ClientFunction;
+import io.einsketch.spark.internal.sql.Uploads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
@@ -16,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.SparkSession;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Answers a request in JSON with a result or an error in JSON, and any warnings. */
@@ -23,6 +25,8 @@ public final class Calls implements ClientFunction.Server {
 
   /** Raise it, here and in the package, when a field of a call is added or changes its meaning. */
   private static final int PROTOCOL = 1;
+
+  private static final Logger LOG = LoggerFactory.getLogger("io.einsketch");
 
   /** Python reads and writes NaN and Infinity as numbers. */
   private static final JsonMapper JSON =
@@ -44,13 +48,20 @@ public final class Calls implements ClientFunction.Server {
           error("too_large", String.valueOf(e.getMessage()))
               .with("estimate", Fields.of(e.estimate()))
               .with("limit", e.limit()));
+    } catch (OutOfMemoryError e) {
+      LOG.info("A call from Python failed", e);
+      reply.put(
+          "error",
+          error(
+              "failed",
+              "Spark's driver ran out of memory; raise spark.driver.memory, or lower max_memory"));
     } catch (Exception e) {
       if (e instanceof InterruptedException) {
         Thread.currentThread().interrupt();
       }
       Failure failure = Failure.of(e);
       if (!failure.badInput()) {
-        LoggerFactory.getLogger("io.einsketch").info("A call from Python failed", e);
+        LOG.info("A call from Python failed", e);
       }
       reply.put("error", error(failure.badInput() ? "bad_input" : "failed", failure.message()));
     }
@@ -90,12 +101,18 @@ public final class Calls implements ClientFunction.Server {
       case "expire" -> StoreCalls.expire(request);
       case "estimate_store" -> StoreCalls.estimate(request);
       case "check_settings" -> checkSettings(request);
+      case "discard" -> discard(request);
       default -> throw new BadInputException("there is no call " + call);
     };
   }
 
   private static Fields checkSettings(ClientRequest request) {
     Settings.of(request.spark()).requireValid();
+    return new Fields();
+  }
+
+  private static Fields discard(ClientRequest request) {
+    Uploads.discard(request.spark(), request.text("upload"));
     return new Fields();
   }
 

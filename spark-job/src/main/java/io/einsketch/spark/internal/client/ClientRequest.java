@@ -6,12 +6,9 @@ import io.einsketch.Options;
 import io.einsketch.spark.internal.job.GroupedResult;
 import io.einsketch.spark.internal.query.ClientViews;
 import io.einsketch.spark.internal.sql.OptionMap;
-import java.io.ByteArrayInputStream;
+import io.einsketch.spark.internal.sql.Uploads;
 import java.io.InputStream;
-import java.io.SequenceInputStream;
-import java.util.Enumeration;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,7 +22,7 @@ import org.apache.spark.sql.SparkSession;
 
 /**
  * The arguments of a call, or of a part of one. A DataFrame comes as {@code {"view": name}}, and
- * bytes as {@code {"view": name, "length": count}}, whose view has them in parts.
+ * bytes as {@code {"upload": id, "length": count}}.
  */
 record ClientRequest(SparkSession spark, JsonNode json, Consumer<String> warnings) {
 
@@ -42,7 +39,7 @@ record ClientRequest(SparkSession spark, JsonNode json, Consumer<String> warning
   }
 
   String text(String name) {
-    return optionalText(name).orElseThrow(() -> new BadInputException(name + " cannot be None"));
+    return optionalText(name).orElseThrow(() -> missing(name));
   }
 
   Optional<String> optionalText(String name) {
@@ -60,6 +57,10 @@ record ClientRequest(SparkSession spark, JsonNode json, Consumer<String> warning
 
   Optional<Integer> integer(String name) {
     return value(name, "an integer below 2**31", JsonNode::isInt).map(JsonNode::asInt);
+  }
+
+  int requiredInteger(String name) {
+    return integer(name).orElseThrow(() -> missing(name));
   }
 
   Optional<Long> longInteger(String name) {
@@ -83,7 +84,7 @@ record ClientRequest(SparkSession spark, JsonNode json, Consumer<String> warning
   }
 
   boolean isBytes() {
-    return has("length");
+    return has("upload");
   }
 
   long length() {
@@ -94,29 +95,23 @@ record ClientRequest(SparkSession spark, JsonNode json, Consumer<String> warning
     return ClientViews.frame(spark, text("view"));
   }
 
-  /** Holds one partition at a time. */
   InputStream bytes() {
-    Iterator<Row> parts = frame().toLocalIterator();
-    return new SequenceInputStream(
-        new Enumeration<InputStream>() {
-          @Override
-          public boolean hasMoreElements() {
-            return parts.hasNext();
-          }
-
-          @Override
-          public InputStream nextElement() {
-            return new ByteArrayInputStream((byte[]) parts.next().get(0));
-          }
-        });
+    return Uploads.take(spark, text("upload"), length());
   }
 
-  /** Leaves the groups in the view that the client named, and that the client drops. */
+  /** Puts the groups in a view of the client's, unless it has given up and dropped that. */
   Fields handOver(GroupedResult result) {
-    result.groups().createOrReplaceTempView(text("result_view"));
+    Dataset<Row> groups = result.groups();
+    if (ClientViews.exists(spark, text("result_view"))) {
+      groups.createOrReplaceTempView(text("result_view"));
+    }
     return new Fields()
         .with("total", Fields.of(result.total()))
         .with("unlisted_upper", result.unlistedUpper());
+  }
+
+  private static BadInputException missing(String name) {
+    return new BadInputException(name + " cannot be None");
   }
 
   private static boolean isLong(JsonNode value) {

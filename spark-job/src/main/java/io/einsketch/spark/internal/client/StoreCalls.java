@@ -6,11 +6,13 @@ import io.einsketch.Options;
 import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.job.QueryJob;
+import io.einsketch.spark.internal.query.RunningStream;
 import io.einsketch.spark.internal.sql.OptionMap;
 import io.einsketch.spark.internal.store.Definition;
 import io.einsketch.spark.internal.store.Store;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 
 /** The calls on a sketch store. Each opens it anew, so the session keeps nothing for a client. */
 final class StoreCalls {
@@ -48,7 +50,7 @@ final class StoreCalls {
         .folderOf(request.text("relation"))
         .addBatch(
             request.text("label"),
-            streamId(Location.of(request.spark(), request.text("checkpoint"))),
+            streamId(request),
             request.longInteger("batch").orElseThrow(),
             sketch(store, request));
     return new Fields();
@@ -91,13 +93,19 @@ final class StoreCalls {
                 request.options(List.of("confidence", "max_memory"))));
   }
 
-  /** Spark Connect runs a batch's function away from the stream's thread, which has this id. */
-  private static String streamId(Location checkpoint) {
+  /** From the checkpoint, since Spark Connect runs a batch's function off the stream's thread. */
+  private static String streamId(ClientRequest request) {
+    Location checkpoint = Location.of(request.spark(), request.text("checkpoint"));
     Location metadata = checkpoint.child("metadata");
-    if (!metadata.exists()) {
+    Optional<String> id = metadata.exists() ? Optional.of(idIn(metadata)) : Optional.empty();
+    if (id.isEmpty() || !RunningStream.id(request.spark()).orElse(id.get()).equals(id.get())) {
       throw new BadInputException(
-          checkpoint + " is no stream's checkpoint; give the sink the stream's checkpointLocation");
+          checkpoint + " is not this stream's checkpoint; give the sink its checkpointLocation");
     }
+    return id.get();
+  }
+
+  private static String idIn(Location metadata) {
     return metadata.read(
         bytes -> {
           try {

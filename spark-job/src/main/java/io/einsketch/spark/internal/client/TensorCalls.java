@@ -30,14 +30,13 @@ final class TensorCalls {
     Options options = request.options(OptionMap.OF_ESTIMATE);
     String subscripts = request.text("subscripts");
     EinsumJob.requireValid(subscripts, request.parts("operands").size());
-    Map<String, TensorFrame> byView = new HashMap<>();
+    Map<ClientRequest, TensorFrame> opened = new HashMap<>();
     List<TensorFrame> operands = new ArrayList<>();
     for (ClientRequest operand : request.parts("operands")) {
-      String view = operand.text("view");
-      TensorFrame frame = byView.get(view);
+      TensorFrame frame = opened.get(operand);
       if (frame == null) {
         frame = frame("operand " + operands.size(), operand);
-        byView.put(view, frame);
+        opened.put(operand, frame);
       }
       operands.add(frame);
     }
@@ -72,7 +71,7 @@ final class TensorCalls {
     return new Fields()
         .with(
             "entries",
-            sketch(request).largest(request.integer("count").orElseThrow()).stream()
+            sketch(request).largest(request.requiredInteger("count")).stream()
                 .map(entry -> List.of(entry.index(), entry.value()))
                 .toList());
   }
@@ -104,7 +103,7 @@ final class TensorCalls {
   }
 
   private static CpOptions cpOptions(ClientRequest request) {
-    CpOptions options = CpOptions.ofRank(request.integer("rank").orElse(0));
+    CpOptions options = CpOptions.ofRank(request.requiredInteger("rank"));
     options = request.integer("size").map(options::withSize).orElse(options);
     options = request.integer("starts").map(options::withStarts).orElse(options);
     options = request.integer("max_sweeps").map(options::withMaxSweeps).orElse(options);

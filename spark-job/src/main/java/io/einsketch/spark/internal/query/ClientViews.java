@@ -19,9 +19,13 @@ public final class ClientViews {
 
   private ClientViews() {}
 
+  public static boolean exists(SparkSession spark, String view) {
+    return spark.sessionState().catalog().getRawTempView(view).isDefined();
+  }
+
   /** The DataFrame as the client has it, with nothing of the view in its plan. */
   public static Dataset<Row> frame(SparkSession spark, String view) {
-    if (spark.sessionState().catalog().getRawTempView(view).isEmpty()) {
+    if (!exists(spark, view)) {
       throw new BadInputException("the DataFrames of one call must belong to one session");
     }
     LogicalPlan plan = spark.table(view).queryExecution().analyzed();

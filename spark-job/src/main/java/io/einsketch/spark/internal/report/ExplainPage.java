@@ -25,10 +25,13 @@ public final class ExplainPage {
           </html>
           """;
 
-  /** Every rule names the class, so that none reaches the rest of a notebook. */
+  /**
+   * Every rule names our class, so that none reaches the rest of a notebook. The other two keep
+   * Jupyter from taking dollar signs for mathematics.
+   */
   private static final String SECTION =
       """
-      <div class="einsketch">
+      <div class="einsketch tex2jax_ignore mathjax_ignore">
       <style>
       .einsketch { --line: #8886; --soft: #8881; --hot: #d9480f; color: CanvasText; background: Canvas; font: 15px/1.5 system-ui, sans-serif; max-width: 62rem; padding: 0 1rem; }
       .einsketch h1 { margin-bottom: 0; } .einsketch h2 { font-size: 1.1rem; margin-top: 2rem; }

@@ -85,7 +85,7 @@ public final class ExplainReport {
                         hot ->
                             List.of(
                                 hot.key().toString(),
-                                value(hot),
+                                Literals.of(hot.value()),
                                 hot.rows().resolved()
                                     ? Display.number(hot.rows().value())
                                     : "at most " + Display.number(hot.rows().upper()),
@@ -172,9 +172,5 @@ public final class ExplainReport {
               sql.lines().forEach(line -> lines.add("  " + Display.harmless(line)));
             });
     return String.join(System.lineSeparator(), lines);
-  }
-
-  static String value(Explanation.HotKey hot) {
-    return Literals.of(hot.value());
   }
 }

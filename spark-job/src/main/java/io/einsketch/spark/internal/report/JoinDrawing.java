@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.report;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.spark.Explanation;
+import io.einsketch.spark.internal.job.Literals;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -93,7 +94,7 @@ final class JoinDrawing {
                     String.format(
                         Locale.ROOT,
                         "%s makes %.0f%%",
-                        shortened(ExplainReport.value(value)),
+                        shortened(Literals.of(value.value())),
                         100 * value.share()))
             .orElse("");
     return Markup.of(

@@ -54,9 +54,11 @@ final class PlanDrawing {
     List<Line> upwards = new ArrayList<>(drawing.lines);
     Collections.reverse(upwards);
     return Markup.of(
-        "<svg role=\"img\" aria-label=\"Spark's plan\" width=\"%1$d\" viewBox=\"0 0 %1$d %2$d\">\n"
-            + "%3$s\n"
-            + "</svg>",
+        """
+        <svg role="img" aria-label="Spark's plan" width="%1$d" viewBox="0 0 %1$d %2$d">
+        %3$s
+        </svg>\
+        """,
         drawing.width,
         LINE_HEIGHT * upwards.size(),
         Markup.all(upwards.stream().map(drawing::step)));

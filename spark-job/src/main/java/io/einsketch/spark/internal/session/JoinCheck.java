@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.session;
 import io.einsketch.Estimate;
 import io.einsketch.spark.internal.bound.UpperBounds;
 import io.einsketch.spark.internal.size.JoinCondition;
+import io.einsketch.spark.internal.size.KeyReport;
 import io.einsketch.spark.internal.size.Matches;
 import io.einsketch.spark.internal.size.PlanSizer;
 import io.einsketch.spark.internal.size.Plans;
@@ -49,8 +50,8 @@ final class JoinCheck {
         "%s, of %s with %s"
             .formatted(
                 labels.describe((Join) overTables),
-                tables(labels, overTables.children().head()),
-                tables(labels, overTables.children().last()));
+                KeyReport.tuple(labels.of(overTables.children().head())),
+                KeyReport.tuple(labels.of(overTables.children().last())));
   }
 
   /** For a join that is within the limit, this may be of more rows than it has. */
@@ -103,10 +104,5 @@ final class JoinCheck {
   /** An interval above the limit must also be narrow enough to report. */
   private boolean settles(Estimate rows) {
     return rows.upper() <= limit || (rows.lower() > limit && rows.upper() <= 1.5 * rows.lower());
-  }
-
-  private static String tables(TableLabels labels, LogicalPlan side) {
-    List<String> names = labels.of(side);
-    return names.size() == 1 ? names.get(0) : "(" + String.join(", ", names) + ")";
   }
 }

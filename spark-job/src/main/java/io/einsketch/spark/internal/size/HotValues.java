@@ -9,7 +9,6 @@ import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -20,7 +19,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Join;
  * @param keys for each key, its SQL expression by relation
  */
 public record HotValues(List<Map<String, String>> keys, List<Value> values) {
-  private static final HotValues NONE = new HotValues(List.of(), List.of());
+  static final HotValues NONE = new HotValues(List.of(), List.of());
 
   /**
    * One value of a key.
@@ -28,17 +27,16 @@ public record HotValues(List<Map<String, String>> keys, List<Value> values) {
    * @param share of the join's rows
    */
   public record Value(Map<String, String> key, Row value, Estimate rows, double share) {
-    /** Such as {@code a.id = b.id}. */
     public String keyText() {
-      return String.join(" = ", key.values());
+      return KeyReport.text(key);
     }
   }
 
   /** Of the pairs of rows with equal keys that a join meets, if they are a network. */
-  static HotValues of(Optional<Join> planned, PlanSizer sizer, TableLabels labels) {
-    Optional<Join> join = planned.map(any -> (Join) Rewrites.withoutNotIn(any));
-    return join.flatMap(any -> Pairs.of(any, sizer, labels))
-        .map(pairs -> of(pairs, JoinCondition.of(join.get()).residual().isEmpty(), sizer))
+  static HotValues of(Join planned, PlanSizer sizer, TableLabels labels) {
+    Join join = (Join) Rewrites.withoutNotIn(planned);
+    return Pairs.of(join, sizer, labels)
+        .map(pairs -> of(pairs, JoinCondition.of(join).residual().isEmpty(), sizer))
         .orElse(NONE);
   }
 

@@ -14,6 +14,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToIntFunction;
+import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -50,35 +52,41 @@ public record KeyReport(JoinQuery query, List<String> names, List<List<String>> 
       List<HotKeys.Hit> hits,
       Estimate whole,
       UnaryOperator<Estimate> reported) {
-    Map<Integer, Map<Long, Row>> values = new HashMap<>();
     List<HotValues.Value> found = new ArrayList<>();
-    for (HotKeys.Hit hit : hits) {
-      Row value =
-          values
-              .computeIfAbsent(
-                  hit.index(),
-                  index ->
-                      values(
-                          snapshot,
-                          index,
-                          hits.stream()
-                              .filter(any -> any.index() == index)
-                              .mapToLong(HotKeys.Hit::fingerprint)))
-              .get(hit.fingerprint());
-      if (value != null) {
-        found.add(
-            new HotValues.Value(
-                key(hit.index()),
-                value,
-                reported.apply(hit.rows()),
-                Math.min(1, hit.rows().value() / whole.value())));
-      }
-    }
+    valuesOf(snapshot, hits, HotKeys.Hit::index, HotKeys.Hit::fingerprint)
+        .forEach(
+            (hit, value) ->
+                found.add(
+                    new HotValues.Value(
+                        key(hit.index()),
+                        value,
+                        reported.apply(hit.rows()),
+                        Math.min(1, hit.rows().value() / whole.value()))));
     return new HotValues(indices.stream().mapToObj(this::key).toList(), List.copyOf(found));
   }
 
+  /** The values behind fingerprints, in their order, with one lookup for each index. */
+  <T> Map<T, Row> valuesOf(
+      Snapshot snapshot, List<T> hits, ToIntFunction<T> indexOf, ToLongFunction<T> fingerprintOf) {
+    Map<Integer, Map<Long, Row>> byIndex = new HashMap<>();
+    Map<T, Row> found = new LinkedHashMap<>();
+    for (T hit : hits) {
+      int index = indexOf.applyAsInt(hit);
+      LongStream wanted =
+          hits.stream().filter(any -> indexOf.applyAsInt(any) == index).mapToLong(fingerprintOf);
+      Row value =
+          byIndex
+              .computeIfAbsent(index, unused -> values(snapshot, index, wanted))
+              .get(fingerprintOf.applyAsLong(hit));
+      if (value != null) {
+        found.put(hit, value);
+      }
+    }
+    return found;
+  }
+
   /** A value that makes rows is in every relation that has its key, so the smallest is read. */
-  Map<Long, Row> values(Snapshot snapshot, int index, LongStream fingerprints) {
+  private Map<Long, Row> values(Snapshot snapshot, int index, LongStream fingerprints) {
     Relation smallest =
         Collections.min(
             holders(index),
@@ -102,7 +110,12 @@ public record KeyReport(JoinQuery query, List<String> names, List<List<String>> 
     return relation.layout().sources().get(relation.indices().positionOf(index));
   }
 
-  private static String tuple(List<String> parts) {
+  /** Such as {@code a.id = b.id}. */
+  static String text(Map<String, String> key) {
+    return String.join(" = ", key.values());
+  }
+
+  public static String tuple(List<String> parts) {
     return parts.size() == 1 ? parts.get(0) : "(" + String.join(", ", parts) + ")";
   }
 }

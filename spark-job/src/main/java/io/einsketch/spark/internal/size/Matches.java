@@ -6,13 +6,11 @@ import io.einsketch.internal.join.explain.FrequentKeys;
 import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.LongStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 
@@ -55,23 +53,15 @@ public record Matches(Estimate pairs, Supplier<List<Value>> frequentValues) {
   /** A value that the smallest table lacks makes no rows, and is left out. */
   private static List<Value> named(List<FrequentKeys.Value> found, KeyReport report) {
     List<Value> named = new ArrayList<>();
-    Map<Integer, Map<Long, Row>> values = new HashMap<>();
     try (Snapshot snapshot = new Snapshot(report.query().spark(), report.query().sources())) {
-      for (FrequentKeys.Value one : found) {
-        LongStream ofKey =
-            found.stream()
-                .filter(any -> any.index() == one.index())
-                .mapToLong(FrequentKeys.Value::fingerprint);
-        Row value =
-            values
-                .computeIfAbsent(one.index(), index -> report.values(snapshot, index, ofKey))
-                .get(one.fingerprint());
-        if (value != null) {
-          Map<String, Double> rows = new LinkedHashMap<>();
-          one.rows().forEach((id, count) -> rows.put(report.names().get(id), count));
-          named.add(new Value(String.join(" = ", report.key(one.index()).values()), value, rows));
-        }
-      }
+      report
+          .valuesOf(snapshot, found, FrequentKeys.Value::index, FrequentKeys.Value::fingerprint)
+          .forEach(
+              (one, value) -> {
+                Map<String, Double> rows = new LinkedHashMap<>();
+                one.rows().forEach((id, count) -> rows.put(report.names().get(id), count));
+                named.add(new Value(KeyReport.text(report.key(one.index())), value, rows));
+              });
     }
     return named;
   }

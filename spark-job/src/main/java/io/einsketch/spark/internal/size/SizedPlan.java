@@ -136,7 +136,7 @@ public final class SizedPlan implements AutoCloseable {
 
   /** Of the join that blows up, if there is one. It takes scans. */
   public HotValues hotValues() {
-    return HotValues.of(blowUp, sizer, labels);
+    return blowUp.map(join -> HotValues.of(join, sizer, labels)).orElse(HotValues.NONE);
   }
 
   public Order order() {

@@ -4,8 +4,10 @@ import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Base64;
 import java.util.List;
 import java.util.ServiceLoader;
+import java.util.function.Supplier;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
@@ -19,7 +21,7 @@ import scala.Tuple3;
 
 /**
  * The table function through which the Python package asks for everything, so that a classic
- * session and a Spark Connect client take one path. It takes a request as bytes, and gives the
+ * session and a Spark Connect client take one path. It takes a request in Base64, and gives the
  * reply in numbered parts. It is no API: only the package's own release understands it.
  */
 public final class ClientFunction {
@@ -28,6 +30,8 @@ public final class ClientFunction {
   public interface Server {
     byte[] reply(SparkSession spark, byte[] request);
   }
+
+  static final String SUMMARY = "For einsketch's Python package alone.";
 
   private static final String NAME = "einsketch_client_call";
   private static final StructType SCHEMA = StructType.fromDDL("part INT, bytes BINARY");
@@ -41,21 +45,25 @@ public final class ClientFunction {
     extensions.injectTableFunction(
         new Tuple3<>(
             new FunctionIdentifier(NAME),
-            SqlFunction.info(NAME, NAME + "(request)", "For einsketch's Python package alone."),
+            SqlFunction.info(NAME, NAME + "(request)", SUMMARY),
             arguments -> build(Catalyst.list(arguments))));
   }
 
   /** Spark Connect analyses a query more than once, so nothing is done until it runs. */
   private static LogicalPlan build(List<Expression> arguments) {
-    if (arguments.size() != 1
-        || !(arguments.get(0) instanceof Literal literal)
-        || !(literal.value() instanceof byte[] request)) {
-      throw new BadInputException(
-          NAME + " is for the Python package; use join_size or join_explain");
-    }
+    byte[] request = Base64.getDecoder().decode(texts(NAME, arguments, 1).get(0));
     SparkSession spark = SparkSession.active();
-    return new DriverRelation(spark, NAME, SCHEMA, () -> parts(server().reply(spark, request)))
-        .plan();
+    Supplier<List<List<Row>>> partitions =
+        () -> parts(server().reply(spark, request)).stream().map(List::of).toList();
+    return new DriverRelation(spark, NAME, SCHEMA, partitions).plan();
+  }
+
+  static List<String> texts(String function, List<Expression> arguments, int count) {
+    if (arguments.size() != count || !arguments.stream().allMatch(Literal.class::isInstance)) {
+      throw new BadInputException(
+          function + " is for the Python package; use join_size or join_explain");
+    }
+    return arguments.stream().map(literal -> String.valueOf(((Literal) literal).value())).toList();
   }
 
   private static Server server() {

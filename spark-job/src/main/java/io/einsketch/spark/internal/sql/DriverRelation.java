@@ -26,13 +26,14 @@ final class DriverRelation extends BaseRelation implements TableScan {
   private final SparkSession spark;
   private final String name;
   private final StructType schema;
-  private final Supplier<List<Row>> rows;
+  private final Supplier<List<List<Row>>> partitions;
 
-  DriverRelation(SparkSession spark, String name, StructType schema, Supplier<List<Row>> rows) {
+  DriverRelation(
+      SparkSession spark, String name, StructType schema, Supplier<List<List<Row>>> partitions) {
     this.spark = spark;
     this.name = name;
     this.schema = schema;
-    this.rows = rows;
+    this.partitions = partitions;
   }
 
   LogicalPlan plan() {
@@ -51,7 +52,7 @@ final class DriverRelation extends BaseRelation implements TableScan {
 
   @Override
   public RDD<Row> buildScan() {
-    return new Rows(spark.sparkContext(), () -> spark.withActive(rows::get));
+    return new Rows(spark.sparkContext(), () -> spark.withActive(partitions::get));
   }
 
   @Override
@@ -59,21 +60,20 @@ final class DriverRelation extends BaseRelation implements TableScan {
     return name;
   }
 
-  /** A task carries its partition, so each has one row. */
-  private record Computed(int index, Row row) implements Partition {}
+  private record Computed(int index, List<Row> rows) implements Partition {}
 
   /** Spark asks once for the partitions, on the thread that submits the first job. */
   private static final class Rows extends RDD<Row> {
-    private final transient Supplier<List<Row>> rows;
+    private final transient Supplier<List<List<Row>>> partitions;
 
-    Rows(SparkContext context, Supplier<List<Row>> rows) {
+    Rows(SparkContext context, Supplier<List<List<Row>>> partitions) {
       super(context, Catalyst.seq(List.of()), ClassTag$.MODULE$.apply(Row.class));
-      this.rows = rows;
+      this.partitions = partitions;
     }
 
     @Override
     public Partition[] getPartitions() {
-      List<Row> computed = rows.get();
+      List<List<Row>> computed = partitions.get();
       return IntStream.range(0, computed.size())
           .mapToObj(index -> new Computed(index, computed.get(index)))
           .toArray(Partition[]::new);
@@ -81,7 +81,7 @@ final class DriverRelation extends BaseRelation implements TableScan {
 
     @Override
     public scala.collection.Iterator<Row> compute(Partition partition, TaskContext task) {
-      return Catalyst.seq(List.of(((Computed) partition).row)).iterator();
+      return Catalyst.seq(((Computed) partition).rows).iterator();
     }
   }
 }

@@ -5,12 +5,15 @@ import io.einsketch.Options;
 import io.einsketch.spark.internal.job.QueryJob;
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.List;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
 import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.types.UTF8String;
 import scala.Tuple3;
 
@@ -62,11 +65,10 @@ public enum TableFunction {
             : OptionMap.of(arguments.get(1), OptionMap.OF_ESTIMATE).toOptions();
     SparkSession spark = SparkSession.active();
     QueryJob job = QueryJob.parseQuery(spark, sql.toString());
-    DriverRelation table =
-        this == SIZE
-            ? new DriverRelation(spark, sqlName, SizeTable.SCHEMA, SizeTable.of(job, options))
-            : new DriverRelation(spark, sqlName, JoinsTable.SCHEMA, JoinsTable.of(job, options));
-    return table.plan();
+    StructType schema = this == SIZE ? SizeTable.SCHEMA : JoinsTable.SCHEMA;
+    Supplier<List<Row>> rows =
+        this == SIZE ? SizeTable.of(job, options) : JoinsTable.of(job, options);
+    return new DriverRelation(spark, sqlName, schema, () -> List.of(rows.get())).plan();
   }
 
   private String usage() {
