@@ -15,6 +15,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -247,6 +248,18 @@ class QueryFormsTest {
   void countsTheRowsOfAnOuterJoinOfDataFrames() {
     Dataset<Row> joined = spark.table("a").join(spark.table("b"), "k", "left");
     assertThat(JoinSize.of(joined).estimate().value()).isEqualTo((double) joined.count());
+  }
+
+  @Test
+  @Tag("slow")
+  void explainsALongChainOfOuterJoins() {
+    Dataset<Row> chain = spark.range(9).selectExpr("id % 3 AS k").limit(5);
+    for (int join = 0; join < 60; join++) {
+      chain = chain.join(spark.range(2).toDF("k"), "k", "left");
+    }
+    assertThat(Explanation.of(chain, Options.defaults()).joins())
+        .hasSize(60)
+        .allMatch(join -> join.rows().exact() && join.rows().value() == 5);
   }
 
   @Test

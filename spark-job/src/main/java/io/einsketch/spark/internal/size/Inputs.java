@@ -102,8 +102,7 @@ final class Inputs {
   /** A cache that is full knows its size, from which Spark plans the joins above it. */
   private LogicalPlan fill(LogicalPlan node, LogicalPlan rewritten) {
     rewritten.setAnalyzed();
-    InMemoryRelation cache = caches.of(rewritten);
-    Jobs.run(spark, () -> Caches.fill(cache));
+    InMemoryRelation cache = Jobs.run(spark, () -> caches.filled(rewritten));
     cached.put(new SameRows(node), cache);
     return cache.withOutput(node.output());
   }
