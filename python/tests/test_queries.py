@@ -149,8 +149,8 @@ BAD_CALLS = {
         j.groupBy("item").count(), aggregate="n"
     ),
     "streaming": lambda j: einsketch.estimate(j.sparkSession.readStream.format("rate").load()),
-    "CAST_INVALID_INPUT": lambda j: einsketch.estimate(
-        "SELECT * FROM orders JOIN clicks USING (user_id) WHERE int(concat(item, 'x')) > 0"
+    "DIVIDE_BY_ZERO": lambda j: einsketch.estimate(
+        "SELECT * FROM orders JOIN clicks USING (user_id) WHERE 1 / item > 0"
     ),
 }
 
