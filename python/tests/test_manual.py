@@ -7,7 +7,9 @@ import einsketch
 PAGE = Path(__file__).parents[2] / "docs" / "python.md"
 
 
-def test_the_examples_print_what_their_comments_say(session, capsys):
+def test_the_examples_print_what_their_comments_say(session, capsys, monkeypatch, request):
+    if request.config.getoption("--connect-server"):
+        monkeypatch.setenv("SPARK_REMOTE", request.getfixturevalue("server"))
     blocks = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
     assert len(blocks) >= 5
     names = {}
