@@ -156,6 +156,6 @@ def _error(error: Fields) -> EinsketchError:
 def _depth_in_package() -> int:
     """The stack level at which a warning names the user's own line."""
     depth, frame = 0, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("einsketch."):
         depth, frame = depth + 1, frame.f_back
     return depth
