@@ -32,13 +32,14 @@ final class AccuracyBenchmark implements Callable<Integer> {
   enum Suite {
     STATS,
     TPCH,
+    PATHS,
     TRIANGLES
   }
 
   @Option(
       names = "--data",
       required = true,
-      description = "The reference data: stats/, tpch/ and graphs/.")
+      description = "The reference data: stats/, tpch/, dblp/ and graphs/.")
   private Path data = Path.of("");
 
   @Option(names = "--suites", split = ",")
@@ -56,6 +57,9 @@ final class AccuracyBenchmark implements Callable<Integer> {
   @Option(names = "--no-baselines")
   private boolean noBaselines;
 
+  @Option(names = "--by-query", description = "A table for each query, in place of each suite.")
+  private boolean byQuery;
+
   /** By size, then by estimator. */
   private final Map<Integer, Map<String, Score>> scores = new TreeMap<>();
 
@@ -70,6 +74,7 @@ final class AccuracyBenchmark implements Callable<Integer> {
           run(spark, "STATS", stats, 4096, 262_144);
         }
         case TPCH -> run(spark, "TPC-H scale 1", Workload.tpch(spark, data), 4096, 262_144);
+        case PATHS -> run(spark, "DBLP paths", Workload.paths(spark, data), 4096);
         case TRIANGLES -> run(spark, "Triangles", Workload.triangles(spark, data), 16_384);
       }
     }
@@ -78,7 +83,6 @@ final class AccuracyBenchmark implements Callable<Integer> {
 
   private void run(SparkSession spark, String title, Workload workload, Integer... ownSizes) {
     workload.register();
-    scores.clear();
     List<CostBasedOptimizer> optimizers =
         noBaselines ? List.of() : CostBasedOptimizer.variants(spark, workload);
     for (Workload.Query query : workload.queries()) {
@@ -102,7 +106,15 @@ final class AccuracyBenchmark implements Callable<Integer> {
               .ifPresent(rows -> score(size, optimizer.name()).add(0, rows, query.truth()));
         }
       }
+      if (byQuery) {
+        report(title + ", query " + query.name());
+      }
     }
+    report(title);
+  }
+
+  /** Prints the scores so far, and forgets them. */
+  private void report(String title) {
     scores.forEach(
         (size, byEstimator) -> {
           Bench.heading(
@@ -112,6 +124,7 @@ final class AccuracyBenchmark implements Callable<Integer> {
               (name, score) ->
                   Bench.row(Stream.concat(Stream.of(name), score.figures().stream()).toArray()));
         });
+    scores.clear();
   }
 
   private void runMethods(LoadedQuery loaded, int size, double truth) {
@@ -138,7 +151,9 @@ final class AccuracyBenchmark implements Callable<Integer> {
         .forEach(
             seed ->
                 score.add(
-                    Engine.estimate(loaded.network(), loaded, options.withSeed(seed)), truth));
+                    Engine.estimate(loaded.network(), loaded, options.withSeed(seed)),
+                    truth,
+                    loaded.rows()));
   }
 
   private LongStream eachSeed() {

@@ -50,6 +50,11 @@ record LoadedQuery(Network network, List<Rows> operands, List<Double> guesses) i
         relations.stream().map(relation -> runner.expectedRows(relation.id())).toList());
   }
 
+  /** What one scan of every relation reads. */
+  long rows() {
+    return operands.stream().mapToLong(Rows::size).sum();
+  }
+
   /** The same join with every key replaced. */
   LoadedQuery rekeyed(LongUnaryOperator replacement) {
     List<Rows> changed = operands.stream().map(rows -> rows.where(row -> true)).toList();

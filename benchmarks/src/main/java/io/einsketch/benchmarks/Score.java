@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.DoubleStream;
+import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
 import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 
 /** One estimator's errors and intervals over a workload and several seeds. */
@@ -19,6 +20,9 @@ final class Score {
           "p99",
           "max",
           "worst seed's p99",
+          "RMS error, %",
+          "scans",
+          "unresolved",
           "inexact",
           "coverage",
           "width / error",
@@ -26,15 +30,23 @@ final class Score {
 
   private final Map<Long, List<Double>> errorsBySeed = new TreeMap<>();
   private final List<Double> widthsOverErrors = new ArrayList<>();
+  private final SummaryStatistics relativeErrors = new SummaryStatistics();
+  private long rowsRead;
+  private long rowsOfOneScan;
+  private int unresolved;
   private int covered;
   private int falselyExact;
 
   synchronized void add(long seed, double estimate, double truth) {
     double ratio = Math.max(estimate, 1) / Math.max(truth, 1);
     errorsBySeed.computeIfAbsent(seed, unused -> new ArrayList<>()).add(Math.max(ratio, 1 / ratio));
+    relativeErrors.addValue(ratio - 1);
   }
 
-  synchronized void add(Estimate estimate, double truth) {
+  synchronized void add(Estimate estimate, double truth, long rows) {
+    rowsRead += estimate.rowsRead();
+    rowsOfOneScan += rows;
+    unresolved += estimate.resolved() ? 0 : 1;
     add(estimate.seed(), estimate.value(), truth);
     double error = Math.abs(estimate.value() - truth);
     double rounding = 1e-9 * Math.abs(truth);
@@ -57,6 +69,11 @@ final class Score {
             .mapToDouble(own -> percentile(own, 99))
             .max()
             .orElse(Double.NaN));
+    figures.addAll(
+        List.of(
+            100 * relativeErrors.getQuadraticMean(),
+            (double) rowsRead / rowsOfOneScan,
+            unresolved));
     int inexact = widthsOverErrors.size();
     figures.addAll(
         List.of(

@@ -59,6 +59,14 @@ record Workload(Map<String, Dataset<Row>> tables, List<Query> queries) {
     return new Workload(tables, queries(data.resolve("tpch")));
   }
 
+  /** Paths of 3 to 8 edges in a graph of co-authors. */
+  static Workload paths(SparkSession spark, Path data) throws IOException {
+    Path folder = data.resolve("dblp");
+    return new Workload(
+        Map.of("dblp", spark.read().parquet(folder.resolve("edges.parquet").toString())),
+        queries(folder));
+  }
+
   /** Triangles as a self-join of each graph's edges, each edge once from its lower end. */
   static Workload triangles(SparkSession spark, Path data) {
     Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
