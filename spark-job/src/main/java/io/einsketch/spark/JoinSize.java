@@ -123,10 +123,6 @@ public final class JoinSize {
     if (Double.isNaN(limit)) {
       throw new BadInputException("the limit must be a number");
     }
-    Estimate estimate = estimate(options);
-    if (estimate.exceeds(limit)) {
-      throw new JoinTooLargeException(estimate, limit);
-    }
-    return estimate;
+    return job.estimatesWithin(limit, options).values().iterator().next();
   }
 }

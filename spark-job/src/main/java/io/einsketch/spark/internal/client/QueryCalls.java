@@ -3,15 +3,11 @@ package io.einsketch.spark.internal.client;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.BadInputException;
-import io.einsketch.Estimate;
-import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
 import io.einsketch.spark.Explanation;
 import io.einsketch.spark.internal.job.QueryJob;
 import io.einsketch.spark.internal.sql.OptionMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 
 /** The calls that take a query, as SQL or as a DataFrame. */
 final class QueryCalls {
@@ -25,14 +21,10 @@ final class QueryCalls {
       throw new BadInputException(
           "the query has a value for each group; use estimate_groups, or leave out the GROUP BY");
     }
-    Optional<Double> limit = request.number("limit");
+    double limit = request.number("limit").orElse(Double.POSITIVE_INFINITY);
     Fields estimates = new Fields();
-    Map<String, Estimate> named = job.estimates(options);
-    named.forEach((name, estimate) -> estimates.with(name, Fields.of(estimate)));
-    Estimate first = named.values().iterator().next();
-    if (limit.isPresent() && first.exceeds(limit.get())) {
-      throw new JoinTooLargeException(first, limit.get());
-    }
+    job.estimatesWithin(limit, options)
+        .forEach((name, estimate) -> estimates.with(name, Fields.of(estimate)));
     return new Fields()
         .with("estimates", estimates)
         .with("measures_largest_join", job.measuresLargestJoin());

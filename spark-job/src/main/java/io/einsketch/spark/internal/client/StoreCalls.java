@@ -96,13 +96,17 @@ final class StoreCalls {
   /** From the checkpoint, since Spark Connect runs a batch's function off the stream's thread. */
   private static String streamId(ClientRequest request) {
     Location checkpoint = Location.of(request.spark(), request.text("checkpoint"));
-    Location metadata = checkpoint.child("metadata");
-    Optional<String> id = metadata.exists() ? Optional.of(idIn(metadata)) : Optional.empty();
-    if (id.isEmpty() || !RunningStream.id(request.spark()).orElse(id.get()).equals(id.get())) {
-      throw new BadInputException(
-          checkpoint + " is not this stream's checkpoint; give the sink its checkpointLocation");
-    }
-    return id.get();
+    Optional<String> running = RunningStream.id(request.spark());
+    return Optional.of(checkpoint.child("metadata"))
+        .filter(Location::exists)
+        .map(StoreCalls::idIn)
+        .filter(id -> running.orElse(id).equals(id))
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    checkpoint
+                        + " is not this stream's checkpoint; give the sink its"
+                        + " checkpointLocation"));
   }
 
   private static String idIn(Location metadata) {

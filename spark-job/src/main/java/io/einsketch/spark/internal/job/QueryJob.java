@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.job;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
+import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
 import io.einsketch.spark.internal.query.Aggregation;
 import io.einsketch.spark.internal.query.AnalyzedQuery;
@@ -130,6 +131,16 @@ public final class QueryJob {
     Map<String, Estimate> estimates = new LinkedHashMap<>();
     answers(options).forEach(answer -> estimates.put(answer.name(), answer.result().total()));
     return Collections.unmodifiableMap(estimates);
+  }
+
+  /** The same, unless the first of them exceeds a limit. */
+  public Map<String, Estimate> estimatesWithin(double limit, Options options) {
+    Map<String, Estimate> estimates = estimates(options);
+    Estimate first = estimates.values().iterator().next();
+    if (first.exceeds(limit)) {
+      throw new JoinTooLargeException(first, limit);
+    }
+    return estimates;
   }
 
   /** The answers' groups, by name. */

@@ -82,7 +82,7 @@ public final class Caches implements AutoCloseable {
     return cache.cacheBuilder().isCachedColumnBuffersLoaded();
   }
 
-  public static void fill(InMemoryRelation cache) {
+  static void fill(InMemoryRelation cache) {
     cache.cacheBuilder().cachedColumnBuffers().count();
   }
 

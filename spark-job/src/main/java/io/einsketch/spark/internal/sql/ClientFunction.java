@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.sql;
 
 import io.einsketch.BadInputException;
-import io.einsketch.spark.internal.query.Catalyst;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
@@ -12,12 +11,10 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.RowFactory;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
-import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.StructType;
-import scala.Tuple3;
 
 /**
  * The table function through which the Python package asks for everything, so that a classic
@@ -42,11 +39,7 @@ public final class ClientFunction {
   private ClientFunction() {}
 
   public static void inject(SparkSessionExtensions extensions) {
-    extensions.injectTableFunction(
-        new Tuple3<>(
-            new FunctionIdentifier(NAME),
-            SqlFunction.info(NAME, NAME + "(request)", SUMMARY),
-            arguments -> build(Catalyst.list(arguments))));
+    TableFunction.inject(extensions, NAME, NAME + "(request)", SUMMARY, ClientFunction::build);
   }
 
   /** Spark Connect analyses a query more than once, so nothing is done until it runs. */

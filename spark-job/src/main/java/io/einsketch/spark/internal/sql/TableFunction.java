@@ -5,6 +5,7 @@ import io.einsketch.Options;
 import io.einsketch.spark.internal.job.QueryJob;
 import io.einsketch.spark.internal.query.Catalyst;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -42,12 +43,21 @@ public enum TableFunction {
 
   public static void injectAll(SparkSessionExtensions extensions) {
     for (TableFunction function : values()) {
-      extensions.injectTableFunction(
-          new Tuple3<>(
-              new FunctionIdentifier(function.sqlName),
-              SqlFunction.info(function.sqlName, function.usage(), function.summary),
-              arguments -> function.build(Catalyst.list(arguments))));
+      inject(extensions, function.sqlName, function.usage(), function.summary, function::build);
     }
+  }
+
+  static void inject(
+      SparkSessionExtensions extensions,
+      String name,
+      String usage,
+      String summary,
+      Function<List<Expression>, LogicalPlan> builder) {
+    extensions.injectTableFunction(
+        new Tuple3<>(
+            new FunctionIdentifier(name),
+            SqlFunction.info(name, usage, summary),
+            arguments -> builder.apply(Catalyst.list(arguments))));
   }
 
   /** Analyses the query, so that its errors come with those of the query around it. */

@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.sql;
 
 import io.einsketch.internal.tensor.dense.Memory;
-import io.einsketch.spark.internal.query.Catalyst;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.io.SequenceInputStream;
@@ -17,11 +16,9 @@ import java.util.TreeMap;
 import java.util.WeakHashMap;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.SparkSessionExtensions;
-import org.apache.spark.sql.catalyst.FunctionIdentifier;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.OneRowRelation;
-import scala.Tuple3;
 
 /**
  * Bytes that the Python package sends ahead of a call, in parts, through a table function that is
@@ -42,11 +39,12 @@ public final class Uploads {
   private Uploads() {}
 
   public static void inject(SparkSessionExtensions extensions) {
-    extensions.injectTableFunction(
-        new Tuple3<>(
-            new FunctionIdentifier(NAME),
-            SqlFunction.info(NAME, NAME + "(id, length, position, base64)", ClientFunction.SUMMARY),
-            arguments -> build(Catalyst.list(arguments))));
+    TableFunction.inject(
+        extensions,
+        NAME,
+        NAME + "(id, length, position, base64)",
+        ClientFunction.SUMMARY,
+        Uploads::build);
   }
 
   /** It acts during the analysis, so a part takes no job. A second analysis changes nothing. */
