@@ -45,7 +45,8 @@ public final class Options {
   /**
    * Sets the size of each sketch. Four times the size halves a sketch's noise.
    *
-   * @param size the counters per repetition; by default 262,144, or what max memory allows
+   * @param size the counters per repetition; by default 262,144 or what max memory allows, and
+   *     under {@link Method#AUTO} up to eight times that for large tables
    * @return a copy with that size
    * @throws BadInputException if the size is not from 16 to 2^26
    */

@@ -1,9 +1,13 @@
 package io.einsketch.testing;
 
+import io.einsketch.internal.core.hash.Fingerprints;
 import io.einsketch.internal.core.relation.Rows;
 import java.util.SplittableRandom;
 
-/** Joins of unit rows that are too large for small summaries, each hard in its own way. */
+/**
+ * Joins of unit rows that are too large for small summaries, each hard in its own way. Their keys
+ * are scattered as those of strings are, since close ones would fit.
+ */
 public enum Joins {
   UNIFORM_PAIR("a,a", 4000, 1500, 1),
   SKEWED_PAIR("a,a", 6000, 20_000, 4),
@@ -40,6 +44,7 @@ public enum Joins {
                 random
                     .doubles(order)
                     .mapToLong(u -> (long) (domain * Math.pow(u, skew)))
+                    .map(Fingerprints::mix)
                     .toArray());
           }
           return tensor;

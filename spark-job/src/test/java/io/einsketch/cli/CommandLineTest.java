@@ -140,7 +140,8 @@ SELECT * FROM t WHERE s = ';';
         Run.of(
                 "estimate",
                 "--sql",
-                "SELECT * FROM range(50000) JOIN range(50000) USING (id)",
+                "WITH t AS (SELECT xxhash64(id) id FROM range(50000)) SELECT * FROM t a JOIN t b"
+                    + " USING (id)",
                 "--relative-error",
                 0.001,
                 "--max-memory",

@@ -143,7 +143,7 @@ class FaultsIT {
   private static Estimate estimate(String fault, Method method) {
     return JoinSize.of(
             spark,
-            "SELECT * FROM range(0, 100000, 1, 20) a JOIN range(0, 150000, 1, 3) b ON survive(a.id, '%s') %% 7000 = b.id %% 9000"
+            "SELECT * FROM range(0, 100000, 1, 20) a JOIN range(0, 150000, 1, 3) b ON xxhash64(survive(a.id, '%s') %% 7000) = xxhash64(b.id %% 9000)"
                 .formatted(fault))
         .estimate(Options.defaults().withMethod(method).withSize(512));
   }

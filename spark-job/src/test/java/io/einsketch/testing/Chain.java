@@ -30,7 +30,8 @@ public final class Chain {
       for (int row = 1500 * keys.size() + 700 * tensors.size(); row > 0; row--) {
         rows.add(
             keys.size() == 2 ? random.nextDouble(-1, 3) : 1,
-            random.longs(keys.size(), -400, 400).toArray());
+            // Close keys would be counted exactly.
+            random.longs(keys.size(), -400, 400).map(key -> key * 1_000_003).toArray());
       }
       tensors.add(rows);
     }

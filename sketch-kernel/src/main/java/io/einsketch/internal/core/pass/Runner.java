@@ -13,7 +13,17 @@ public interface Runner {
    */
   <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round);
 
-  /** A guess at an operand's rows that costs no scan. Only its order among the others matters. */
+  /** The same, for passes whose summaries are of different types. */
+  @SuppressWarnings("unchecked") // A runner only ever merges summaries of the same pass.
+  default <S extends Summary<S>> List<? extends Scanned<?>> runMixed(
+      List<? extends Pass<?>> round) {
+    return run(round.stream().map(pass -> (Pass<S>) pass).toList());
+  }
+
+  /**
+   * A guess at an operand's rows that costs no scan. It orders the operands, and scales the default
+   * size.
+   */
   double expectedRows(int operand);
 
   /** A number that operands share only if they are columns of the very same rows. */

@@ -76,9 +76,10 @@ public final class Rows implements Serializable {
     return weights;
   }
 
-  /** Whether there are rows, and all weigh the same. */
-  boolean hasOneWeight() {
-    return size > 0 && Arrays.stream(weights, 0, size).allMatch(weight -> weight == weights[0]);
+  /** Whether every weight is a whole number that a long holds. */
+  public boolean hasWholeWeights() {
+    return Arrays.stream(weights, 0, size)
+        .allMatch(weight -> weight == Math.rint(weight) && Math.abs(weight) < 0x1p62);
   }
 
   /** Whether the weights of a batch are all 1, as they are in a COUNT. Takes almost no time. */

@@ -21,7 +21,7 @@ import java.util.function.Function;
 /** Estimates a term, part by connected part. */
 final class NetworkEvaluation implements Evaluation {
   /** The relative error with which an estimator may be content, unless another is asked for. */
-  private static final double DEFAULT_GOAL = 0.05;
+  private static final double DEFAULT_GOAL = 0.02;
 
   private final Options options;
   private final Estimator estimator;

@@ -15,9 +15,11 @@ import io.einsketch.internal.join.method.Estimator;
 import io.einsketch.internal.join.method.Estimators;
 import io.einsketch.internal.join.method.SlicingEstimator;
 import io.einsketch.internal.join.network.Network;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.ToLongFunction;
 
 /** Turns options into budgets, before any memory is taken. */
@@ -36,6 +38,12 @@ final class Sizer {
 
   /** Several minutes of work, beyond which even what fits is sampled. */
   private static final long PATIENT_STEPS = 30_000_000_000L;
+
+  /** Every task builds and ships a summary, so beyond this the time outweighs the gain. */
+  private static final int MAX_DEFAULT_SIZE = 8 * SketchSizes.DEFAULT_SIZE;
+
+  /** A guess this large stands for a table with no statistics. */
+  private static final double UNKNOWN_ROWS = 1e15;
 
   private final Term term;
   private final Network network;
@@ -100,11 +108,7 @@ final class Sizer {
 
   private Budget asked() {
     Options sized = options.epsilon().isPresent() ? guaranteed() : options;
-    int size =
-        sized
-            .size()
-            .orElse(
-                Math.max(SketchSizes.MIN_SIZE, Math.min(SketchSizes.DEFAULT_SIZE, largestSize())));
+    int size = sized.size().orElseGet(this::defaultSize);
     Budget budget = new Budget(size, sized.repetitions(), new Seed(sized.seed()));
     int relations = network.relations().size();
     if (budget.bytes() * relations > options.maxMemory()) {
@@ -118,6 +122,32 @@ final class Sizer {
                   options.maxMemory()));
     }
     return budget;
+  }
+
+  /**
+   * Where it may grow, it doubles until there is a byte for each row of every relation but the
+   * largest, which sends no message.
+   */
+  private int defaultSize() {
+    int size = Math.max(SketchSizes.MIN_SIZE, Math.min(SketchSizes.DEFAULT_SIZE, largestSize()));
+    OptionalInt workingSpace = estimator.workingSpaceForGrowth();
+    if (workingSpace.isEmpty()) {
+      return size;
+    }
+    double rows =
+        network.relations().stream()
+            .map(relation -> term.runner().expectedRows(relation.id()))
+            .filter(guess -> guess < UNKNOWN_ROWS)
+            .sorted(Comparator.reverseOrder())
+            .skip(1)
+            .findFirst()
+            .orElse(0.0);
+    int largest =
+        Math.min(MAX_DEFAULT_SIZE, Math.min(largestSize(), sizeInHeap(workingSpace.getAsInt())));
+    while (2 * size <= largest && (double) size * options.repetitions() * Double.BYTES < rows) {
+      size *= 2;
+    }
+    return size;
   }
 
   /**

@@ -2,6 +2,7 @@ package io.einsketch.internal.join.explain;
 
 import io.einsketch.Options;
 import io.einsketch.internal.core.pass.ForwardingRunner;
+import io.einsketch.internal.core.pass.Heap;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
@@ -101,7 +102,7 @@ public final class SharedRounds {
     for (Participant<T> participant : participants) {
       pickers.add(participant.wanted.stream().map(pass -> picker(pass, round, shared)).toList());
     }
-    List<? extends Scanned<?>> results = round.isEmpty() ? List.of() : runMixed(round);
+    List<? extends Scanned<?>> results = round.isEmpty() ? List.of() : runner.runMixed(round);
     for (int position = 0; position < participants.size(); position++) {
       participants.get(position).given =
           pickers.get(position).stream().<Scanned<?>>map(picker -> picker.apply(results)).toList();
@@ -122,11 +123,6 @@ public final class SharedRounds {
       round.add(pass);
     }
     return results -> results.get(position);
-  }
-
-  @SuppressWarnings("unchecked") // A runner only ever merges summaries of the same pass.
-  private <S extends Summary<S>> List<Scanned<S>> runMixed(List<Pass<?>> round) {
-    return runner.run(round.stream().map(pass -> (Pass<S>) pass).toList());
   }
 
   private void keep(Pass<?> pass, Scanned<?> result) {
@@ -176,6 +172,13 @@ public final class SharedRounds {
       if (failure instanceof RuntimeException exception) {
         throw exception;
       }
+    }
+
+    /** The estimates under way share the heap. */
+    @Override
+    public Heap heap() {
+      Heap all = super.heap();
+      return new Heap(all.taskBytes() / width, all.resultBytes() / width);
     }
 
     double largestWanted() {

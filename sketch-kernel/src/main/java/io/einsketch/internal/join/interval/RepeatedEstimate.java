@@ -27,6 +27,11 @@ public record RepeatedEstimate(double[] values, double variance, Variance shown)
     return new RepeatedEstimate(new double[] {value}, 0, Variance.NONE);
   }
 
+  /** From one sketch, whose whole variance is known. */
+  public static RepeatedEstimate once(double value, double variance) {
+    return new RepeatedEstimate(new double[] {value}, variance, Variance.COMPLETE);
+  }
+
   @Override
   public boolean exact() {
     return shown == Variance.NONE;
@@ -60,7 +65,7 @@ public record RepeatedEstimate(double[] values, double variance, Variance shown)
    * value then lies k deviations too high with probability at most 2 / (9 k^2), and the median does
    * only if half the values do.
    */
-  private static double medianMargin(int count, double confidence) {
+  static double medianMargin(int count, double confidence) {
     return Math.sqrt(2 / (9 * Quantiles.missRate(count, (1 - confidence) / 2)));
   }
 }

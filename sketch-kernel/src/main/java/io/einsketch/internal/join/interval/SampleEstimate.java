@@ -14,6 +14,11 @@ public record SampleEstimate(
     return new SampleEstimate(value, 0, 1, 1, 0);
   }
 
+  public SampleEstimate withVarianceOfAtLeast(double least) {
+    return new SampleEstimate(
+        value, Math.max(variance, least), degreesOfFreedom, chance, typicalHit);
+  }
+
   @Override
   public boolean exact() {
     return chance == 1;

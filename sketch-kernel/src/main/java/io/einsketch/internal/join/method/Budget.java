@@ -53,6 +53,10 @@ public record Budget(int size, int repetitions, Seed seed, Limits limits) implem
     return new Budget(newSize, repetitions, seed, limits);
   }
 
+  public Budget withSeed(Seed newSeed) {
+    return new Budget(size, repetitions, newSeed, limits);
+  }
+
   /** The same counters as one repetition, or as many of them as one may have. */
   public Budget widened() {
     return new Budget((int) Math.min((long) size * repetitions, 1 << 29), 1, seed, limits);

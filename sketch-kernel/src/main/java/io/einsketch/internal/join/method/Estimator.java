@@ -1,6 +1,7 @@
 package io.einsketch.internal.join.method;
 
 import io.einsketch.internal.join.network.Network;
+import java.util.OptionalInt;
 import java.util.Set;
 
 /**
@@ -9,10 +10,10 @@ import java.util.Set;
  */
 public interface Estimator {
   /**
-   * A task's peak, in budgets: an exact table with its index while both double, then the sketch
-   * that it turns into and its copy for the wire.
+   * A task's peak, in budgets: narrow counters and their overflow, twice over while they are laid
+   * out anew.
    */
-  int SKETCH_WORKING_SPACE = 8;
+  int SKETCH_WORKING_SPACE = 14;
 
   Set<Capability> capabilities();
 
@@ -22,5 +23,10 @@ public interface Estimator {
   /** How many budgets of memory a task takes while it builds a summary for this network. */
   default int workingSpace(Network network) {
     return SKETCH_WORKING_SPACE;
+  }
+
+  /** If its default size grows with the data: the most working space that any network takes. */
+  default OptionalInt workingSpaceForGrowth() {
+    return OptionalInt.empty();
   }
 }

@@ -9,7 +9,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The total weight of each distinct row of keys. It travels without its index. */
-public final class WeightTable implements Summary<WeightTable> {
+public final class WeightTable implements Summary<WeightTable>, KeyWeights {
   private final Rows rows;
   private transient @Nullable KeyIndex builtIndex;
 
@@ -56,7 +56,7 @@ public final class WeightTable implements Summary<WeightTable> {
     }
   }
 
-  /** Multiplies each weight by that of its key here, or by zero if the key is absent. */
+  @Override
   public void multiply(long[] keys, double[] weights, int count) {
     int[] entries = new int[count];
     index().find(keys, count, entries);

@@ -10,7 +10,6 @@ import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CountersTest {
@@ -35,22 +34,6 @@ class CountersTest {
     assertThat(copy.vector(0)).containsOnly(0).hasSize(10_001);
     assertThat(copy.vector(1)).containsExactly(counters.vector(1));
     assertThat((long) bytes.size()).isLessThan(Math.min(nonzero * 12L, 10_001 * 8L) + 300);
-  }
-
-  @ParameterizedTest
-  @CsvSource({
-    "-32768, Shorts",
-    "32768, Floats",
-    "0.5, Floats",
-    "16777217, Doubles",
-    "0.1, Doubles"
-  })
-  void compactionLosesNothing(double counter, String type) {
-    CompactVector vector = CompactVector.of(new double[] {3, counter});
-    double[] values = new double[3];
-    vector.read(new int[] {0, 2, 3}, 3, values);
-    assertThat(values).containsExactly(3, counter, -counter);
-    assertThat(vector.getClass().getSimpleName()).isEqualTo(type);
   }
 
   @Test

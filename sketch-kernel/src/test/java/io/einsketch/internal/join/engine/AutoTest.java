@@ -6,6 +6,13 @@ import static org.assertj.core.api.Assertions.within;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.internal.core.hash.Fingerprints;
+import io.einsketch.internal.core.pass.ForwardingRunner;
+import io.einsketch.internal.core.pass.Heap;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Runner;
+import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.exact.ExactContraction;
 import io.einsketch.internal.join.network.Operand;
@@ -21,13 +28,23 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class AutoTest {
-  /** Room for 640 keys, or 426 pairs. */
+  /** Room for 640 scattered keys, or 426 pairs. */
   private static final Options SMALL = Options.defaults().withSize(256);
 
+  /** With keys that are scattered, as those of strings are. */
   private static Rows rows(int count, LongUnaryOperator... columns) {
+    return closeRows(
+        count,
+        Arrays.stream(columns)
+            .map(column -> column.andThen(Fingerprints::mix))
+            .toArray(LongUnaryOperator[]::new));
+  }
+
+  private static Rows closeRows(int count, LongUnaryOperator... columns) {
     Rows rows = new Rows(columns.length, 0);
     LongStream.range(0, count)
         .forEach(
@@ -56,6 +73,69 @@ class AutoTest {
     assertExactly(fits, 640);
     assertThat(fits.sketchBytes()).isEqualTo(256 * 5 * 8 + 8);
     assertThat(estimate(factored, "a,a", rows(5000, i -> i), rows(641, i -> i)).exact()).isFalse();
+  }
+
+  @Test
+  void closeKeysStayExactFarBeyondThat() {
+    Estimate estimate =
+        estimate(
+            SMALL,
+            "a,ab,b",
+            closeRows(70_000, i -> i),
+            closeRows(200_000, i -> i / 2, i -> i % 9000),
+            closeRows(30_000, i -> i / 10));
+    // Of the first 140,000 rows, 16 runs of 3,000 have a b that the last relation has ten times.
+    assertExactly(estimate, 16 * 3000 * 10);
+    assertThat(estimate.rowsRead()).isEqualTo(300_000);
+  }
+
+  @Test
+  void aCycleTakesOneScanUnlessAValueIsHeavy() {
+    Rows first = rows(20_000, i -> i / 100, i -> i % 100);
+    Rows second = rows(30_000, i -> i % 100, i -> i / 100);
+    Rows third = rows(60_000, i -> i / 200, i -> i % 200);
+    Estimate even = estimate(SMALL, "ab,bc,ca", first, second, third);
+    assertThat(even.exact()).isFalse();
+    assertThat(even.rowsRead()).isEqualTo(110_000);
+
+    third.add(1e6, Fingerprints.mix(5), Fingerprints.mix(5));
+    assertThat(estimate(SMALL, "ab,bc,ca", first, second, third).rowsRead()).isEqualTo(220_002);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "AUTO, 1e12, 1e7, 65536, 1",
+    "AUTO, 1e12, 3e7, 65536, 4",
+    "AUTO, 1e12, 1e12, 65536, 8",
+    "AUTO, 1e12, 1e12, 500, 2",
+    "AUTO, 1e18, 1e18, 65536, 1",
+    "FACTORED, 1e12, 1e12, 65536, 1"
+  })
+  void theDefaultSizeGrowsWithTheSecondLargestRelationWithinTheHeap(
+      Method method, double largest, double second, long heapMebibytes, int times) {
+    Contractible example = Contractible.random("a,a", 5, 3, 1);
+    Runner runner =
+        new ForwardingRunner(example.runner()) {
+          @Override
+          public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+            return delegate.run(round);
+          }
+
+          @Override
+          public double expectedRows(int operand) {
+            return operand == 0 ? largest : second;
+          }
+
+          @Override
+          public Heap heap() {
+            return new Heap(heapMebibytes << 20, heapMebibytes << 20);
+          }
+        };
+    Options options = Options.defaults().withMethod(method);
+    assertThat(Engine.estimate(example.network(), runner, options).size())
+        .isEqualTo(times * 262_144);
+    assertThat(Engine.estimate(example.network(), runner, options.withSize(99)).size())
+        .isEqualTo(99);
   }
 
   @Test
@@ -147,7 +227,9 @@ class AutoTest {
     assertThat(grown.upper()).isLessThanOrEqualTo(1.02 * grown.value());
     assertThat(grown.suggestedSize()).isEmpty();
 
-    Estimate stopped = estimate(wanted.withMaxMemory(2 * 1000 * 5 * 8), "a,a", keys, keys);
+    Estimate stopped =
+        estimate(
+            wanted.withRelativeError(0.002).withMaxMemory(2 * 1000 * 5 * 8), "a,a", keys, keys);
     assertThat(stopped.size()).isEqualTo(1000);
     assertThat(stopped.reason()).contains("stopped at max memory");
     assertThat(stopped.suggestedSize().orElseThrow()).isGreaterThan(1000);

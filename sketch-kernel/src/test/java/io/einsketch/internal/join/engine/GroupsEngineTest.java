@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.internal.core.hash.Fingerprints;
 import io.einsketch.internal.core.pass.MemoryRunner;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.relation.IndexSet;
@@ -16,6 +17,7 @@ import io.einsketch.internal.join.exact.Factor;
 import io.einsketch.internal.join.exact.Limits;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.internal.join.network.Network;
+import io.einsketch.internal.join.summary.WeightTable;
 import io.einsketch.testing.Contractible;
 import io.einsketch.testing.Joins;
 import io.einsketch.testing.Trials;
@@ -102,8 +104,13 @@ class GroupsEngineTest {
                 1,
                 term.chars()
                     .mapToLong(
-                        label ->
-                            (long) ((label >= 'g' ? 4 : domain) * Math.pow(random.nextDouble(), 2)))
+                        label -> {
+                          double skewed = Math.pow(random.nextDouble(), 2);
+                          // Close keys would fit.
+                          return label >= 'g'
+                              ? (long) (4 * skewed)
+                              : Fingerprints.mix((long) (domain * skewed));
+                        })
                     .toArray());
           }
           return rows;
@@ -223,8 +230,8 @@ class GroupsEngineTest {
     Rows grouped = new Rows(2, 0);
     Rows keys = new Rows(1, 0);
     for (int key = 0; key < 100_000; key++) {
-      grouped.add(1, key, key % 10 == 0 ? 1 : 0);
-      keys.add(1, key);
+      grouped.add(1, Fingerprints.mix(key), key % 10 == 0 ? 1 : 0);
+      keys.add(1, Fingerprints.mix(key));
     }
     Contractible example = Contractible.of("ag,a", order -> order == 2 ? grouped : keys);
     Options wanted = Options.defaults().withMethod(method).withSize(256).withRelativeError(0.1);
@@ -245,6 +252,25 @@ class GroupsEngineTest {
             2);
     assertThat(stopped.total().reason()).contains("stopped at max memory");
     assertThat(stopped.total().suggestedSize().orElseThrow()).isGreaterThan(stopped.total().size());
+  }
+
+  /** Its weights go to one relation alone. */
+  @Test
+  void aSmallEarFiltersEveryRelationThatHasItsKey() {
+    Rows small = new Rows(1, 0).add(3, Fingerprints.mix(7));
+    Rows pairs = new Rows(2, 0);
+    Rows facts = new Rows(3, 0);
+    for (int row = 0; row < 20_000; row++) {
+      long a = Fingerprints.mix(row % 100);
+      pairs.add(1, a, row / 100 % 2);
+      facts.add(1, a, Fingerprints.mix(row), row % 2);
+    }
+    Rows keys = WeightTable.of(facts.view(new int[] {1})).rows();
+    Iterator<Rows> next = List.of(small, pairs, facts, keys).iterator();
+    Contractible example = Contractible.of("a,ag,abh,b", order -> next.next());
+    Result result = evaluate(example, "gh", example.runner(), Options.defaults().withSize(256), 2);
+    assertThat(result.total().exact()).isTrue();
+    assertThat(result.total().value()).isEqualTo(3 * 200 * 200);
   }
 
   @Test

@@ -77,7 +77,7 @@ class HonestIntervalsTest {
   void oneRepetitionCannotVouchForNoiseThatOnlyTheSpreadShows() {
     Contractible example = Joins.SKEWED_CHAIN.example();
     Options options =
-        Options.defaults().withMethod(Method.FACTORED).withSize(256).withRepetitions(1);
+        Options.defaults().withMethod(Method.RECURSIVE).withSize(256).withRepetitions(1);
     assertThat(Engine.estimate(example.network(), example.runner(), options).resolved()).isFalse();
   }
 }

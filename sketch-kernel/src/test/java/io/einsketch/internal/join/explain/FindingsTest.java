@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.einsketch.BadInputException;
 import io.einsketch.Method;
 import io.einsketch.Options;
+import io.einsketch.internal.core.hash.Fingerprints;
 import io.einsketch.internal.core.pass.MemoryRunner;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
@@ -142,7 +143,7 @@ class FindingsTest {
             order -> {
               Rows rows = new Rows(order, 0);
               for (int row = 0; row < 6000; row++) {
-                long[] keys = random.longs(order, 0, 5000).toArray();
+                long[] keys = random.longs(order, 0, 5000).map(Fingerprints::mix).toArray();
                 keys[0] = row % 5 == 0 ? -1 : keys[0];
                 rows.add(1, keys);
               }

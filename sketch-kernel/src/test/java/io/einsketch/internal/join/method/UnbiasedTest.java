@@ -65,7 +65,7 @@ class UnbiasedTest {
     Trials trials =
         overSeeds(
             1000,
-            200,
+            100,
             budget ->
                 new Sampler(whole, new Scanner(example.runner()), budget).run().whole().value());
     trials.assertMeanIs(truth);

@@ -2,6 +2,7 @@ package io.einsketch.internal.join.method.auto;
 
 import io.einsketch.Method;
 import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.internal.join.interval.RepeatedEstimate;
 import io.einsketch.internal.join.method.Capability;
 import io.einsketch.internal.join.method.Estimator;
 import io.einsketch.internal.join.method.Estimators;
@@ -13,6 +14,8 @@ import io.einsketch.internal.join.method.factored.MessagePassing;
 import io.einsketch.internal.join.method.factored.Remainder;
 import io.einsketch.internal.join.method.sample.SampleEstimator;
 import io.einsketch.internal.join.network.Network;
+import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 
 /**
@@ -32,6 +35,11 @@ public final class AutoEstimator implements Estimator {
   }
 
   @Override
+  public OptionalInt workingSpaceForGrowth() {
+    return OptionalInt.of(SampleEstimator.WORKING_SPACE);
+  }
+
+  @Override
   public MethodResult estimate(Request request) {
     if (!SampleEstimator.foldsCompletely(request.network())) {
       return sampling().estimate(request);
@@ -41,24 +49,52 @@ public final class AutoEstimator implements Estimator {
         new MessagePassing(request.network(), request.scanner(), request.budget());
     Remainder remainder = messages.foldExactEars();
     MethodResult sketched = FactoredEstimator.finish(messages);
-    Interval first = request.intervals().apply(sketched.evidence().whole());
-    if (first.relativeError() <= request.goal()
-        || request.workingSpace() < SampleEstimator.WORKING_SPACE) {
+    if (interval(sketched, request).relativeError() <= request.goal()) {
+      return sketched;
+    }
+    Optional<RepeatedEstimate> scaled = messages.finishScaled();
+    if (scaled.isPresent()) {
+      MethodResult again =
+          new MethodResult(
+              sketched.method(),
+              sketched.reason() + ", then sketched again with their heavy keys scaled down",
+              scaled.get());
+      if (isBetter(again, sketched, request)) {
+        sketched = again;
+      }
+      // Such a gain comes from heavy keys along a chain, where a sample does worse.
+      if (interval(sketched, request).resolved()) {
+        return sketched;
+      }
+    }
+    if (request.workingSpace() < SampleEstimator.WORKING_SPACE) {
       return sketched;
     }
     MethodResult sampled =
-        SampleEstimator.sample(remainder, request, "sketched messages were too noisy; ");
-    Interval second = request.intervals().apply(sampled.evidence().whole());
-    // An interval that was cut off at zero looks narrow just when its sketch errs the most.
-    boolean onlySampleResolves = second.resolved() && !first.resolved();
-    return onlySampleResolves || second.halfWidth() <= first.halfWidth()
+        SampleEstimator.sample(
+            remainder.withJoiningRows(messages.joiningRows()),
+            request,
+            "sketched messages were too noisy; ");
+    return isBetter(sampled, sketched, request)
         ? sampled
         : sketched.describedAs(
             sketched.method(), "sketched messages were noisy, and a sample was noisier");
   }
 
+  private static boolean isBetter(MethodResult later, MethodResult earlier, Request request) {
+    Interval first = interval(earlier, request);
+    Interval second = interval(later, request);
+    // An interval that was cut off at zero looks narrow just when its sketch errs the most.
+    return (second.resolved() && !first.resolved()) || second.halfWidth() <= first.halfWidth();
+  }
+
+  private static Interval interval(MethodResult result, Request request) {
+    return request.intervals().apply(result.evidence().whole());
+  }
+
   /**
-   * For stored sketches: the first method of the registry that can be stored and takes the shape.
+   * For stored sketches: the first tensor sketch of the registry that takes the shape. Another
+   * default would not merge with the totals that users hold.
    */
   public static Method forStorage(boolean cyclic) {
     return Estimators.matching(

@@ -6,18 +6,24 @@ import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.Rows;
-import io.einsketch.internal.core.sketch.Vectors;
 import io.einsketch.internal.join.method.Budget;
-import io.einsketch.internal.join.summary.TableOrSketch;
+import io.einsketch.internal.join.summary.FoldingSketch;
+import io.einsketch.internal.join.summary.KeyTotals;
+import io.einsketch.internal.join.summary.PackedSketch;
 import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * Sums an ear, weighed by its inbox, by the indices that it shares. With a sketch in the inbox the
- * weights differ between repetitions, so the result is a sketch however few its keys are.
+ * Sums an ear, weighed by its inbox, by the indices that it shares. With a sketch in the inbox, or
+ * with a scale, the result is a sketch however few its keys are.
  */
-record MessagePass(Relation relation, IndexSet shared, Inbox inbox, Budget budget)
-    implements Pass<TableOrSketch<MessageSketch>> {
+record MessagePass(Relation relation, IndexSet shared, Inbox inbox, KeyScale scale, Budget budget)
+    implements Pass<KeyTotals> {
+  /** How a relation's message is sketched. */
+  static FoldingSketch.Layout layout(Relation sender, Budget budget) {
+    return FoldingSketch.Layout.within(budget.bytes(), budget.seed().child(0).child(sender.id()));
+  }
+
   @Override
   public boolean isShareable() {
     return true;
@@ -25,52 +31,36 @@ record MessagePass(Relation relation, IndexSet shared, Inbox inbox, Budget budge
 
   @Override
   public long summaryBytes() {
-    return budget.bytes();
+    return layout(relation, budget).travellingBytes();
   }
 
   @Override
-  public Fold<TableOrSketch<MessageSketch>> start() {
-    return new Sender();
+  public Fold<KeyTotals> start() {
+    FoldingSketch.Layout layout = layout(relation, budget);
+    KeyTotals totals =
+        scale.isNone() && inbox.sketched().isEmpty()
+            ? KeyTotals.exactIfTheyFit(layout)
+            : KeyTotals.sketched(scale.suited(layout));
+    Consumer<Rows> weigher = ExactMessage.weigher(relation.indices(), inbox.exact());
+    KeyReader incoming = new KeyReader(relation.indices(), inbox.sketchedIndices());
+    List<int[]> sharedPositions = List.of(relation.indices().positionsOf(shared));
+    Rows outgoing = Rows.batch(1);
+    return Fold.of(
+        batch -> {
+          weigher.accept(batch);
+          long[][] keys = incoming.read(batch);
+          for (int child = 0; child < keys.length; child++) {
+            inbox.sketched().get(child).multiply(keys[child], batch.weights(), batch.size());
+          }
+          batch.project(sharedPositions, outgoing);
+          scale.multiply(outgoing.column(0), outgoing.weights(), outgoing.size());
+          totals.add(outgoing);
+        },
+        totals::pack);
   }
 
-  private final class Sender implements Fold<TableOrSketch<MessageSketch>> {
-    private final TableOrSketch<MessageSketch> message =
-        new TableOrSketch<>(1, budget.bytes(), new MessageSketch.Blank(relation.id(), budget));
-    private final Consumer<Rows> weigher = ExactMessage.weigher(relation.indices(), inbox.exact());
-    private final KeyReader incoming = new KeyReader(relation.indices(), inbox.sketchedIndices());
-    private final List<int[]> sharedPositions = List.of(relation.indices().positionsOf(shared));
-    private final Rows outgoing = Rows.batch(1);
-    private final double[] factors = new double[Rows.BATCH];
-    private final int[] cells = new int[Rows.BATCH];
-
-    @Override
-    public void add(Rows batch) {
-      weigher.accept(batch);
-      batch.project(sharedPositions, outgoing);
-      if (inbox.sketched().isEmpty()) {
-        message.add(outgoing);
-      } else if (batch.size() > 0) {
-        addNoisy(batch);
-      }
-    }
-
-    private void addNoisy(Rows batch) {
-      int count = batch.size();
-      long[][] keys = incoming.read(batch);
-      double[] weights = outgoing.weights();
-      for (int repetition = 0; repetition < budget.repetitions(); repetition++) {
-        System.arraycopy(batch.weights(), 0, weights, 0, count);
-        for (int child = 0; child < keys.length; child++) {
-          inbox.sketched().get(child).read(repetition, keys[child], count, factors, cells);
-          Vectors.multiplyBy(weights, factors, count);
-        }
-        message.sketch().add(repetition, outgoing.column(0), weights, count, cells);
-      }
-    }
-
-    @Override
-    public TableOrSketch<MessageSketch> finish() {
-      return message;
-    }
+  /** For totals that did not stay exact. */
+  SketchedMessage sketched(KeyTotals totals) {
+    return new SketchedMessage(relation, shared, (PackedSketch) totals.finish(), scale);
   }
 }

@@ -5,12 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.internal.core.pass.Scanner;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Relation;
-import io.einsketch.internal.core.sketch.Vectors;
 import io.einsketch.internal.join.interval.RepeatedEstimate;
 import io.einsketch.internal.join.method.Budget;
 import io.einsketch.internal.join.network.Network;
-import io.einsketch.internal.join.summary.TableOrSketch;
-import io.einsketch.internal.join.summary.WeightTable;
+import io.einsketch.internal.join.summary.KeyTotals;
+import io.einsketch.internal.join.summary.PackedSketch;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Removes ears one round at a time. Each leaves a message, which a relation that has the message's
@@ -40,8 +40,11 @@ public final class MessagePassing {
   private final Map<Relation, Inbox> inboxes = new HashMap<>();
   private final Map<Relation, SketchedMessage> overflowed = new HashMap<>();
 
-  /** Whether a sketch went into another sketch, where the root cannot see its noise. */
-  private boolean nested;
+  /** By relation id, how many rows the exact messages let through in its last scan. */
+  private final Map<Integer, Long> joiningRows = new HashMap<>();
+
+  private boolean foundEmpty;
+  private @Nullable RoundTrip trip;
 
   public MessagePassing(Network network, Scanner scanner, Budget budget) {
     this.scanner = scanner;
@@ -71,7 +74,7 @@ public final class MessagePassing {
 
   /** Whether an ear's exact message has no keys, which makes the whole join empty. */
   public boolean foundEmpty() {
-    return pendingExact.stream().anyMatch(message -> message.table().rows().size() == 0);
+    return foundEmpty;
   }
 
   /** Folds in the other ears of an acyclic network as sketches, and scans the root. */
@@ -85,10 +88,19 @@ public final class MessagePassing {
         return scanRoot(root.orElseThrow());
       }
       Relation ear = overflowed.keySet().stream().min(bySize).orElseThrow();
-      nested |= !inbox(ear).sketched().isEmpty();
       pendingSketched.add(requireNonNull(overflowed.remove(ear)));
-      remove(ear);
+      remaining = remaining.without(ear);
     }
+  }
+
+  /** After {@link #finish}, a second estimate, if scaling the sketches promises much less noise. */
+  public Optional<RepeatedEstimate> finishScaled() {
+    return Optional.ofNullable(trip).flatMap(RoundTrip::scaled).map(RoundTrip::evidence);
+  }
+
+  /** By relation id, for those that were scanned: how many rows the exact messages let through. */
+  public Map<Integer, Long> joiningRows() {
+    return Map.copyOf(joiningRows);
   }
 
   /** The ears with no smaller neighbour to wait for, or else the smallest ear. */
@@ -130,51 +142,31 @@ public final class MessagePassing {
 
   private void scan(List<Relation> ears) {
     List<MessagePass> passes = ears.stream().map(this::pass).toList();
-    List<TableOrSketch<MessageSketch>> messages = scanner.scan(passes);
+    List<KeyTotals> messages = scanner.scan(passes);
     for (int position = 0; position < ears.size(); position++) {
-      Optional<WeightTable> table = messages.get(position).table();
-      if (table.isPresent()) {
-        pendingExact.add(new ExactMessage(passes.get(position).shared(), table.get()));
-        remove(ears.get(position));
+      Relation ear = ears.get(position);
+      KeyTotals totals = messages.get(position);
+      joiningRows.put(ear.id(), totals.rows());
+      if (totals.finish() instanceof PackedSketch) {
+        overflowed.put(ear, passes.get(position).sketched(totals));
       } else {
-        overflowed.put(
-            ears.get(position),
-            messages.get(position).sketch().toMessage(passes.get(position).shared()));
+        foundEmpty |= totals.rows() == 0;
+        pendingExact.add(new ExactMessage(passes.get(position).shared(), totals.finish()));
+        remaining = remaining.without(ear);
+        inboxes.remove(ear);
       }
     }
   }
 
-  /**
-   * A sketch that goes straight to the root needs no repetitions, since the root sees its variance.
-   * One wide sketch is then as accurate as their mean, and costs one memory access per row.
-   */
   private MessagePass pass(Relation ear) {
-    IndexSet shared = remaining.sharedIndices(ear);
-    Inbox inbox = collect(ear);
-    boolean direct =
-        inbox.sketched().isEmpty()
-            && root.map(last -> last.indices().containsAll(shared)).orElse(true);
-    return new MessagePass(ear, shared, inbox, direct ? budget.widened() : budget);
+    return new MessagePass(ear, remaining.sharedIndices(ear), collect(ear), KeyScale.NONE, budget);
   }
 
   private RepeatedEstimate scanRoot(Relation relation) {
-    Inbox inbox = collect(relation);
-    RootPass.Sums sums = scanner.scan(new RootPass(relation, inbox, budget));
-    if (inbox.sketched().isEmpty() || sums.rows() == 0) {
-      return RepeatedEstimate.exactly(sums.totals()[0]);
-    }
-    int repetitions = sums.totals().length;
-    double value = Vectors.sum(sums.totals(), repetitions) / repetitions;
-    double varianceOfMean = 0;
-    for (int child = 0; child < inbox.sketched().size(); child++) {
-      varianceOfMean +=
-          inbox
-              .sketched()
-              .get(child)
-              .variance(Vectors.squaredNorm(sums.partners().vector(child)), value);
-    }
-    return new RepeatedEstimate(
-        sums.totals(), varianceOfMean * repetitions, RepeatedEstimate.Variance.completeIf(!nested));
+    collect(relation);
+    trip = new RoundTrip(relation, inboxes, scanner, budget);
+    joiningRows.put(relation.id(), trip.rootRows());
+    return trip.evidence();
   }
 
   /** Sketches are taken as late as possible, since they turn an exact message into a sketch. */
@@ -195,11 +187,6 @@ public final class MessagePassing {
 
   private Inbox inbox(Relation relation) {
     return inboxes.getOrDefault(relation, Inbox.EMPTY);
-  }
-
-  private void remove(Relation ear) {
-    remaining = remaining.without(ear);
-    inboxes.remove(ear);
   }
 
   private static <T> List<T> take(List<T> pool, Predicate<T> wanted) {

@@ -6,36 +6,51 @@ import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.Rows;
-import io.einsketch.internal.core.sketch.Counters;
 import io.einsketch.internal.core.sketch.Vectors;
-import io.einsketch.internal.join.method.Budget;
+import io.einsketch.internal.join.summary.FoldingSketch;
+import io.einsketch.internal.join.summary.KeyTotals;
+import io.einsketch.internal.join.summary.PackedSketch;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
-/** Sums the root's rows, weighed by its inbox. */
-record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<RootPass.Sums> {
+/**
+ * Sums a relation's rows, weighed by its inbox, and replies to its sketched messages. A reply is
+ * the vector that the message was multiplied by: the relation's weights by that message's key, with
+ * all the other messages applied.
+ *
+ * @param replies how to sketch the reply to each of the first sketched messages
+ */
+record RootPass(Relation relation, Inbox inbox, List<FoldingSketch.Layout> replies)
+    implements Pass<RootPass.Sums> {
   /**
-   * @param totals by repetition
    * @param rows how many rows the exact messages let through
-   * @param partners for each sketched message, a small sketch of the vector that it was multiplied
-   *     by: the root's weights by that message's key, with the other messages applied
    */
-  record Sums(double[] totals, long rows, Counters partners) implements Summary<Sums> {
+  record Sums(double total, long rows, List<KeyTotals> replies) implements Summary<Sums> {
     @Override
     public Sums merge(Sums other) {
-      Vectors.addTo(totals, other.totals);
-      return new Sums(totals, rows + other.rows, partners.merge(other.partners));
+      return new Sums(
+          total + other.total,
+          rows + other.rows,
+          IntStream.range(0, replies.size())
+              .mapToObj(child -> replies.get(child).merge(other.replies.get(child)))
+              .toList());
     }
 
     @Override
     public long bytes() {
-      return (long) totals.length * Double.BYTES + partners.bytes();
+      return Double.BYTES + replies.stream().mapToLong(KeyTotals::bytes).sum();
+    }
+
+    PackedSketch reply(int child) {
+      return (PackedSketch) replies.get(child).finish();
     }
   }
 
   @Override
   public long summaryBytes() {
-    return ((long) budget.repetitions() + budget.normSize()) * Double.BYTES;
+    return Double.BYTES + replies.stream().mapToLong(FoldingSketch.Layout::travellingBytes).sum();
   }
 
   @Override
@@ -47,14 +62,10 @@ record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<R
     private final List<SketchedMessage> sketched = inbox.sketched();
     private final Consumer<Rows> weigher = ExactMessage.weigher(relation.indices(), inbox.exact());
     private final KeyReader incoming = new KeyReader(relation.indices(), inbox.sketchedIndices());
-    private final double[] totals =
-        new double[sketched.stream().mapToInt(SketchedMessage::repetitions).max().orElse(1)];
-    private final int partnerSize =
-        Integer.highestOneBit(Math.max(1, budget.normSize() / Math.max(1, sketched.size())));
-    private final Counters partners = new Counters(sketched.size(), partnerSize);
+    private final List<KeyTotals> totals = replies.stream().map(KeyTotals::sketched).toList();
     private final double[][] factors = new double[sketched.size()][Rows.BATCH];
-    private final int[][] cells = new int[sketched.size()][Rows.BATCH];
-    private final double[] weights = new double[Rows.BATCH];
+    private final Rows weighed = Rows.batch(1);
+    private double total;
     private long rows;
 
     @Override
@@ -63,39 +74,33 @@ record RootPass(Relation relation, Inbox inbox, Budget budget) implements Pass<R
       int count = batch.size();
       rows += count;
       long[][] keys = incoming.read(batch);
-      for (int repetition = 0; repetition < totals.length; repetition++) {
-        for (int child = 0; child < keys.length; child++) {
-          // A wide sketch has one repetition, whose factors serve for all.
-          if (repetition < sketched.get(child).repetitions()) {
-            sketched.get(child).read(repetition, keys[child], count, factors[child], cells[child]);
-          }
-        }
-        weighByAllBut(-1, batch);
-        totals[repetition] += Vectors.sum(weights, count);
-      }
-      // One repetition is enough to show a norm, and the last one's cells are at hand.
       for (int child = 0; child < keys.length; child++) {
+        Arrays.fill(factors[child], 0, count, 1);
+        sketched.get(child).multiply(keys[child], factors[child], count);
+      }
+      weighByAllBut(-1, batch);
+      total += Vectors.sum(weighed.weights(), count);
+      for (int child = 0; child < totals.size(); child++) {
         weighByAllBut(child, batch);
-        int[] folded = cells[child];
-        for (int row = 0; row < count; row++) {
-          folded[row] &= 2 * partnerSize - 1;
-        }
-        Counters.scatter(partners.vector(child), folded, weights, count);
+        System.arraycopy(keys[child], 0, weighed.column(0), 0, count);
+        sketched.get(child).scale().divide(keys[child], weighed.weights(), count);
+        totals.get(child).add(weighed);
       }
     }
 
     private void weighByAllBut(int skipped, Rows batch) {
-      System.arraycopy(batch.weights(), 0, weights, 0, batch.size());
+      weighed.setSize(batch.size());
+      System.arraycopy(batch.weights(), 0, weighed.weights(), 0, batch.size());
       for (int child = 0; child < factors.length; child++) {
         if (child != skipped) {
-          Vectors.multiplyBy(weights, factors[child], batch.size());
+          Vectors.multiplyBy(weighed.weights(), factors[child], batch.size());
         }
       }
     }
 
     @Override
     public Sums finish() {
-      return new Sums(totals, rows, partners);
+      return new Sums(total, rows, totals);
     }
   }
 }

@@ -1,28 +1,27 @@
 package io.einsketch.internal.join.method.factored;
 
 import io.einsketch.internal.core.relation.IndexSet;
-import io.einsketch.internal.core.sketch.CompactVector;
+import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.sketch.CountSketch;
+import io.einsketch.internal.join.summary.PackedSketch;
 import java.io.Serializable;
-import java.util.List;
 
-/** A finished {@link MessageSketch}, to be looked up. */
-record SketchedMessage(
-    IndexSet indices, List<CountSketch> hashes, List<CompactVector> vectors, double squaredNorm)
+/**
+ * A message that was too large to keep exact.
+ *
+ * @param scale what each key's weight was multiplied by before it was sketched
+ */
+record SketchedMessage(Relation sender, IndexSet indices, PackedSketch sketch, KeyScale scale)
     implements Serializable {
-  int repetitions() {
-    return hashes.size();
+  /** Multiplies each weight by an unbiased guess at its key's. */
+  void multiply(long[] keys, double[] weights, int count) {
+    sketch.multiply(keys, weights, count);
+    scale.divide(keys, weights, count);
   }
 
-  /** Writes an unbiased guess at each key's weight, and leaves the keys' cells behind. */
-  void read(int repetition, long[] keys, int count, double[] guesses, int[] cells) {
-    hashes.get(repetition).place(keys, count, cells);
-    vectors.get(repetition).read(cells, count, guesses);
-  }
-
-  /** The variance of the mean, over repetitions, of the inner product with another vector. */
-  double variance(double otherSquaredNorm, double product) {
-    return CountSketch.productVariance(squaredNorm, otherSquaredNorm, product, hashes.get(0).size())
-        / repetitions();
+  /** The variance that this sketch adds to its inner product with the vector of its reply. */
+  double variance(PackedSketch reply, double product) {
+    return CountSketch.productVariance(
+        sketch.squaredNorm(), reply.squaredNorm(), product, sketch.hash().size());
   }
 }

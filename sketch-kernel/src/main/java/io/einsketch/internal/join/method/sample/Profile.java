@@ -8,13 +8,16 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * How light each value of a key is in one relation: a count-min sketch with each counter cut to a
  * byte, which holds the logarithm of its ratio to the largest. It may take a light value for a
  * heavy one, but with positive weights never the reverse.
+ *
+ * @param even whether no value stands out from the others
  */
-record Profile(IndexSet key, List<CountSketch> hashes, List<byte[]> lightness)
+record Profile(IndexSet key, List<CountSketch> hashes, List<byte[]> lightness, boolean even)
     implements Serializable {
   private static final double STEPS_PER_OCTAVE = 8;
   private static final int LIGHTEST = 255;
@@ -31,7 +34,26 @@ record Profile(IndexSet key, List<CountSketch> hashes, List<byte[]> lightness)
       }
       lightness.add(steps);
     }
-    return new Profile(key, hashes, lightness);
+    // A heavy value would show at every depth, where a collision shows at one.
+    return new Profile(key, hashes, lightness, counters.stream().anyMatch(Profile::isEven));
+  }
+
+  /**
+   * Whether values of one degree would explain the largest counter, by Bernstein's inequality. The
+   * spread and that degree come from quantiles, which a few heavy values do not move.
+   */
+  private static boolean isEven(double[] counters) {
+    double[] filled = Arrays.stream(counters).filter(counter -> counter != 0).toArray();
+    if (filled.length == 0) {
+      return true;
+    }
+    double middle = StatUtils.percentile(counters, 50);
+    double deviation = StatUtils.percentile(counters, 84) - middle;
+    double typical = StatUtils.percentile(filled, 50);
+    double degree = Math.max(deviation * deviation / typical, typical - middle);
+    double tail = Math.log(counters.length) + 3;
+    return StatUtils.min(filled) > 0
+        && StatUtils.max(filled) - middle <= Math.sqrt(2 * tail) * deviation + tail / 3 * degree;
   }
 
   /** Adds the lightness of each row's value to the row's total. */

@@ -4,6 +4,7 @@ import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.PackedRows;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.sketch.Vectors;
+import io.einsketch.internal.join.exact.Factor;
 import io.einsketch.internal.join.method.factored.ExactMessage;
 import io.einsketch.internal.join.summary.WeightTable;
 import java.util.Arrays;
@@ -18,10 +19,18 @@ import java.util.stream.IntStream;
  * @param core how many of those are in the more important half
  * @param level the others were kept by their hashes at this level; at level 0 nothing was left out
  * @param priorLevel how much of that level came from another hash function
+ * @param surplus from 1 to 2: the threshold on the hashes over the level's. Is 1 with heavy rows
  */
-record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level, int priorLevel) {
+record Sample(
+    IndexSet shape,
+    PackedRows packed,
+    int heavy,
+    int core,
+    int level,
+    int priorLevel,
+    double surplus) {
   static Sample of(IndexSet shape, Rows rows, int heavy, int level) {
-    return new Sample(shape, new PackedRows(rows), heavy, heavy / 2, level, 0);
+    return new Sample(shape, PackedRows.of(rows), heavy, heavy / 2, level, 0, 1);
   }
 
   static Sample whole(IndexSet shape, Rows rows) {
@@ -32,6 +41,10 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level,
     return packed.unpack();
   }
 
+  Factor factor() {
+    return new Factor(shape, rows());
+  }
+
   /** Without the rows that a table lacks. */
   Sample within(WeightTable table) {
     Rows rows = rows();
@@ -39,28 +52,63 @@ record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level,
     IntPredicate kept = row -> present[row] != 0;
     return new Sample(
         shape,
-        new PackedRows(rows.where(kept)),
+        PackedRows.of(rows.where(kept)),
         (int) IntStream.range(0, heavy).filter(kept).count(),
         (int) IntStream.range(0, core).filter(kept).count(),
         level,
-        priorLevel);
+        priorLevel,
+        surplus);
+  }
+
+  /** The least chance that a joined row had of being kept. */
+  static double chance(List<Sample> samples) {
+    return surplus(samples)
+        * SamplingHash.chance(
+            samples.stream().map(Sample::shape).toList(),
+            samples.stream().mapToInt(Sample::level).toArray());
+  }
+
+  static double surplus(List<Sample> samples) {
+    return samples.stream().mapToDouble(Sample::surplus).reduce(1, (a, b) -> a * b);
+  }
+
+  /**
+   * Where some hashes follow from others, as round a cycle, the chance is known only for whole
+   * levels. The samples then give up their surplus.
+   */
+  static List<Sample> withKnownChance(List<Sample> samples, SamplingHash samplingHash) {
+    List<IndexSet> shapes =
+        samples.stream().filter(sample -> sample.level > 0).map(Sample::shape).toList();
+    return SamplingHash.areIndependent(shapes)
+        ? samples
+        : samples.stream()
+            .map(one -> one.surplus > 1 ? one.cutTo(0, one.level, samplingHash) : one)
+            .toList();
   }
 
   /** About a quarter of this sample. */
   Sample thinned(SamplingHash samplingHash) {
+    return cutTo(heavy / 4, Math.min(level + 2, SamplingHash.MAX_LEVEL), samplingHash);
+  }
+
+  /** Takes its rows with other weights. Unless some are heavy, those of weight zero may be gone. */
+  Sample reweighed(Rows rows) {
+    return new Sample(shape, PackedRows.of(rows), heavy, core, level, priorLevel, surplus);
+  }
+
+  private Sample cutTo(int fewer, int stricter, SamplingHash samplingHash) {
     Rows rows = rows();
     long[] hashes = samplingHash.hashes(shape, rows);
-    int fewer = heavy / 4;
-    int stricter = Math.min(level + 2, SamplingHash.MAX_LEVEL);
     return new Sample(
         shape,
-        new PackedRows(
+        PackedRows.of(
             rows.where(
                 row -> row < fewer || SamplingHash.isKept(hashes[row], stricter - priorLevel))),
         fewer,
         fewer / 2,
         stricter,
-        priorLevel);
+        priorLevel,
+        1);
   }
 
   /** The weights, with zero for the light rows. */

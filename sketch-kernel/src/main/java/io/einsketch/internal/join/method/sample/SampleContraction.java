@@ -88,7 +88,8 @@ final class SampleContraction {
                     task.limits)
                 .orElseThrow(TooSlow::new));
       }
-      return new SampleContraction(samples, task).estimate();
+      return new SampleContraction(Sample.withKnownChance(samples, task.samplingHash), task)
+          .estimate();
     } catch (TooSlow e) {
       return estimate(
           samples.stream().map(sample -> sample.thinned(task.samplingHash)).toList(), task);
@@ -100,7 +101,7 @@ final class SampleContraction {
   }
 
   private static List<Factor> factors(List<Sample> samples) {
-    return samples.stream().map(sample -> new Factor(sample.shape(), sample.rows())).toList();
+    return samples.stream().map(Sample::factor).toList();
   }
 
   private static Grouped<SampleEstimate> exactly(Rows sums) {
@@ -160,7 +161,7 @@ final class SampleContraction {
                     .map(shape -> new Operand("", shape.stream().boxed().toList()))
                     .toList())
             .isAcyclic();
-    double chance = SamplingHash.chance(shapes, samples.stream().mapToInt(Sample::level).toArray());
+    double chance = Sample.chance(samples);
     double typicalHit = typicalWeight / chance;
     // A small group may have met only heavy rows, which show nothing of the rare hits that it
     // missed.
@@ -272,7 +273,7 @@ final class SampleContraction {
               sums,
               task.outputs,
               choice.stream().map(Stratum::rows).toList(),
-              1 / SamplingHash.chance(shapes, levels),
+              1 / SamplingHash.chance(shapes, levels) / Sample.surplus(samples),
               task.limits)) {
         throw new TooSlow();
       }

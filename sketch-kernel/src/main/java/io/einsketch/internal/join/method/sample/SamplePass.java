@@ -13,9 +13,9 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Samples a relation.
+ * Samples a relation by hash, and keeps its most important rows for certain.
  *
- * @param profiles what makes a row important; with none, the hash alone decides
+ * @param profiles what makes a row important
  * @param bytes the most that the sample may take
  */
 record SamplePass(SamplerInput input, SamplingHash samplingHash, List<Profile> profiles, long bytes)
@@ -27,7 +27,7 @@ record SamplePass(SamplerInput input, SamplingHash samplingHash, List<Profile> p
    */
   record Candidates(IndexSet shape, long maxBytes, LowestRows lowest, LowestRows important)
       implements Summary<Candidates> {
-    /** More rows fit if they turn out to have one weight. */
+    /** More rows fit if their keys and weights turn out to be narrow. */
     Sample select() {
       Sample bare = select(PackedRows.capacity(maxBytes, shape.size(), true));
       return bare.packed().bytes() <= maxBytes
@@ -43,9 +43,7 @@ record SamplePass(SamplerInput input, SamplingHash samplingHash, List<Profile> p
       if (lowest.firstRankBeyond(capacity).isEmpty()) {
         return Sample.whole(shape, lowest.inOrder(hash -> true));
       }
-      boolean stratified = important.firstRankBeyond(0).isPresent();
-      long firstLeftOut =
-          lowest.firstRankBeyond(stratified ? capacity - capacity / 4 : capacity).orElseThrow();
+      long firstLeftOut = lowest.firstRankBeyond(capacity - capacity / 4).orElseThrow();
       int level = Math.min(Long.numberOfLeadingZeros(firstLeftOut), SamplingHash.MAX_LEVEL);
       Rows byHash = lowest.inOrder(hash -> SamplingHash.isKept(hash, level));
       long firstLight = important.firstRankBeyond(capacity - byHash.size()).orElse(Long.MAX_VALUE);
@@ -89,9 +87,7 @@ record SamplePass(SamplerInput input, SamplingHash samplingHash, List<Profile> p
     return input.into(
         rows -> {
           lowest.add(rows, samplingHash.hashes(shape, rows));
-          if (!profiles.isEmpty()) {
-            important.add(rows, lightness(rows));
-          }
+          important.add(rows, lightness(rows));
         },
         () -> new Candidates(shape, bytes, lowest.prune(), important.prune()));
   }

@@ -9,6 +9,7 @@ import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.join.interval.Grouped;
 import io.einsketch.internal.join.interval.SampleEstimate;
 import io.einsketch.internal.join.method.Budget;
+import io.einsketch.internal.join.method.WeightBounds;
 import io.einsketch.internal.join.method.factored.ExactMessage;
 import io.einsketch.internal.join.method.factored.Remainder;
 import io.einsketch.internal.join.network.Network;
@@ -19,6 +20,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -35,7 +37,14 @@ public final class Sampler {
   private final Scanner scanner;
   private final Budget budget;
   private final SamplingHash samplingHash;
+  private final long rowBytes;
   private final Map<Relation, Sample> kept = new LinkedHashMap<>();
+
+  /** The samples that the survey drew of the relations that did not fit. */
+  private final Map<Relation, Sample> drawn = new LinkedHashMap<>();
+
+  /** Whether each of those was drawn with every filter that a second scan would have. */
+  private boolean drawnInTurn = true;
 
   public Sampler(Remainder remainder, Scanner scanner, Budget budget) {
     this(remainder, List.of(), scanner, budget);
@@ -48,6 +57,8 @@ public final class Sampler {
     this.network = remainder.network();
     this.scanner = scanner;
     this.budget = budget;
+    // An eighth of each relation's budget goes to its profiles.
+    rowBytes = budget.bytes() - budget.bytes() / 8;
     samplingHash = new SamplingHash(budget.seed().child(SamplingHash.PURPOSE), unshared(network));
   }
 
@@ -64,27 +75,32 @@ public final class Sampler {
   }
 
   /**
-   * Surveys the relations, then scans again those that did not fit, and keeps for certain their
-   * rows with the heaviest values. A uniform sample can miss the few rows that make most of a join.
+   * Surveys the relations. If some value is heavy, it then scans again those that did not fit, and
+   * keeps for certain their rows with the heaviest values. A uniform sample can miss the few rows
+   * that make most of a join.
    */
   public Grouped<SampleEstimate> run() {
-    // An eighth of each relation's budget goes to its profiles.
-    long rowBytes = budget.bytes() - budget.bytes() / 8;
-    Map<Relation, TableOrSketch<DegreeSketch>> surveys = survey(rowBytes);
-    List<Relation> overflowed =
-        network.relations().stream().filter(relation -> !kept.containsKey(relation)).toList();
-    if (overflowed.isEmpty()) {
+    Map<Relation, TableOrSketch<DegreeSketch>> degrees = new LinkedHashMap<>();
+    rounds(network.relations()).forEach(round -> survey(round, degrees));
+    if (drawn.isEmpty()) {
       return estimate();
     }
     Map<Relation, List<Profile>> profiles = new LinkedHashMap<>();
-    surveys.forEach((relation, survey) -> profiles.put(relation, survey.sketch().profiles()));
-    surveys.clear();
-    for (Relation relation : rounds(overflowed).stream().flatMap(List::stream).toList()) {
-      boolean stratify =
-          kept.values().stream().filter(sample -> sample.heavy() > 0).count() < MAX_STRATIFIED;
-      List<Profile> relevant = stratify ? relevantTo(relation, profiles) : List.of();
-      SamplePass pass = new SamplePass(input(relation), samplingHash, relevant, rowBytes);
-      kept.put(relation, scanner.scan(pass).select());
+    degrees.forEach((relation, own) -> profiles.put(relation, own.sketch().profiles()));
+    degrees.clear();
+    List<Relation> overflowed = network.relations().stream().filter(drawn::containsKey).toList();
+    boolean even =
+        !WeightBounds.of(network, scanner).signed()
+            && overflowed.stream()
+                .flatMap(relation -> relevantTo(relation, profiles).stream())
+                .allMatch(Profile::even);
+    if (even && drawnInTurn) {
+      kept.putAll(drawn);
+    } else {
+      drawn.clear();
+      for (Relation relation : rounds(overflowed).stream().flatMap(List::stream).toList()) {
+        kept.put(relation, sample(relation, even ? List.of() : relevantTo(relation, profiles)));
+      }
     }
     profiles.forEach(
         (relation, own) ->
@@ -95,33 +111,45 @@ public final class Sampler {
     return estimate();
   }
 
-  private Map<Relation, TableOrSketch<DegreeSketch>> survey(long rowBytes) {
-    Map<Relation, TableOrSketch<DegreeSketch>> surveys = new LinkedHashMap<>();
-    for (List<Relation> round : rounds(network.relations())) {
-      List<SurveyPass> passes = new ArrayList<>();
-      for (Relation relation : round) {
-        SamplerInput input = input(relation);
-        Seed seed = budget.seed().child("degrees").child(relation.id());
-        passes.add(
-            new SurveyPass(
-                input,
-                rowBytes,
-                DegreeSketch.Layout.of(input.shape(), seed, budget.bytes() / Double.BYTES)));
-      }
-      List<TableOrSketch<DegreeSketch>> results = scanner.scan(passes);
-      for (int position = 0; position < round.size(); position++) {
-        Relation relation = round.get(position);
-        surveys.put(relation, results.get(position));
-        results
-            .get(position)
-            .table()
-            .ifPresent(
-                table ->
-                    kept.put(
-                        relation, Sample.whole(network.sharedIndices(relation), table.rows())));
-      }
+  private void survey(List<Relation> round, Map<Relation, TableOrSketch<DegreeSketch>> degrees) {
+    List<SurveyPass> passes = round.stream().map(this::surveyPass).toList();
+    List<SurveyPass.Survey> surveys = scanner.scan(passes);
+    for (int position = 0; position < round.size(); position++) {
+      Relation relation = round.get(position);
+      SurveyPass pass = passes.get(position);
+      SurveyPass.Survey survey = surveys.get(position);
+      degrees.put(relation, survey.degrees());
+      Optional<Sample> whole =
+          survey.degrees().table().map(table -> Sample.whole(pass.input().shape(), table.rows()));
+      Sample sample = whole.orElseGet(survey.sample()::toSample);
+      boolean fits = whole.isPresent() || (sample.level() == 0 && pass.sampled().isEmpty());
+      (fits ? kept : drawn).put(relation, sample);
     }
-    return surveys;
+    for (Relation relation : round) {
+      drawnInTurn &=
+          drawn.keySet().stream()
+              .filter(other -> kept.containsKey(relation) || round.contains(other))
+              .noneMatch(
+                  other -> !other.equals(relation) && other.indices().overlaps(relation.indices()));
+    }
+  }
+
+  private SurveyPass surveyPass(Relation relation) {
+    SamplerInput input = input(relation);
+    Seed seed = budget.seed().child("degrees").child(relation.id());
+    return new SurveyPass(
+        input,
+        filters(drawn, input.shape()).toList(),
+        samplingHash,
+        rowBytes,
+        DegreeSketch.Layout.of(input.shape(), seed, budget.bytes() / Double.BYTES));
+  }
+
+  private Sample sample(Relation relation, List<Profile> profiles) {
+    long stratified = kept.values().stream().filter(sample -> sample.heavy() > 0).count();
+    return profiles.isEmpty() || stratified >= MAX_STRATIFIED
+        ? scanner.scan(new HashSamplePass(input(relation), samplingHash, rowBytes)).toSample()
+        : scanner.scan(new SamplePass(input(relation), samplingHash, profiles, rowBytes)).select();
   }
 
   /** A row matters by its own weight, times that of its values in the other relations. */
@@ -142,12 +170,16 @@ public final class Sampler {
 
   private SamplerInput input(Relation relation) {
     IndexSet shape = network.sharedIndices(relation);
-    Stream<ExactMessage> filters =
-        kept.values().stream()
-            .filter(sample -> sample.shape().overlaps(shape))
-            .map(sample -> sample.filterOn(sample.shape().intersection(shape)));
     return new SamplerInput(
-        relation, shape, Stream.concat(remainder.messagesFor(relation).stream(), filters).toList());
+        relation,
+        shape,
+        Stream.concat(remainder.messagesFor(relation).stream(), filters(kept, shape)).toList());
+  }
+
+  private static Stream<ExactMessage> filters(Map<Relation, Sample> samples, IndexSet shape) {
+    return samples.values().stream()
+        .filter(sample -> sample.shape().overlaps(shape))
+        .map(sample -> sample.filterOn(sample.shape().intersection(shape)));
   }
 
   private Grouped<SampleEstimate> estimate() {
@@ -166,10 +198,7 @@ public final class Sampler {
     Comparator<Relation> order =
         Comparator.comparing((Relation relation) -> !core.contains(relation))
             .thenComparingDouble(
-                relation ->
-                    counted
-                        ? (double) scanner.tally(relation).rows()
-                        : scanner.expectedRows(relation));
+                relation -> counted ? joiningRows(relation) : scanner.expectedRows(relation));
     List<List<Relation>> rounds = new ArrayList<>();
     List<Relation> waiting = new ArrayList<>(relations);
     IndexSet reached = Relation.indicesOf(kept.keySet());
@@ -187,5 +216,9 @@ public final class Sampler {
       reached = reached.union(Relation.indicesOf(round));
     }
     return rounds;
+  }
+
+  private double joiningRows(Relation relation) {
+    return remainder.joiningRows().getOrDefault(relation.id(), scanner.tally(relation).rows());
   }
 }

@@ -54,6 +54,12 @@ record SamplingHash(Seed seed, IndexSet unshared) implements Serializable {
     return hash >>> (Long.SIZE - 1 - level) == 0;
   }
 
+  /** Whether no shape's hash follows from those of the others. */
+  static boolean areIndependent(List<IndexSet> shapes) {
+    int[] ones = shapes.stream().mapToInt(shape -> 1).toArray();
+    return chance(shapes, ones) == Math.scalb(1.0, -shapes.size());
+  }
+
   /**
    * The chance that rows which join are all kept. Each bit of a hash is a linear equation over
    * GF(2) in the hashes, so an equation that follows from those at higher levels costs nothing.

@@ -83,11 +83,12 @@ public record TriangleEstimator(boolean directed) implements Estimator {
                 side ->
                     new Sample(
                         relations.get(side).indices(),
-                        new PackedRows(sides.get(side).where(row -> true)),
+                        PackedRows.of(sides.get(side)),
                         0,
                         0,
                         kept.level(),
-                        kept.level()))
+                        kept.level(),
+                        1))
             .toList();
     SampleEstimate seen =
         SampleContraction.estimate(
@@ -98,12 +99,7 @@ public record TriangleEstimator(boolean directed) implements Estimator {
                     new SamplingHash(budget.seed().child(SamplingHash.PURPOSE)),
                     budget.limits()))
             .whole();
-    return new SampleEstimate(
-        seen.value(),
-        Math.max(seen.variance(), hubVariance(degrees, kept.level(), seen)),
-        seen.degreesOfFreedom(),
-        seen.chance(),
-        seen.typicalHit());
+    return seen.withVarianceOfAtLeast(hubVariance(degrees, kept.level(), seen));
   }
 
   private static WeightTable degrees(Rows edges) {

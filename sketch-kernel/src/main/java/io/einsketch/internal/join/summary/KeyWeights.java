@@ -1,0 +1,11 @@
+package io.einsketch.internal.join.summary;
+
+import java.io.Serializable;
+
+/** A finished weight for every key, which many threads may look up at once. */
+public interface KeyWeights extends Serializable {
+  /** Multiplies each weight by that of its key here, which is zero for a key that had no row. */
+  void multiply(long[] keys, double[] weights, int count);
+
+  long bytes();
+}
