@@ -12,7 +12,7 @@ public enum Method {
   /** Acyclic joins: each table sends its weights by key to a neighbour, exactly if they fit. */
   FACTORED,
 
-  /** Any join: contracts coordinated samples of the tables that form a cycle. */
+  /** Any join: contracts coordinated samples of the tables. Stored, it serves chains. */
   SAMPLE,
 
   /** Acyclic joins, with every table sketched on its own in one scan. */

@@ -7,8 +7,11 @@ import io.einsketch.Options;
 import io.einsketch.internal.core.hash.Fingerprints;
 import io.einsketch.internal.core.hash.Seed;
 import io.einsketch.internal.join.engine.Engine;
+import io.einsketch.internal.join.method.Estimators;
+import io.einsketch.internal.join.method.StorableEstimator;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -16,7 +19,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.LongStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -33,7 +35,8 @@ final class AccuracyBenchmark implements Callable<Integer> {
     STATS,
     TPCH,
     PATHS,
-    TRIANGLES
+    TRIANGLES,
+    SPEED
   }
 
   @Option(
@@ -43,7 +46,7 @@ final class AccuracyBenchmark implements Callable<Integer> {
   private Path data = Path.of("");
 
   @Option(names = "--suites", split = ",")
-  private List<Suite> suites = List.of(Suite.values());
+  private List<Suite> suites = List.of(Suite.STATS, Suite.TPCH, Suite.PATHS, Suite.TRIANGLES);
 
   @Option(names = "--methods", split = ",")
   private List<Method> methods = List.of(Method.values());
@@ -57,6 +60,14 @@ final class AccuracyBenchmark implements Callable<Integer> {
   @Option(names = "--no-baselines")
   private boolean noBaselines;
 
+  @Option(names = "--own-keys", description = "Leaves out the runs with random and string keys.")
+  private boolean ownKeys;
+
+  @Option(
+      names = "--stored",
+      description = "Estimates from stored sketches. There, auto is the default of a store.")
+  private boolean stored;
+
   @Option(names = "--by-query", description = "A table for each query, in place of each suite.")
   private boolean byQuery;
 
@@ -64,7 +75,7 @@ final class AccuracyBenchmark implements Callable<Integer> {
   private final Map<Integer, Map<String, Score>> scores = new TreeMap<>();
 
   @Override
-  public Integer call() throws IOException {
+  public Integer call() throws IOException, SQLException {
     SparkSession spark = Bench.spark(Runtime.getRuntime().availableProcessors());
     for (Suite suite : suites) {
       switch (suite) {
@@ -76,6 +87,7 @@ final class AccuracyBenchmark implements Callable<Integer> {
         case TPCH -> run(spark, "TPC-H scale 1", Workload.tpch(spark, data), 4096, 262_144);
         case PATHS -> run(spark, "DBLP paths", Workload.paths(spark, data), 4096);
         case TRIANGLES -> run(spark, "Triangles", Workload.triangles(spark, data), 16_384);
+        case SPEED -> run(spark, "The speed workload", Workload.speed(spark), 262_144);
       }
     }
     return 0;
@@ -117,24 +129,25 @@ final class AccuracyBenchmark implements Callable<Integer> {
   private void report(String title) {
     scores.forEach(
         (size, byEstimator) -> {
-          Bench.heading(
-              String.format(Locale.ROOT, "%s, size %,d", title, size),
-              Stream.concat(Stream.of("estimator"), Score.COLUMNS.stream()).toArray(String[]::new));
-          byEstimator.forEach(
-              (name, score) ->
-                  Bench.row(Stream.concat(Stream.of(name), score.figures().stream()).toArray()));
+          Score.print(
+              String.format(Locale.ROOT, "%s, size %,d", title, size), "estimator", byEstimator);
         });
     scores.clear();
   }
 
   private void runMethods(LoadedQuery loaded, int size, double truth) {
     for (Method method : methods) {
+      if (stored
+          && method != Method.AUTO
+          && !(Estimators.of(method) instanceof StorableEstimator)) {
+        continue;
+      }
       Options options = Options.defaults().withMethod(method).withSize(size);
       if (loaded.network().isAcyclic()
           || List.of(Method.AUTO, Method.SAMPLE, Method.CONVOLUTION).contains(method)) {
         runSeeds(method.toString(), loaded, options, truth);
       }
-      if (method == Method.AUTO) {
+      if (method == Method.AUTO && !ownKeys) {
         runSeeds("auto, random 64-bit keys", loaded.rekeyed(new Seed(0)::hash), options, truth);
         runSeeds(
             "auto, string keys",
@@ -151,7 +164,9 @@ final class AccuracyBenchmark implements Callable<Integer> {
         .forEach(
             seed ->
                 score.add(
-                    Engine.estimate(loaded.network(), loaded, options.withSeed(seed)),
+                    stored
+                        ? loaded.estimateStored(options.withSeed(seed))
+                        : Engine.estimate(loaded.network(), loaded, options.withSeed(seed)),
                     truth,
                     loaded.rows()));
   }

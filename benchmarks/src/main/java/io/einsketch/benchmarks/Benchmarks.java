@@ -11,6 +11,7 @@ import picocli.CommandLine.Command;
     scope = CommandLine.ScopeType.INHERIT,
     subcommands = {
       AccuracyBenchmark.class,
+      ScaleBenchmark.class,
       SpeedBenchmark.class,
       GrowthBenchmark.class,
       StoredBenchmark.class,

@@ -1,5 +1,7 @@
 package io.einsketch.benchmarks;
 
+import io.einsketch.Estimate;
+import io.einsketch.Options;
 import io.einsketch.internal.core.pass.Fold;
 import io.einsketch.internal.core.pass.MemoryRunner;
 import io.einsketch.internal.core.pass.Pass;
@@ -10,9 +12,15 @@ import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.network.Network;
 import io.einsketch.internal.join.network.Operand;
+import io.einsketch.internal.join.stored.JoinShape;
+import io.einsketch.internal.join.stored.RelationSpec;
+import io.einsketch.internal.join.stored.SketchSpec;
+import io.einsketch.internal.join.stored.StoredJoin;
+import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.query.JoinQuery;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
@@ -53,6 +61,29 @@ record LoadedQuery(Network network, List<Rows> operands, List<Double> guesses) i
   /** What one scan of every relation reads. */
   long rows() {
     return operands.stream().mapToLong(Rows::size).sum();
+  }
+
+  /** Sketches each relation on its own, and estimates from the bytes that would be stored. */
+  Estimate estimateStored(Options options) {
+    JoinShape shape =
+        new JoinShape(
+            network.relations().stream()
+                .map(
+                    relation ->
+                        new JoinShape.Member(
+                            "r" + relation.id(),
+                            relation.indices().stream().mapToObj(Integer::toString).toList()))
+                .toList());
+    SketchSpec sketchSpec = SketchSpec.of(shape, options);
+    StoredJoin join = new StoredJoin(options);
+    for (JoinShape.Member member : shape.members()) {
+      RelationSpec relationSpec =
+          new RelationSpec(
+              sketchSpec, member.name(), Collections.nCopies(member.labels().size(), "number"));
+      Scanned<?> scan = runMixed(List.of(relationSpec.pass())).get(0);
+      join.add(StoredSketch.read(StoredSketch.of(relationSpec, scan).toBytes()));
+    }
+    return join.estimate("stored");
   }
 
   /** The same join with every key replaced. */

@@ -6,12 +6,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.DoubleStream;
-import org.apache.commons.math3.stat.descriptive.SummaryStatistics;
+import java.util.stream.Stream;
+import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
 import org.apache.commons.math3.stat.descriptive.rank.Percentile;
 
 /** One estimator's errors and intervals over a workload and several seeds. */
 final class Score {
-  static final List<String> COLUMNS =
+  private static final List<String> COLUMNS =
       List.of(
           "answers",
           "q-error p50",
@@ -21,6 +22,8 @@ final class Score {
           "max",
           "worst seed's p99",
           "RMS error, %",
+          "within 3%",
+          "within 10%",
           "scans",
           "unresolved",
           "inexact",
@@ -30,7 +33,7 @@ final class Score {
 
   private final Map<Long, List<Double>> errorsBySeed = new TreeMap<>();
   private final List<Double> widthsOverErrors = new ArrayList<>();
-  private final SummaryStatistics relativeErrors = new SummaryStatistics();
+  private final DescriptiveStatistics relativeErrors = new DescriptiveStatistics();
   private long rowsRead;
   private long rowsOfOneScan;
   private int unresolved;
@@ -59,8 +62,17 @@ final class Score {
     }
   }
 
+  /** A table with a row for each score, whose names are in a column with this heading. */
+  static void print(String title, String heading, Map<String, Score> scores) {
+    Bench.heading(
+        title, Stream.concat(Stream.of(heading), COLUMNS.stream()).toArray(String[]::new));
+    scores.forEach(
+        (name, score) ->
+            Bench.row(Stream.concat(Stream.of(name), score.figures().stream()).toArray()));
+  }
+
   /** The figures for {@link #COLUMNS}. */
-  synchronized List<Object> figures() {
+  private synchronized List<Object> figures() {
     List<Double> errors = errorsBySeed.values().stream().flatMap(List::stream).toList();
     List<Object> figures = new ArrayList<>(List.of(errors.size()));
     DoubleStream.of(50, 90, 95, 99, 100).forEach(rank -> figures.add(percentile(errors, rank)));
@@ -72,6 +84,8 @@ final class Score {
     figures.addAll(
         List.of(
             100 * relativeErrors.getQuadraticMean(),
+            within(0.03),
+            within(0.1),
             (double) rowsRead / rowsOfOneScan,
             unresolved));
     int inexact = widthsOverErrors.size();
@@ -79,6 +93,13 @@ final class Score {
         List.of(
             inexact, (double) covered / inexact, percentile(widthsOverErrors, 50), falselyExact));
     return figures;
+  }
+
+  /** How many answers have at most this relative error. */
+  private long within(double share) {
+    return DoubleStream.of(relativeErrors.getValues())
+        .filter(error -> Math.abs(error) <= share)
+        .count();
   }
 
   private static double percentile(List<Double> values, double rank) {

@@ -5,6 +5,7 @@ import io.einsketch.spark.internal.query.SqlScript;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -51,12 +52,43 @@ record Workload(Map<String, Dataset<Row>> tables, List<Query> queries) {
   }
 
   static Workload tpch(SparkSession spark, Path data) throws IOException {
+    return new Workload(read(spark, tpchFolders(spark, 1)), queries(data.resolve("tpch")));
+  }
+
+  /** The same queries at any scale, with DuckDB's answers. */
+  static Workload tpch(SparkSession spark, Path data, int scale) throws IOException, SQLException {
+    Map<String, String> folders = tpchFolders(spark, scale);
+    try (DuckDb duck = new DuckDb(Runtime.getRuntime().availableProcessors(), folders)) {
+      return new Workload(
+          read(spark, folders),
+          queries(data.resolve("tpch")).stream()
+              .map(query -> new Query(query.name, query.sql, duck.answer(query.sql)))
+              .toList());
+    }
+  }
+
+  /** The one query of {@link SpeedTables}. */
+  static Workload speed(SparkSession spark) throws SQLException {
+    Map<String, String> folders = SpeedTables.generate(spark, 1).paths();
+    try (DuckDb duck = new DuckDb(Runtime.getRuntime().availableProcessors(), folders)) {
+      return new Workload(
+          read(spark, folders),
+          List.of(new Query("speed", SpeedTables.JOIN, duck.answer(SpeedTables.GROUPED_JOIN))));
+    }
+  }
+
+  private static Map<String, String> tpchFolders(SparkSession spark, int scale) {
+    String parent = scale == 1 ? "tpch/" : "tpch-" + scale + "/";
+    Map<String, String> folders = new LinkedHashMap<>();
+    Tpch.tables(spark, scale)
+        .forEach((name, table) -> folders.put(name, Bench.stored(parent + name, () -> table)));
+    return folders;
+  }
+
+  private static Map<String, Dataset<Row>> read(SparkSession spark, Map<String, String> folders) {
     Map<String, Dataset<Row>> tables = new LinkedHashMap<>();
-    Tpch.tables(spark, 1)
-        .forEach(
-            (name, table) ->
-                tables.put(name, spark.read().parquet(Bench.stored("tpch/" + name, () -> table))));
-    return new Workload(tables, queries(data.resolve("tpch")));
+    folders.forEach((name, folder) -> tables.put(name, spark.read().parquet(folder)));
+    return tables;
   }
 
   /** Paths of 3 to 8 edges in a graph of co-authors. */

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.management.ThreadMXBean;
 import io.einsketch.BadInputException;
+import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.testing.Contractible;
@@ -17,13 +18,18 @@ import java.util.Random;
 import java.util.zip.CRC32C;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DamagedFilesTest {
   private static byte[] validFile(long seed) {
-    Options options = Options.defaults().withSize(16 << Math.floorMod(seed, 5)).withRepetitions(2);
+    Method method = Math.floorMod(seed, 3) == 0 ? Method.SAMPLE : Method.AUTO;
+    Options options =
+        Options.defaults()
+            .withMethod(method)
+            .withSize(16 << Math.floorMod(seed, 5))
+            .withRepetitions(2);
     return Sketches.ofAll(
             Contractible.random("ab,bc,ca", Math.floorMod(seed, 50), 9, seed), options)
         .get(0)
@@ -40,9 +46,10 @@ class DamagedFilesTest {
         .array();
   }
 
-  @Test
-  void everyFlippedBitAndEveryTruncationIsRefused() {
-    byte[] file = validFile(10);
+  @ParameterizedTest
+  @ValueSource(ints = {10, 15})
+  void everyFlippedBitAndEveryTruncationIsRefused(int seed) {
+    byte[] file = validFile(seed);
     for (int bit = 0; bit < 8 * file.length; bit++) {
       byte[] flipped = file.clone();
       flipped[bit / 8] ^= (byte) (1 << (bit % 8));
@@ -58,10 +65,10 @@ class DamagedFilesTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"8, format version 2", "10, hash version 2"})
+  @CsvSource({"8, format version 3", "10, hash version 3"})
   void aNewerVersionIsNamed(int offset, String message) {
     byte[] file = validFile(1);
-    file[offset] = 2;
+    file[offset] = 3;
     assertThatThrownBy(() -> JoinSketch.fromBytes(resealed(file)))
         .hasMessageContaining(message)
         .hasMessageContaining("newer release");

@@ -60,6 +60,7 @@ class Version1Test {
       JoinSketch stored =
           JoinSketch.fromBytes(Files.readAllBytes(FIXTURES.resolve(name + "-r" + id + ".sketch")));
       assertThat(stored.rows()).isEqualTo(40);
+      assertThat(fresh.get(id).toString()).contains("formatVersion: 1");
       assertThat(stored.relation()).isEqualTo("r" + id);
       assertThat(StoredSketch.read(stored.subtract(fresh.get(id)).toBytes()).isEmpty()).isTrue();
     }

@@ -3,7 +3,6 @@ package io.einsketch.testing;
 import io.einsketch.Options;
 import io.einsketch.internal.core.pass.Shard;
 import io.einsketch.internal.core.relation.Rows;
-import io.einsketch.internal.core.sketch.Counters;
 import io.einsketch.internal.join.network.Operand;
 import io.einsketch.internal.join.stored.JoinShape;
 import io.einsketch.internal.join.stored.RelationSpec;
@@ -29,7 +28,7 @@ public final class Sketches {
   }
 
   public static JoinSketch of(RelationSpec relationSpec, Rows rows) {
-    Shard<Counters> shard = new Shard<>(relationSpec.pass());
+    Shard<?> shard = new Shard<>(relationSpec.pass());
     rows.forEachBatch(shard::add);
     return JoinSketch.fromBytes(StoredSketch.of(relationSpec, shard.finish()).toBytes());
   }

@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
+import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
@@ -87,6 +88,69 @@ class SketchCommandsTest {
             JoinSize.of(spark, pair)
                 .estimate(Options.defaults().withSize(512).withMethod(Method.CORRELATION))
                 .value());
+  }
+
+  @Test
+  void samplesAreTheSameInFilesStoresAndSql() throws IOException {
+    table("f", 30_000, "id % 3001 AS a", "concat('ü', id % 997) AS b", "id % 3 AS day");
+    table("g", 4000, "id AS a");
+    table("h", 2000, "concat('ü', id % 1000) AS b");
+    JoinSketchFunctions.register(spark);
+    String chain = "SELECT COUNT(*) FROM f JOIN g USING (a) JOIN h USING (b)";
+    String sample = "--method=sample";
+    Path f = build("f", chain, "f", sample);
+    assertThat(f)
+        .hasBinaryContent(
+            spark
+                .sql(
+                    "SELECT join_merge_agg(s) FROM (SELECT join_sketch_agg(struct(a, b),"
+                        + " map('size', '512', 'method', 'sample', 'network', 'f(a, b), g(a),"
+                        + " h(b)', 'relation', 'f')) AS s FROM f GROUP BY day)")
+                .first()
+                .getAs(0));
+
+    Path store = directory.resolve("store");
+    Run.of(
+            "sketch",
+            "build",
+            "--sql",
+            chain,
+            sample,
+            "--size=512",
+            "--store",
+            store,
+            "--relation=g",
+            "--relation=h")
+        .succeeded();
+    for (int day : List.of(2, 0, 1)) {
+      Run.of(
+              "sketch",
+              "build",
+              "--store",
+              store,
+              "--relation=f",
+              "--label",
+              day,
+              "--where=day = " + day)
+          .succeeded();
+    }
+    JsonNode stored = Run.of("sketch", "estimate", "--store", store, "--format=json").object();
+    JsonNode files =
+        Run.of(
+                "sketch",
+                "estimate",
+                f,
+                build("g", chain, "g", sample),
+                build("h", chain, "h", sample),
+                "--format=json",
+                "--confidence=0.999999")
+            .object();
+    assertThat(stored.get("method").asText()).isEqualTo("sample");
+    assertThat(stored.get("resolved").asBoolean()).isTrue();
+    assertThat(stored.get("estimate")).isEqualTo(files.get("estimate"));
+    assertThat(LocalSpark.answer(spark, chain))
+        .isBetween(files.get("lower").asDouble(), files.get("upper").asDouble());
+    assertThat(store.resolve("definition.json")).content().contains("\"formatVersion\" : 2");
   }
 
   /**

@@ -133,7 +133,7 @@ class SparkSubmitIT {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "range(3000000) a JOIN range(3000000) b USING (id)",
+        "range(3000000) a JOIN range(3000000) b ON xxhash64(a.id) = xxhash64(b.id)",
         "(SELECT id x, id y FROM range(3000000)) a JOIN (SELECT id y, id z FROM range(3000000)) b"
             + " USING (y) JOIN (SELECT id z, id x FROM range(3000000)) c USING (z, x)"
       })
@@ -163,14 +163,28 @@ class SparkSubmitIT {
     return new ObjectMapper().readTree(run(command));
   }
 
-  @Test
-  void aNightlyJobRunsOnACluster() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {"sample", "correlation"})
+  void aNightlyJobRunsOnAClusterAndKeepsTheMethodOfAnOlderStore(String expected) throws Exception {
     Files.writeString(
         Files.createDirectories(directory.resolve("tables")).resolve("orders.csv"),
         "user_id,day\n1,2026-03-01\n1,2026-03-01\n2,2026-03-01\n1,2026-03-02\n");
     Files.writeString(
         directory.resolve("tables/clicks.csv"),
         "user_id,day\n1,2026-03-01\n1,2026-03-01\n1,2026-03-01\n");
+    if (expected.equals("correlation")) {
+      submit(
+          "--master",
+          "local[1]",
+          JAR,
+          "sketch",
+          "build",
+          "--tables=tables",
+          "--store=store",
+          "--label=2026-03-01",
+          "--where=false",
+          "--sql=SELECT COUNT(*) FROM orders JOIN clicks USING (user_id)");
+    }
     Path submit =
         Files.writeString(
             directory.resolve("spark-submit"),
@@ -191,6 +205,7 @@ class SparkSubmitIT {
                 "store",
                 "2026-03-01"));
     assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(6);
+    assertThat(new ObjectMapper().readTree(output).get("method").asText()).isEqualTo(expected);
   }
 
   @Test

@@ -3,6 +3,7 @@ package io.einsketch.spark;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.internal.join.stored.StoredSketch;
 import io.einsketch.spark.internal.files.Location;
@@ -249,6 +250,18 @@ class SketchStoreTest {
     assertThatThrownBy(
             () -> JoinDefinition.of(spark, "SELECT * FROM `both` JOIN b c USING (k)", SMALL))
         .hasMessageContaining("hides a join");
+  }
+
+  /** The folder was written by version 2, and must never be written again. */
+  @Test
+  void aStoreOfVersion2OpensAndTakesNewSketches() {
+    Dataset<Row> rows = spark.range(900).selectExpr("id % 30 AS a", "concat('ключ', id % 29) AS b");
+    SketchStore stored = SketchStore.open(spark, "src/test/resources/formats/2/store");
+    assertThat(stored.get("f", "2026-01-01")).contains(stored.definition().sketch("f", rows));
+    // Each of the 900 rows meets 30 of g, and 31 or 32 of h.
+    Estimate estimate = stored.estimate();
+    assertThat(30.0 * (28 * 31 * 31 + 32 * 32)).isBetween(estimate.lower(), estimate.upper());
+    assertThat(estimate.resolved()).isTrue();
   }
 
   /** The folder was written by version 1, and must never be written again. */

@@ -13,8 +13,8 @@ public final class MethodOptions {
       names = "--method",
       paramLabel = "NAME",
       description =
-          "One of: ${COMPLETION-CANDIDATES} (default: auto). Only correlation and convolution can"
-              + " be stored.")
+          "One of: ${COMPLETION-CANDIDATES} (default: auto). Only sample, correlation and"
+              + " convolution can be stored.")
   private @Nullable Method method;
 
   @Option(

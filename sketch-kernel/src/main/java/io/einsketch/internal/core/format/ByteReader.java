@@ -36,6 +36,13 @@ public final class ByteReader {
     return take(Long.BYTES).getLong();
   }
 
+  public long[] longs(long count) {
+    ByteBuffer taken = take(count * Long.BYTES);
+    long[] longs = new long[(int) count];
+    taken.asLongBuffer().get(longs);
+    return longs;
+  }
+
   /** A length in bytes, then UTF-8. */
   public String text() {
     try {

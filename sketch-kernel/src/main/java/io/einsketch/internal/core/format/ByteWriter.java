@@ -28,6 +28,12 @@ public final class ByteWriter {
     return put(allocate(Long.BYTES).putLong(0, value));
   }
 
+  public ByteWriter putLongs(long[] values) {
+    ByteBuffer bytes = allocate((long) values.length * Long.BYTES);
+    bytes.asLongBuffer().put(values);
+    return put(bytes);
+  }
+
   public ByteWriter putText(String text) {
     byte[] bytes = text.getBytes(UTF_8);
     return putInt(bytes.length).put(ByteBuffer.wrap(bytes));

@@ -16,7 +16,7 @@ import java.util.zip.CRC32C;
  *
  * @param magic eight ASCII characters
  * @param what names such a file in errors
- * @param versions every one that was ever released, oldest first. The last is the one written
+ * @param versions every one that was ever released, oldest first
  */
 public record Envelope<T>(String magic, String what, List<Version<T>> versions) {
   /**
@@ -35,12 +35,24 @@ public record Envelope<T>(String magic, String what, List<Version<T>> versions) 
     return versions.get(versions.size() - 1);
   }
 
+  /** The newest version that has some format. */
+  public Version<T> ofFormat(int format) {
+    return versions.stream()
+        .filter(version -> version.format == format)
+        .reduce((older, newer) -> newer)
+        .orElseThrow();
+  }
+
   public byte[] seal(ByteWriter body) {
+    return seal(latest(), body);
+  }
+
+  public byte[] seal(Version<T> version, ByteWriter body) {
     byte[] file = new byte[Math.toIntExact(HEAD_BYTES + body.length() + Integer.BYTES)];
     ByteBuffer out = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
     out.put(magic.getBytes(UTF_8))
-        .putShort((short) latest().format)
-        .putShort((short) latest().hash)
+        .putShort((short) version.format)
+        .putShort((short) version.hash)
         .putInt(file.length);
     body.copyTo(out);
     out.putInt(checksum(file));

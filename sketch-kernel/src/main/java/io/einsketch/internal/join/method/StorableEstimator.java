@@ -1,34 +1,29 @@
 package io.einsketch.internal.join.method;
 
+import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Scanner;
 import io.einsketch.internal.core.relation.Relation;
-import io.einsketch.internal.core.sketch.Counters;
-import io.einsketch.internal.join.interval.RepeatedEstimate;
+import io.einsketch.internal.join.interval.Evidence;
 import io.einsketch.internal.join.network.Network;
-import java.util.List;
 
-/** An estimator whose sketches are linear and read no other summary, so that they can be stored. */
+/** An estimator with summaries that are linear and read no other, so that they can be stored. */
 public interface StorableEstimator extends Estimator {
   /** Names the method in sketch files, and so never changes. */
   int formatCode();
+
+  /** The first version of sketch files and definitions that has the method, and the one written. */
+  default int formatVersion() {
+    return 1;
+  }
 
   /** Whether one sketch may be either side of a two-table join, and so needs no network. */
   default boolean hashesBothSidesAlike() {
     return false;
   }
 
-  TensorSketchPass pass(Network network, Relation relation, Budget budget);
+  /** Makes what is stored of a relation. */
+  Pass<?> pass(Network network, Relation relation, Budget budget);
 
-  /** Takes the sketches in the order of the network's relations. */
-  RepeatedEstimate combine(Network network, List<Counters> sketches);
-
-  /** Sketches every relation in one round, and combines the sketches. */
-  default RepeatedEstimate sketchAndCombine(Network network, Scanner scanner, Budget budget) {
-    return combine(
-        network,
-        scanner.scan(
-            network.relations().stream()
-                .map(relation -> pass(network, relation, budget))
-                .toList()));
-  }
+  /** Runs that pass on every relation, and combines the summaries. */
+  Evidence sketchAndCombine(Network network, Scanner scanner, Budget budget);
 }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Shard;
 import io.einsketch.internal.core.relation.Rows;
-import io.einsketch.internal.core.sketch.Counters;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -18,10 +17,10 @@ public final class GrowingSketch {
   /** The live counters of one task. */
   public static final class SharedCounters {
     private final RelationSpec relationSpec;
-    private final Pass<Counters> pass;
+    private final Pass<?> pass;
     private final long maxWaitingRows;
     private @Nullable GrowingSketch occupant;
-    private @Nullable Shard<Counters> shard;
+    private @Nullable Shard<?> shard;
 
     public SharedCounters(RelationSpec relationSpec) {
       this.relationSpec = relationSpec;
@@ -34,7 +33,7 @@ public final class GrowingSketch {
                   / Rows.rowBytes(relationSpec.keyTypes().size()));
     }
 
-    private Shard<Counters> occupy(GrowingSketch sketch) {
+    private Shard<?> occupy(GrowingSketch sketch) {
       if (shard == null || occupant != sketch) {
         vacate();
         occupant = sketch;
@@ -88,7 +87,7 @@ public final class GrowingSketch {
   }
 
   private void flush(SharedCounters own) {
-    Shard<Counters> shard = own.occupy(this);
+    Shard<?> shard = own.occupy(this);
     if (waiting.size() <= Rows.BATCH) {
       shard.add(waiting);
     } else {

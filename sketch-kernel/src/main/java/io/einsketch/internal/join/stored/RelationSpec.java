@@ -2,7 +2,7 @@ package io.einsketch.internal.join.stored;
 
 import io.einsketch.BadInputException;
 import io.einsketch.internal.core.format.Compatibility;
-import io.einsketch.internal.join.method.TensorSketchPass;
+import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.join.network.Network;
 import java.io.Serializable;
 import java.util.List;
@@ -33,7 +33,7 @@ public record RelationSpec(SketchSpec sketchSpec, String relation, List<String> 
     return sketchSpec.shape() != null;
   }
 
-  public TensorSketchPass pass() {
+  public Pass<?> pass() {
     JoinShape shape = sketchSpec.shapeFor(keyTypes.size());
     Network network = shape.network();
     return sketchSpec

@@ -3,14 +3,14 @@ package io.einsketch.internal.join.stored;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.internal.core.format.Compatibility;
-import io.einsketch.internal.core.sketch.Counters;
+import io.einsketch.internal.core.pass.Summary;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A running sum of one relation's sketches. Parts stay packed until they would take more room than
- * the counters, so that many small sums fit in memory.
+ * the summary, so that many small sums fit in memory.
  */
 public final class SketchSum {
   /** Roughly what the objects of one part take. */
@@ -20,7 +20,7 @@ public final class SketchSum {
 
   private final List<Part> waiting = new ArrayList<>();
   private long waitingBytes;
-  private @Nullable Counters counters;
+  private @Nullable Summary<?> summary;
   private @Nullable RelationSpec relationSpec;
   private boolean typed;
   private long rows;
@@ -49,8 +49,8 @@ public final class SketchSum {
     rows += sign * sketch.rows();
     negativeRows += sign * sketch.negativeRows();
     waiting.add(new Part(sketch, sign));
-    waitingBytes += PART_OVERHEAD + sketch.packedBytes();
-    if (counters != null || waitingBytes > PART_OVERHEAD + own.sketchSpec().budget().bytes() / 2) {
+    waitingBytes += PART_OVERHEAD + sketch.summary().bytes();
+    if (summary != null || waitingBytes > PART_OVERHEAD + own.sketchSpec().budget().bytes() / 2) {
       unpack();
     }
     return this;
@@ -62,7 +62,7 @@ public final class SketchSum {
   }
 
   boolean isUnpacked() {
-    return counters != null;
+    return summary != null;
   }
 
   public RelationSpec relationSpec() {
@@ -82,23 +82,20 @@ public final class SketchSum {
     return typed;
   }
 
-  /** The counters of the sum, not copied. */
-  public Counters unpack() {
-    if (counters == null) {
-      counters = relationSpec().sketchSpec().budget().newCounters();
+  /** The summary of the sum, not copied. */
+  public Summary<?> unpack() {
+    if (summary == null) {
+      summary = relationSpec().pass().start().finish();
     }
-    // One repetition at a time, which stays in cache.
-    for (int repetition = 0; repetition < counters.repetitions(); repetition++) {
-      for (Part part : waiting) {
-        part.sketch.vectors().get(repetition).addTo(counters.vector(repetition), part.sign);
-      }
+    for (Part part : waiting) {
+      part.sketch.summary().addTo(summary, part.sign);
     }
     waiting.clear();
-    return counters;
+    return summary;
   }
 
   public StoredSketch pack() {
-    boolean single = counters == null && waiting.size() == 1 && waiting.get(0).sign > 0;
+    boolean single = summary == null && waiting.size() == 1 && waiting.get(0).sign > 0;
     return single
         ? waiting.get(0).sketch
         : StoredSketch.of(relationSpec(), rows, negativeRows, unpack());

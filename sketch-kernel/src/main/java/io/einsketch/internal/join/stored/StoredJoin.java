@@ -2,14 +2,18 @@ package io.einsketch.internal.join.stored;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
+import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.core.format.Compatibility;
 import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.engine.Term;
+import io.einsketch.internal.join.interval.Evidence;
 import io.einsketch.internal.join.method.Capability;
 import io.einsketch.internal.join.method.Estimator;
 import io.einsketch.internal.join.method.MethodResult;
 import io.einsketch.internal.join.method.Request;
+import io.einsketch.internal.join.method.sample.SampleEstimator;
+import io.einsketch.internal.join.network.Network;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -92,12 +96,17 @@ public final class StoredJoin {
 
     @Override
     public MethodResult estimate(Request request) {
+      Network network = request.network();
+      Evidence evidence =
+          sketchSpec.estimator().sketchAndCombine(network, request.scanner(), request.budget());
+      boolean samplesMayHelp =
+          sketchSpec.method() != Method.SAMPLE
+              && SampleEstimator.storesSamples(network)
+              && !request.intervals().apply(evidence).resolved();
       return new MethodResult(
           sketchSpec.method(),
-          reason,
-          sketchSpec
-              .estimator()
-              .sketchAndCombine(request.network(), request.scanner(), request.budget()));
+          samplesMayHelp ? reason + "; for this join, sketch again with method sample" : reason,
+          evidence);
     }
   }
 

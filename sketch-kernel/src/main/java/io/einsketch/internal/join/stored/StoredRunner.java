@@ -5,7 +5,10 @@ import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.pass.Tally;
+import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.sketch.Counters;
+import io.einsketch.internal.join.method.sample.HashSample;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -18,7 +21,7 @@ record StoredRunner(List<SketchSum> sums) implements Runner {
   private static final int CERTAIN_BITS = 40;
 
   @Override
-  @SuppressWarnings("unchecked") // A storable estimator's passes all make counters.
+  @SuppressWarnings("unchecked") // A sum is unpacked into what its relation's pass makes.
   public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
     return round.stream()
         .map(pass -> (Scanned<S>) scanned(sums.get(pass.relation().id())))
@@ -32,13 +35,21 @@ record StoredRunner(List<SketchSum> sums) implements Runner {
 
   /** A sketch does not hold its rows' mass, which so bounds nothing unless it is zero. */
   private static Scanned<?> scanned(SketchSum sum) {
-    Counters counters = sum.unpack();
-    SketchSpec sketchSpec = sum.relationSpec().sketchSpec();
-    boolean certain =
-        sum.rows() == 0
-            || sketchSpec.repetitions() * Math.log(sketchSpec.size()) >= CERTAIN_BITS * Math.log(2);
-    double mass = certain && counters.isZero() ? 0 : Double.MAX_VALUE;
-    return new Scanned<>(
-        counters, new Tally(0, mass, Math.abs(sum.negativeRows()), !counters.areWhole()));
+    long negativeRows = Math.abs(sum.negativeRows());
+    if (sum.unpack() instanceof Counters counters) {
+      double bits = counters.repetitions() * Math.log(counters.vector(0).length) / Math.log(2);
+      boolean empty = (sum.rows() == 0 || bits >= CERTAIN_BITS) && counters.isZero();
+      return new Scanned<>(counters, tally(empty, negativeRows, counters.areWhole()));
+    }
+    HashSample sample = ((HashSample) sum.unpack()).fit();
+    Rows rows = sample.rows();
+    boolean empty =
+        (sum.rows() == 0 || sample.step() == 0)
+            && Arrays.stream(rows.weights(), 0, rows.size()).allMatch(weight -> weight == 0);
+    return new Scanned<>(sample, tally(empty, negativeRows, rows.hasWholeWeights()));
+  }
+
+  private static Tally tally(boolean empty, long negativeRows, boolean whole) {
+    return new Tally(0, empty ? 0 : Double.MAX_VALUE, negativeRows, !whole);
   }
 }

@@ -6,50 +6,51 @@ import io.einsketch.internal.core.SketchSizes;
 import io.einsketch.internal.core.format.ByteReader;
 import io.einsketch.internal.core.format.ByteWriter;
 import io.einsketch.internal.core.format.Envelope;
-import io.einsketch.internal.core.format.PackedVector;
 import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.IndexSet;
-import io.einsketch.internal.core.sketch.Counters;
 import io.einsketch.internal.join.method.Estimators;
 import io.einsketch.internal.join.method.StorableEstimator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * One relation's sketch, with its counters packed. Even its counts of rows are linear, so that
+ * One relation's sketch, with its summary packed. Even its counts of rows are linear, so that
  * subtracting a part undoes adding it.
  *
  * @param negativeRows how many of the rows had a negative weight
- * @param vectors by repetition
  */
 public record StoredSketch(
-    RelationSpec relationSpec, long rows, long negativeRows, List<PackedVector> vectors) {
+    RelationSpec relationSpec, long rows, long negativeRows, PackedSummary summary) {
   public static final Envelope<StoredSketch> ENVELOPE =
       new Envelope<>(
           "EINSJOIN",
           "join sketch",
-          List.of(new Envelope.Version<>(1, 1, StoredSketch::readVersion1)));
+          List.of(
+              new Envelope.Version<>(1, 1, in -> read(in, 1)),
+              new Envelope.Version<>(2, 1, in -> read(in, 2))));
 
-  public static StoredSketch of(RelationSpec relationSpec, Scanned<Counters> scan) {
+  public static StoredSketch of(RelationSpec relationSpec, Scanned<?> scan) {
+    // A sample may have left out the row that has such a weight.
+    requireFinite(Double.isFinite(scan.tally().mass()));
     return of(relationSpec, scan.tally().rows(), scan.tally().negativeRows(), scan.summary());
   }
 
   static StoredSketch of(
-      RelationSpec relationSpec, long rows, long negativeRows, Counters counters) {
-    List<PackedVector> vectors =
-        IntStream.range(0, counters.repetitions())
-            .mapToObj(counters::vector)
-            .map(PackedVector::of)
-            .toList();
-    if (!vectors.stream().allMatch(PackedVector::isFinite)) {
+      RelationSpec relationSpec, long rows, long negativeRows, Summary<?> summary) {
+    PackedSummary packed = PackedSummary.of(summary);
+    requireFinite(packed.isFinite());
+    return new StoredSketch(relationSpec, rows, negativeRows, packed);
+  }
+
+  private static void requireFinite(boolean finite) {
+    if (!finite) {
       throw new BadInputException(
           "a weight is NaN or infinite or cannot be computed, or their sum overflows; filter such"
               + " rows out");
     }
-    return new StoredSketch(relationSpec, rows, negativeRows, vectors);
   }
 
   /** Keeps views of the bytes, and allocates no more than their length whatever they hold. */
@@ -57,12 +58,15 @@ public record StoredSketch(
     return ENVELOPE.read(file);
   }
 
-  private static StoredSketch readVersion1(ByteReader in) {
+  /** The versions differ only in their methods. */
+  private static StoredSketch read(ByteReader in, int version) {
     int code = in.intBetween(1, Integer.MAX_VALUE, "method");
     List<Method> methods =
         Estimators.matching(
             estimator ->
-                estimator instanceof StorableEstimator storable && storable.formatCode() == code);
+                estimator instanceof StorableEstimator storable
+                    && storable.formatCode() == code
+                    && storable.formatVersion() == version);
     in.require(!methods.isEmpty(), "its method is " + code);
     int size = in.intBetween(SketchSizes.MIN_SIZE, SketchSizes.MAX_SIZE, "size");
     int repetitions = in.intBetween(1, SketchSizes.MAX_REPETITIONS, "number of repetitions");
@@ -75,9 +79,7 @@ public record StoredSketch(
         Stream.generate(in::text)
             .limit(in.intBetween(1, IndexSet.MAX_INDICES, "number of keys"))
             .toList();
-    List<PackedVector> vectors =
-        Stream.generate(() -> PackedVector.read(in, size)).limit(repetitions).toList();
-    in.requireEnd();
+    RelationSpec relationSpec;
     try {
       SketchSpec sketchSpec =
           new SketchSpec(
@@ -86,11 +88,13 @@ public record StoredSketch(
               size,
               repetitions,
               seed);
-      return new StoredSketch(
-          new RelationSpec(sketchSpec, relation, keyTypes), rows, negativeRows, vectors);
+      relationSpec = new RelationSpec(sketchSpec, relation, keyTypes);
     } catch (BadInputException e) {
       throw in.damaged(String.valueOf(e.getMessage()));
     }
+    PackedSummary summary = PackedSummary.read(in, relationSpec);
+    in.requireEnd();
+    return new StoredSketch(relationSpec, rows, negativeRows, summary);
   }
 
   public byte[] toBytes() {
@@ -107,21 +111,21 @@ public record StoredSketch(
             .putText(relationSpec.relation())
             .putInt(relationSpec.keyTypes().size());
     relationSpec.keyTypes().forEach(out::putText);
-    vectors.forEach(vector -> vector.write(out));
-    return ENVELOPE.seal(out);
+    summary.write(out);
+    return ENVELOPE.seal(version(), out);
+  }
+
+  private Envelope.Version<StoredSketch> version() {
+    return ENVELOPE.ofFormat(relationSpec.sketchSpec().estimator().formatVersion());
   }
 
   public boolean hasOnlyZeros() {
-    return vectors.stream().allMatch(PackedVector::isZero);
+    return summary.isZero();
   }
 
   /** Whether it holds no row, so that the types of its keys do not matter. */
   public boolean isEmpty() {
     return rows == 0 && hasOnlyZeros();
-  }
-
-  long packedBytes() {
-    return vectors.stream().mapToLong(PackedVector::bytes).sum();
   }
 
   /** The header, by the names that programs rely on. */
@@ -131,8 +135,8 @@ public record StoredSketch(
     fields.put("keyTypes", relationSpec.keyTypes());
     fields.put("rows", rows);
     fields.put("negativeRows", negativeRows);
-    fields.put("formatVersion", ENVELOPE.latest().format());
-    fields.put("hashVersion", ENVELOPE.latest().hash());
+    fields.put("formatVersion", version().format());
+    fields.put("hashVersion", version().hash());
     return fields;
   }
 

@@ -45,7 +45,6 @@ import org.apache.spark.sql.types.StructType;
 public record Definition(
     String sql, Map<String, StructType> tables, List<RelationSpec> relationSpecs) {
   private static final String FORMAT = "einsketch join definition";
-  private static final int VERSION = 1;
 
   public static Definition of(SparkSession spark, String sql, Options options) {
     QuerySketcher sketcher = QuerySketcher.of(JoinQuery.parse(spark, sql).logWarnings(), options);
@@ -162,7 +161,7 @@ public record Definition(
         JsonNodeFactory.instance
             .objectNode()
             .put("format", FORMAT)
-            .put("formatVersion", VERSION)
+            .put("formatVersion", sketchSpec.estimator().formatVersion())
             .put("sql", sql)
             .put("network", sketchSpec.describeShape())
             .put("method", sketchSpec.method().toString())
@@ -192,10 +191,12 @@ public record Definition(
     if (!json.path("format").asText().equals(FORMAT)) {
       throw new BadInputException("not a join definition");
     }
-    if (json.path("formatVersion").asInt() != VERSION) {
+    int version = json.path("formatVersion").asInt();
+    int latest = StoredSketch.ENVELOPE.latest().format();
+    if (version < 1 || version > latest) {
       throw new BadInputException(
-          "the join definition has format version %s, and this release reads %d"
-              .formatted(json.path("formatVersion"), VERSION));
+          "the join definition has format version %s, and this release reads up to %d"
+              .formatted(json.path("formatVersion"), latest));
     }
     try {
       JoinShape shape = JoinShape.parse(json.required("network").asText());

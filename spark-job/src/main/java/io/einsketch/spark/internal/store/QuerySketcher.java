@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
 import io.einsketch.internal.core.pass.Scanned;
-import io.einsketch.internal.core.sketch.Counters;
 import io.einsketch.internal.join.stored.JoinShape;
 import io.einsketch.internal.join.stored.RelationSpec;
 import io.einsketch.internal.join.stored.SketchSpec;
@@ -95,8 +94,8 @@ public record QuerySketcher(JoinQuery query, SketchSpec sketchSpec) {
     }
     List<RelationSpec> relationSpecs = relations.stream().map(this::relationSpec).toList();
     try (Snapshot snapshot = new Snapshot(query.spark(), sources)) {
-      List<Scanned<Counters>> scans =
-          snapshot.runner().run(relationSpecs.stream().map(RelationSpec::pass).toList());
+      List<? extends Scanned<?>> scans =
+          snapshot.runner().runMixed(relationSpecs.stream().map(RelationSpec::pass).toList());
       return IntStream.range(0, relationSpecs.size())
           .mapToObj(position -> StoredSketch.of(relationSpecs.get(position), scans.get(position)))
           .toList();

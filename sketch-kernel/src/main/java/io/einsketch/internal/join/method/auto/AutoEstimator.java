@@ -8,7 +8,7 @@ import io.einsketch.internal.join.method.Estimator;
 import io.einsketch.internal.join.method.Estimators;
 import io.einsketch.internal.join.method.MethodResult;
 import io.einsketch.internal.join.method.Request;
-import io.einsketch.internal.join.method.StorableEstimator;
+import io.einsketch.internal.join.method.TensorSketchEstimator;
 import io.einsketch.internal.join.method.factored.FactoredEstimator;
 import io.einsketch.internal.join.method.factored.MessagePassing;
 import io.einsketch.internal.join.method.factored.Remainder;
@@ -99,7 +99,7 @@ public final class AutoEstimator implements Estimator {
   public static Method forStorage(boolean cyclic) {
     return Estimators.matching(
             estimator ->
-                estimator instanceof StorableEstimator
+                estimator instanceof TensorSketchEstimator
                     && (!cyclic || estimator.capabilities().contains(Capability.CYCLES)))
         .get(0);
   }

@@ -15,7 +15,7 @@ import io.einsketch.internal.join.method.CartesianProduct;
 import io.einsketch.internal.join.method.Slice;
 import io.einsketch.internal.join.method.SlicedPass;
 import io.einsketch.internal.join.method.SlicingEstimator;
-import io.einsketch.internal.join.method.StorableEstimator;
+import io.einsketch.internal.join.method.TensorSketchEstimator;
 import io.einsketch.internal.join.method.TensorSketchPass;
 import io.einsketch.internal.join.network.Contraction;
 import io.einsketch.internal.join.network.Network;
@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
  * the other. In the convolution of all the relations' sketches, the buckets of rows that join then
  * cancel, and land on entry 0.
  */
-public final class ConvolutionEstimator implements SlicingEstimator, StorableEstimator {
+public final class ConvolutionEstimator implements SlicingEstimator, TensorSketchEstimator {
   @Override
   public Set<Capability> capabilities() {
     return EnumSet.of(Capability.CYCLES, Capability.GROUPS, Capability.NEGATIVE_WEIGHTS);

@@ -14,7 +14,7 @@ import io.einsketch.internal.join.method.Budget;
 import io.einsketch.internal.join.method.Capability;
 import io.einsketch.internal.join.method.MethodResult;
 import io.einsketch.internal.join.method.Request;
-import io.einsketch.internal.join.method.StorableEstimator;
+import io.einsketch.internal.join.method.TensorSketchEstimator;
 import io.einsketch.internal.join.method.TensorSketchPass;
 import io.einsketch.internal.join.network.Network;
 import java.util.EnumSet;
@@ -28,7 +28,7 @@ import java.util.Set;
  * bucket, so a star on one key needs no virtual copies. A relation at several junctions carries a
  * vector from one to another by cross-correlation.
  */
-public final class CorrelationEstimator implements StorableEstimator {
+public final class CorrelationEstimator implements TensorSketchEstimator {
   @Override
   public Set<Capability> capabilities() {
     return EnumSet.of(Capability.NEGATIVE_WEIGHTS);

@@ -1,12 +1,18 @@
 package io.einsketch.internal.join.method.sample;
 
 import io.einsketch.Method;
+import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.Scanner;
+import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.join.interval.Evidence;
 import io.einsketch.internal.join.interval.Grouped;
 import io.einsketch.internal.join.interval.SampleEstimate;
+import io.einsketch.internal.join.method.Budget;
 import io.einsketch.internal.join.method.Capability;
-import io.einsketch.internal.join.method.Estimator;
+import io.einsketch.internal.join.method.Estimators;
 import io.einsketch.internal.join.method.MethodResult;
 import io.einsketch.internal.join.method.Request;
+import io.einsketch.internal.join.method.StorableEstimator;
 import io.einsketch.internal.join.method.factored.FactoredEstimator;
 import io.einsketch.internal.join.method.factored.MessagePassing;
 import io.einsketch.internal.join.method.factored.Remainder;
@@ -15,8 +21,11 @@ import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
 
-/** Folds in the ears whose messages are exact, and samples the relations that remain. */
-public final class SampleEstimator implements Estimator {
+/**
+ * Folds in the ears whose messages are exact, and samples the relations that remain. What is stored
+ * can wait for no message, so there it makes {@link SeparateSamples}.
+ */
+public final class SampleEstimator implements StorableEstimator {
   /**
    * In budgets: each candidate row has a rank, a weight and a slot in an index, and is copied when
    * pruned.
@@ -50,6 +59,44 @@ public final class SampleEstimator implements Estimator {
     return ears.foundEmpty()
         ? new MethodResult(Method.SAMPLE, "no rows join", SampleEstimate.exactly(0))
         : sample(remainder, request, "the join is cyclic; ");
+  }
+
+  @Override
+  public int formatCode() {
+    return 3;
+  }
+
+  @Override
+  public int formatVersion() {
+    return 2;
+  }
+
+  @Override
+  public boolean hashesBothSidesAlike() {
+    return true;
+  }
+
+  @Override
+  public Pass<?> pass(Network network, Relation relation, Budget budget) {
+    return storesSamples(network)
+        ? new SeparateSamples(network, budget).pass(relation)
+        : forOneKey().pass(network, relation, budget);
+  }
+
+  @Override
+  public Evidence sketchAndCombine(Network network, Scanner scanner, Budget budget) {
+    return storesSamples(network)
+        ? new SeparateSamples(network, budget).estimate(scanner)
+        : forOneKey().sketchAndCombine(network, scanner, budget);
+  }
+
+  /** Whether a join has a relation with several keys. If not, all its relations are sketched. */
+  public static boolean storesSamples(Network network) {
+    return !network.relations().stream().allMatch(SeparateSamples::isLeaf);
+  }
+
+  private static StorableEstimator forOneKey() {
+    return (StorableEstimator) Estimators.of(Method.CORRELATION);
   }
 
   /** Whether messages alone give a connected network's value, and leave nothing to sample. */
