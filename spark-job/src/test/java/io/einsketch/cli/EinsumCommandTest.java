@@ -214,7 +214,7 @@ class EinsumCommandTest {
     Estimate exact = product.evaluate().total();
     Estimate sketched =
         product
-            .evaluate(Options.defaults().withMaxMemory(100_000).withConfidence(0.999_999))
+            .evaluate(Options.defaults().withMaxMemory(40_000).withConfidence(0.999_999))
             .total();
     assertThat(List.of(exact.exact(), sketched.exact(), sketched.resolved()))
         .containsExactly(true, false, true);

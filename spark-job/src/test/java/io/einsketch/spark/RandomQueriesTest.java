@@ -23,8 +23,8 @@ import org.junit.jupiter.api.Test;
 
 /** Spark's own result is the oracle. Every other query has too little room to be exact. */
 class RandomQueriesTest {
-  /** Room for 40 sampled rows or 80 keys, of tables with 400 rows. */
-  private static final Options CRAMPED = Options.defaults().withSize(32);
+  /** Room for 64 sampled pairs or 24 scattered keys, of tables with 400 rows. */
+  private static final Options CRAMPED = Options.defaults().withSize(16).withRepetitions(3);
 
   private static SparkSession spark;
 
