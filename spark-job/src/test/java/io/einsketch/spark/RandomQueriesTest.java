@@ -23,7 +23,7 @@ import org.junit.jupiter.api.Test;
 
 /** Spark's own result is the oracle. Every other query has too little room to be exact. */
 class RandomQueriesTest {
-  /** Room for 64 sampled pairs or 24 scattered keys, of tables with 400 rows. */
+  /** Room for about 50 sampled rows or 24 keys, of tables with 400 rows. */
   private static final Options CRAMPED = Options.defaults().withSize(16).withRepetitions(3);
 
   private static SparkSession spark;

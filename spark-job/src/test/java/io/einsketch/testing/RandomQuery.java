@@ -76,8 +76,8 @@ public record RandomQuery(String from, List<String> visible) {
       while (values.size() < rows) {
         Row row =
             RowFactory.create(
-                orNull(random, random.nextInt(12) == 0 ? 0 : random.nextInt(rows / 2)),
-                orNull(random, random.nextInt(rows / 2)),
+                orNull(random, random.nextInt(12) == 0 ? 0 : key(random, rows)),
+                orNull(random, key(random, rows)),
                 orNull(random, random.nextInt(-2, 6)),
                 orNull(random, pick(random, List.of("a", "b", ""))));
         values.addAll(Collections.nCopies(random.nextInt(6) == 0 ? 2 : 1, row));
@@ -135,6 +135,12 @@ public record RandomQuery(String from, List<String> visible) {
 
   private static <T> T pick(SplittableRandom random, List<T> choices) {
     return choices.get(random.nextInt(choices.size()));
+  }
+
+  /** In runs that lie far apart, since keys in one narrow range would always be counted exactly. */
+  private static int key(SplittableRandom random, int rows) {
+    int number = random.nextInt(rows / 2);
+    return number / 50 * 10_000_000 + number % 50;
   }
 
   private static Object orNull(SplittableRandom random, Object value) {
