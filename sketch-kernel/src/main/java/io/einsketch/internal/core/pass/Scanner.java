@@ -53,6 +53,10 @@ public final class Scanner {
     return runner.expectedRows(relation.id());
   }
 
+  public Heap heap() {
+    return runner.heap();
+  }
+
   public boolean hasScanned(Relation relation) {
     return tallies.containsKey(relation.id());
   }

@@ -121,6 +121,20 @@ public final class Rows implements Serializable {
     return kept;
   }
 
+  /** The same in place. The test may read the row that it is given, and later ones. */
+  public void retain(IntPredicate test) {
+    int kept = 0;
+    for (int row = 0; row < size; row++) {
+      if (test.test(row)) {
+        for (long[] column : columns) {
+          column[kept] = column[row];
+        }
+        weights[kept++] = weights[row];
+      }
+    }
+    size = kept;
+  }
+
   /** The rows' numbers, by ascending keys. */
   public int[] sortedOrder() {
     Comparator<Integer> order = Comparator.comparingInt(unused -> 0);

@@ -34,7 +34,8 @@ record PackedSample(int step, PackedRows rows) implements PackedSummary {
 
   static PackedSample read(ByteReader in, int arity, Budget budget) {
     int step = in.intBetween(0, HashSample.MAX_STEP, "step");
-    int size = in.intBetween(0, HashSample.maxRows(budget.bytes(), arity), "number of rows kept");
+    int maxRows = HashSample.maxRows(HashSample.STORED_UNPACKED_SHARE * budget.bytes(), arity);
+    int size = in.intBetween(0, maxRows, "number of rows kept");
     boolean whole = in.intBetween(0, 1, "kind of weights") == 0;
     List<PackedRows.Column> keys =
         Stream.generate(() -> readColumn(in, size)).limit(arity).toList();

@@ -14,7 +14,16 @@ public final class WeightTable implements Summary<WeightTable>, KeyWeights {
   private transient @Nullable KeyIndex builtIndex;
 
   public WeightTable(int arity) {
-    rows = new Rows(arity, 0);
+    this(new Rows(arity, 0));
+  }
+
+  private WeightTable(Rows rows) {
+    this.rows = rows;
+  }
+
+  /** Takes over rows that are known to differ, and builds no index until one is needed. */
+  public static WeightTable ofDistinct(Rows rows) {
+    return new WeightTable(rows);
   }
 
   public static WeightTable of(Rows rows) {

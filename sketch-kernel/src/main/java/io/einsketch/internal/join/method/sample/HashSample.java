@@ -21,13 +21,24 @@ public final class HashSample implements Summary<HashSample> {
   /** The last step whose threshold is a whole number. */
   public static final int MAX_STEP = STEPS_PER_LEVEL * (SamplingHash.MAX_LEVEL - 3);
 
-  /** How many times its bytes a sample may take unpacked, as it is built and contracted. */
-  private static final int UNPACKED_SHARE = 4;
+  /**
+   * How many times its bytes a sample may take unpacked. A query holds those of several relations
+   * at once, each beside a table or a sketch.
+   */
+  static final int UNPACKED_SHARE = 2;
+
+  /** The same for a stored one, whose estimate is thinned if the heap is short. */
+  public static final int STORED_UNPACKED_SHARE = 4;
 
   /**
    * @param shape the indices of the rows' columns
    */
-  record Layout(IndexSet shape, SamplingHash hash, long maxBytes) implements Serializable {}
+  record Layout(IndexSet shape, SamplingHash hash, long maxBytes, int unpackedShare)
+      implements Serializable {
+    int maxRows() {
+      return HashSample.maxRows(unpackedShare * maxBytes, shape.size());
+    }
+  }
 
   private final Layout layout;
   private transient WeightTable table;
@@ -40,16 +51,17 @@ public final class HashSample implements Summary<HashSample> {
     table = new WeightTable(layout.shape.size());
   }
 
-  /** The most rows of so many keys that a sample within some bytes has. */
-  public static int maxRows(long maxBytes, int arity) {
-    return PackedRows.capacity(UNPACKED_SHARE * maxBytes, arity, false);
+  /** The most rows of so many keys that take some bytes unpacked. */
+  public static int maxRows(long unpackedBytes, int arity) {
+    return PackedRows.capacity(unpackedBytes, arity, false);
   }
 
+  /** May overwrite the batch. */
   void add(Rows batch) {
-    table.add(step == 0 ? batch : kept(batch));
-    int maxRows = maxRows(layout.maxBytes, batch.arity());
-    // Some slack, since each fit builds the table anew.
-    if (table.rows().size() > maxRows + maxRows / 4) {
+    dropAboveThreshold(batch);
+    table.add(batch);
+    // Some slack, since each fit builds the table's index anew.
+    if (table.rows().size() > layout.maxRows() + layout.maxRows() / 4) {
       fit();
     }
   }
@@ -57,29 +69,22 @@ public final class HashSample implements Summary<HashSample> {
   /** Adds the rows that another sample with this hash function kept at some step. */
   public void add(Rows rows, int theirStep) {
     if (theirStep > step) {
-      step = theirStep;
-      table = WeightTable.of(kept(table.rows()));
+      lowerTo(theirStep);
     }
     rows.forEachBatch(this::add);
   }
 
   /** Forgets the rows whose weights add up to zero. */
   public void dropCancelled() {
-    Rows rows = table.rows();
-    table = WeightTable.of(rows.where(row -> rows.weights()[row] != 0));
+    table = WeightTable.ofDistinct(rows());
+    rows().dropZeros();
   }
 
   /** Lowers the threshold until the rows fit. */
   public HashSample fit() {
-    Rows rows = table.rows();
-    if (!fits(rows)) {
-      // Lets go of the old index before the new one is built.
-      table = new WeightTable(rows.arity());
-      while (step < MAX_STEP && !fits(rows)) {
-        step++;
-        rows = kept(rows);
-      }
-      table.add(rows);
+    while (step < MAX_STEP
+        && (rows().size() > layout.maxRows() || PackedRows.bytesOf(rows()) > layout.maxBytes)) {
+      lowerTo(step + 1);
     }
     return this;
   }
@@ -108,9 +113,10 @@ public final class HashSample implements Summary<HashSample> {
     return PackedRows.bytesOf(fit().rows());
   }
 
-  private boolean fits(Rows rows) {
-    return rows.size() <= maxRows(layout.maxBytes, rows.arity())
-        && PackedRows.bytesOf(rows) <= layout.maxBytes;
+  private void lowerTo(int later) {
+    step = later;
+    table = WeightTable.ofDistinct(rows());
+    dropAboveThreshold(rows());
   }
 
   /** The lowest level whose rows are all here. */
@@ -123,10 +129,12 @@ public final class HashSample implements Summary<HashSample> {
     return 1 + (double) (level() * STEPS_PER_LEVEL - step) / STEPS_PER_LEVEL;
   }
 
-  private Rows kept(Rows rows) {
-    long[] hashes = layout.hash.hashes(layout.shape, rows);
-    long threshold = (long) Math.scalb(surplus(), Long.SIZE - 1 - level());
-    return rows.where(row -> hashes[row] < threshold);
+  private void dropAboveThreshold(Rows rows) {
+    if (step > 0) {
+      long[] hashes = layout.hash.hashes(layout.shape, rows);
+      long threshold = (long) Math.scalb(surplus(), Long.SIZE - 1 - level());
+      rows.retain(row -> hashes[row] < threshold);
+    }
   }
 
   private void writeObject(ObjectOutputStream out) throws IOException {
@@ -137,6 +145,6 @@ public final class HashSample implements Summary<HashSample> {
 
   private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
     in.defaultReadObject();
-    table = WeightTable.of(((PackedRows) in.readObject()).unpack());
+    table = WeightTable.ofDistinct(((PackedRows) in.readObject()).unpack());
   }
 }

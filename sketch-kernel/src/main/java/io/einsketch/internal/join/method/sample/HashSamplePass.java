@@ -5,8 +5,7 @@ import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.relation.Relation;
 
 /** Samples a relation by hash alone. */
-record HashSamplePass(SamplerInput input, SamplingHash samplingHash, long bytes)
-    implements Pass<HashSample> {
+record HashSamplePass(SamplerInput input, HashSample.Layout layout) implements Pass<HashSample> {
   @Override
   public Relation relation() {
     return input.relation();
@@ -14,12 +13,12 @@ record HashSamplePass(SamplerInput input, SamplingHash samplingHash, long bytes)
 
   @Override
   public long summaryBytes() {
-    return bytes;
+    return layout.maxBytes();
   }
 
   @Override
   public Fold<HashSample> start() {
-    HashSample sample = new HashSample(new HashSample.Layout(input.shape(), samplingHash, bytes));
+    HashSample sample = new HashSample(layout);
     return input.into(sample::add, () -> sample);
   }
 }

@@ -140,16 +140,20 @@ public final class Sampler {
     return new SurveyPass(
         input,
         filters(drawn, input.shape()).toList(),
-        samplingHash,
-        rowBytes,
+        layout(relation),
         DegreeSketch.Layout.of(input.shape(), seed, budget.bytes() / Double.BYTES));
   }
 
   private Sample sample(Relation relation, List<Profile> profiles) {
     long stratified = kept.values().stream().filter(sample -> sample.heavy() > 0).count();
     return profiles.isEmpty() || stratified >= MAX_STRATIFIED
-        ? scanner.scan(new HashSamplePass(input(relation), samplingHash, rowBytes)).toSample()
+        ? scanner.scan(new HashSamplePass(input(relation), layout(relation))).toSample()
         : scanner.scan(new SamplePass(input(relation), samplingHash, profiles, rowBytes)).select();
+  }
+
+  private HashSample.Layout layout(Relation relation) {
+    return new HashSample.Layout(
+        network.sharedIndices(relation), samplingHash, rowBytes, HashSample.UNPACKED_SHARE);
   }
 
   /** A row matters by its own weight, times that of its values in the other relations. */

@@ -30,6 +30,9 @@ import java.util.stream.Collectors;
  * whose rows look up their factors in those sketches when the join is estimated.
  */
 final class SeparateSamples {
+  /** How many times their unpacked bytes the samples take, with their tries and replicates. */
+  private static final int CONTRACTION_SPACE = 16;
+
   private final Network network;
   private final Budget budget;
   private final SamplingHash samplingHash;
@@ -54,11 +57,11 @@ final class SeparateSamples {
                     new LeafSketch(leaf.indices(), leafHash(leaf), scanner.scan(sketchPass(leaf))))
             .toList();
     List<Sample> samples =
-        Sample.withKnownChance(
+        within(
+            scanner.heap().taskBytes(),
             requireNonNull(byLeaf.get(false)).stream()
                 .map(inner -> scanner.scan(samplePass(inner)).toSample())
-                .toList(),
-            samplingHash);
+                .toList());
     SampleEstimate drawn =
         SampleContraction.estimate(
                 weighed(samples, leaves),
@@ -82,6 +85,17 @@ final class SeparateSamples {
     return new SketchedSampleEstimate(drawn.withVarianceOfAtLeast(unseen), variance);
   }
 
+  /** Thins the samples until there is the memory to contract them. */
+  private List<Sample> within(long heapBytes, List<Sample> samples) {
+    long unpacked =
+        samples.stream()
+            .mapToLong(one -> one.packed().size() * Rows.rowBytes(one.shape().size()))
+            .sum();
+    return CONTRACTION_SPACE * unpacked <= heapBytes
+        ? Sample.withKnownChance(samples, samplingHash)
+        : within(heapBytes, samples.stream().map(one -> one.thinned(samplingHash)).toList());
+  }
+
   static boolean isLeaf(Relation relation) {
     return relation.indices().size() == 1;
   }
@@ -101,7 +115,9 @@ final class SeparateSamples {
 
   private HashSamplePass samplePass(Relation inner) {
     return new HashSamplePass(
-        new SamplerInput(inner, inner.indices(), List.of()), samplingHash, budget.bytes());
+        new SamplerInput(inner, inner.indices(), List.of()),
+        new HashSample.Layout(
+            inner.indices(), samplingHash, budget.bytes(), HashSample.STORED_UNPACKED_SHARE));
   }
 
   /** Each leaf weighs the first sample that has its index. */

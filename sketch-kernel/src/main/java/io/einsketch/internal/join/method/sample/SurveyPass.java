@@ -20,8 +20,7 @@ import java.util.function.Consumer;
 record SurveyPass(
     SamplerInput input,
     List<ExactMessage> sampled,
-    SamplingHash samplingHash,
-    long maxBytes,
+    HashSample.Layout sampling,
     DegreeSketch.Layout layout)
     implements Pass<SurveyPass.Survey> {
   record Survey(TableOrSketch<DegreeSketch> degrees, HashSample sample) implements Summary<Survey> {
@@ -45,15 +44,15 @@ record SurveyPass(
   /** The sketch has the whole budget, of which the table and the sample each have most. */
   @Override
   public long summaryBytes() {
-    return 3 * maxBytes;
+    return 3 * sampling.maxBytes();
   }
 
   @Override
   public Fold<Survey> start() {
     Survey survey =
         new Survey(
-            new TableOrSketch<>(input.shape().size(), maxBytes, layout),
-            new HashSample(new HashSample.Layout(input.shape(), samplingHash, maxBytes)));
+            new TableOrSketch<>(input.shape().size(), sampling.maxBytes(), layout),
+            new HashSample(sampling));
     Consumer<Rows> filter = ExactMessage.weigher(input.shape(), sampled);
     return input.into(
         rows -> {
