@@ -11,15 +11,18 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A count sketch of one row, with as many buckets as its bytes hold. While the weights are whole
- * and small, the counters are a few bits wide and there are up to 128 times as many. As they fill
+ * and small, the counters are a few bits wide and there are up to 16 times as many. As they fill
  * up, neighbouring buckets are added together, until the counters are doubles.
  *
  * <p>Each sign has a narrow counter of its own. No count then ever falls, so the number of buckets
  * at the end does not depend on the order of the rows.
  */
 public final class FoldingSketch implements Serializable {
-  /** With counters of one bit, this many doublings fill the working space. */
-  private static final int MAX_DOUBLINGS = 7;
+  /** With more, the buckets would fit only as a list, whose search triples the time of a scan. */
+  private static final int MAX_DOUBLINGS = 4;
+
+  /** The bits of a counter at that many doublings. The counters then take three budgets. */
+  private static final int MIN_WIDTH = 4;
 
   /** A bucket and its sign have to fit an int. */
   private static final int MAX_BUCKETS = 1 << 30;
@@ -162,7 +165,7 @@ public final class FoldingSketch implements Serializable {
     Counts old = cells;
     int from = doublings;
     doublings = fewer;
-    int width = Math.min(NarrowCounters.MAX_WIDTH, 1 << (MAX_DOUBLINGS - fewer));
+    int width = MIN_WIDTH << (MAX_DOUBLINGS - fewer);
     cells = fewer == 0 ? Counts.NONE : new NarrowCounters(2L * hash().size(), width);
     old.forEachBatch(batch -> put(batch, from));
   }

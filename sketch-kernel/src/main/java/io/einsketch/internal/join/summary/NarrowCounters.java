@@ -10,8 +10,6 @@ final class NarrowCounters implements Counts {
   /** In bits. Each divides a word, so no counter spans two. */
   static final List<Integer> WIDTHS = List.of(0, 1, 2, 4, 8, 16, 32);
 
-  static final int MAX_WIDTH = 32;
-
   /** How many budgets the counters of a summary may take while it is built. */
   static final int WORKING_BUDGETS = 6;
 

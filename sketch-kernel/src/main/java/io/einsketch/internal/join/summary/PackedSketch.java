@@ -30,10 +30,11 @@ public final class PackedSketch implements KeyWeights {
     squaredNorm = squaredNorms(1)[0];
   }
 
-  /** From a count for each bucket and sign, if their differences fit in so many bytes. */
+  /** From a count for each bucket and sign, if their differences fit in so many bytes unlisted. */
   static Optional<PackedSketch> ofCells(CountSketch hash, Counts cells, long maxBytes) {
     Counts differences = Whole.differencesOf(cells);
     return PackedCounts.Layout.within(maxBytes, hash.size(), new CountHistogram(differences))
+        .filter(layout -> !layout.listed())
         .map(layout -> new PackedSketch(hash, new Whole(new PackedCounts(layout, differences))));
   }
 

@@ -122,7 +122,7 @@ class KeyTotalsTest {
 
   /** Lemma 2, at the number of buckets that each seed's sketch ended with. */
   @ParameterizedTest
-  @CsvSource({"500, 1, 16000", "20000, 1, 3000", "3000, 20, 1500", "3000, 0.3, 384"})
+  @CsvSource({"500, 1, 3000", "20000, 1, 3000", "3000, 20, 1500", "3000, 0.3, 384"})
   void aSketchIsUnbiasedWithTheVarianceOfItsBuckets(int count, double weight, int leastBuckets) {
     Rows rows = new Rows(1, 0);
     LongStream.range(0, count).forEach(key -> rows.add(weight, Fingerprints.mix(key)));
