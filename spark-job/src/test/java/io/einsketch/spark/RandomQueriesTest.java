@@ -23,8 +23,11 @@ import org.junit.jupiter.api.Test;
 
 /** Spark's own result is the oracle. Every other query has too little room to be exact. */
 class RandomQueriesTest {
-  /** Room for about 50 sampled rows or 24 keys, of tables with 400 rows. */
-  private static final Options CRAMPED = Options.defaults().withSize(16).withRepetitions(3);
+  /** Room for about 90 sampled rows or 80 keys, of tables with 400 rows. */
+  private static final Options CRAMPED = Options.defaults().withSize(32);
+
+  /** Long queries filter their tables so much that they need less room to stay inexact. */
+  private static final Options TINY = Options.defaults().withSize(16).withRepetitions(3);
 
   private static SparkSession spark;
 
@@ -56,7 +59,7 @@ class RandomQueriesTest {
   void everyJoinOfALongQueryAgreesWithSpark() {
     for (int seed = 0; seed < 40; seed++) {
       String sql = "SELECT * " + RandomQuery.drawLong(new SplittableRandom(seed)).from();
-      compareJoins(sql, (seed % 2 == 1 ? CRAMPED : Options.defaults()).withSeed(seed));
+      compareJoins(sql, (seed % 2 == 1 ? TINY : Options.defaults()).withSeed(seed));
     }
     assertThat(inexact).isGreaterThan(20);
     checkCoverage();
