@@ -13,6 +13,7 @@ import picocli.CommandLine.Command;
       AccuracyBenchmark.class,
       ScaleBenchmark.class,
       SpeedBenchmark.class,
+      KeysBenchmark.class,
       RowsBenchmark.class,
       QuickBenchmark.class,
       GrowthBenchmark.class,

@@ -64,7 +64,7 @@ final class RowsBenchmark implements Callable<Integer> {
   private Race race(SparkSession spark, DuckDb duck, SpeedTables tables, int warmUps) {
     tables.register(spark);
     SparkSession hashed = spark.newSession();
-    tables.scattered(spark).register(hashed);
+    tables.withKeys(spark, KeyKind.HASHED).register(hashed);
     Race race =
         new Race()
             .add("einsketch", warmUps, runs, () -> estimate(spark))

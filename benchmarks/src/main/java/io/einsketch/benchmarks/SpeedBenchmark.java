@@ -67,7 +67,6 @@ final class SpeedBenchmark implements Callable<Integer> {
     SpeedTables tables = SpeedTables.generate(spark, 1);
     workload(spark, "no filters", tables, UnaryOperator.identity(), slowRuns);
     workload(spark, "a filter on each table", tables, SpeedTables::filtered, 0);
-    workload(spark, "hashed keys", tables.scattered(spark), UnaryOperator.identity(), 0);
   }
 
   private void workload(

@@ -19,18 +19,9 @@ import org.apache.spark.sql.functions;
  * @param paths the Parquet folder of each table
  */
 record SpeedTables(double scale, Map<String, String> paths) {
-  static final String JOIN = "SELECT COUNT(*) FROM f JOIN g USING (a) JOIN h USING (b)";
-  static final String GROUPED_JOIN =
-      """
-      SELECT SUM(gs.n * hs.n) FROM f
-      JOIN (SELECT a, COUNT(*) AS n FROM g GROUP BY a) gs USING (a)
-      JOIN (SELECT b, COUNT(*) AS n FROM h GROUP BY b) hs USING (b)
-      """;
-
-  /** One query that reads every key, and does as little as it can with each. */
-  static final String SCAN =
-      "SELECT SUM(s) FROM (SELECT SUM(a) + SUM(b) AS s FROM f UNION ALL SELECT SUM(a) FROM g UNION"
-          + " ALL SELECT SUM(b) FROM h)";
+  static final String JOIN = join(KeyKind.DENSE);
+  static final String GROUPED_JOIN = groupedJoin(KeyKind.DENSE);
+  static final String SCAN = scan(KeyKind.DENSE);
 
   private static final List<Table> TABLES =
       List.of(
@@ -46,6 +37,29 @@ record SpeedTables(double scale, Map<String, String> paths) {
               Stream.concat(keys.stream(), Stream.of("int(100 * rand(400000)) AS kind"))
                   .toArray(String[]::new));
     }
+  }
+
+  static String join(KeyKind keys) {
+    return "SELECT COUNT(*) FROM f JOIN g USING (%s) JOIN h USING (%s)"
+        .formatted(keys.columns("a"), keys.columns("b"));
+  }
+
+  static String groupedJoin(KeyKind keys) {
+    return """
+    SELECT SUM(gs.n * hs.n) FROM f
+    JOIN (SELECT %1$s, COUNT(*) AS n FROM g GROUP BY %1$s) gs USING (%1$s)
+    JOIN (SELECT %2$s, COUNT(*) AS n FROM h GROUP BY %2$s) hs USING (%2$s)
+    """
+        .formatted(keys.columns("a"), keys.columns("b"));
+  }
+
+  /** One query that reads every key. */
+  static String scan(KeyKind keys) {
+    return """
+    SELECT SUM(s) FROM
+    (SELECT %1$s + %2$s AS s FROM f UNION ALL SELECT %1$s FROM g UNION ALL SELECT %2$s FROM h)
+    """
+        .formatted(keys.sum("a"), keys.sum("b"));
   }
 
   /** One of the queries above, with a filter on each table that lets 70% of its rows through. */
@@ -68,21 +82,17 @@ record SpeedTables(double scale, Map<String, String> paths) {
     return new SpeedTables(scale, paths);
   }
 
-  /** The same join with every key hashed, so that no message fits and each is sketched. */
-  SpeedTables scattered(SparkSession spark) {
-    Map<String, String> hashed = new HashMap<>();
+  /** The same join, with keys of another kind. */
+  SpeedTables withKeys(SparkSession spark, KeyKind kind) {
+    Map<String, String> replaced = new HashMap<>();
     paths.forEach(
         (name, path) -> {
           Dataset<Row> rows = spark.read().parquet(path).drop("kind");
-          // Forty bits, so that the keys' sum does not overflow.
-          String[] keys =
-              Stream.of(rows.columns())
-                  .map(key -> "shiftright(xxhash64(%1$s), 24) AS %1$s".formatted(key))
-                  .toArray(String[]::new);
-          hashed.put(
-              name, Bench.stored("scattered-" + scale + "/" + name, () -> rows.selectExpr(keys)));
+          String[] keys = Stream.of(rows.columns()).flatMap(kind::from).toArray(String[]::new);
+          replaced.put(
+              name, Bench.stored(kind + "-" + scale + "/" + name, () -> rows.selectExpr(keys)));
         });
-    return new SpeedTables(scale, hashed);
+    return new SpeedTables(scale, replaced);
   }
 
   /** The same rows, in a folder for each day. */
