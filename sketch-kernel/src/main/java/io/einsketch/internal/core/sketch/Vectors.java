@@ -49,7 +49,23 @@ public final class Vectors {
   }
 
   public static double squaredNorm(double[] vector) {
-    return dot(vector, vector);
+    return squaredNorm(vector, vector.length);
+  }
+
+  public static double squaredNorm(double[] values, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += values[i] * values[i];
+    }
+    return sum;
+  }
+
+  public static double sumOfMagnitudes(double[] values, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+      sum += Math.abs(values[i]);
+    }
+    return sum;
   }
 
   public static void multiplyBy(double[] target, double[] factors, int count) {

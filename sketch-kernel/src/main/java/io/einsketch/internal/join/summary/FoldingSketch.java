@@ -1,11 +1,14 @@
 package io.einsketch.internal.join.summary;
 
+import io.einsketch.internal.core.hash.Cell;
 import io.einsketch.internal.core.hash.Seed;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.sketch.CountSketch;
 import io.einsketch.internal.core.sketch.Counters;
+import io.einsketch.internal.core.sketch.Vectors;
 import java.io.Serializable;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -14,15 +17,18 @@ import org.jspecify.annotations.Nullable;
  * and small, the counters are a few bits wide and there are up to 16 times as many. As they fill
  * up, neighbouring buckets are added together, until the counters are doubles.
  *
- * <p>Each sign has a narrow counter of its own. No count then ever falls, so the number of buckets
- * at the end does not depend on the order of the rows.
+ * <p>While rows come in, the buckets depend on the sum of the weights' magnitudes alone, which
+ * never falls. So their number at the end does not depend on the order of the rows.
  */
 public final class FoldingSketch implements Serializable {
   /** With more, the buckets would fit only as a list, whose search triples the time of a scan. */
   private static final int MAX_DOUBLINGS = 4;
 
-  /** The bits of a counter at that many doublings. The counters then take three budgets. */
-  private static final int MIN_WIDTH = 4;
+  /** While rows come in, counters are this many times as wide, and take three budgets. */
+  private static final int WORKING_WIDTH = 4;
+
+  /** With fewer, such counters would be as wide as doubles. */
+  private static final int MIN_WORKING_DOUBLINGS = 2;
 
   /** A bucket and its sign have to fit an int. */
   private static final int MAX_BUCKETS = 1 << 30;
@@ -48,21 +54,24 @@ public final class FoldingSketch implements Serializable {
 
     /** The most that a sketch takes on its way between JVMs. */
     public long travellingBytes() {
-      return doublings == 0 ? (long) size * Double.BYTES : 2 * maxBytes;
+      return doublings == 0 ? (long) size * Double.BYTES : 7 * maxBytes / 2;
     }
   }
 
   private final Layout layout;
   private int doublings;
 
-  /** By {@link Cell}, while there are doublings. */
-  private Counts cells = Counts.NONE;
+  /** The sum of the weights' magnitudes, while there are doublings. */
+  private double mass;
 
+  // While there are doublings, the sketch is the sum of these two. After that it is the doubles.
+  private @Nullable SignedCounters narrow;
+  private final List<SparseCounters> packed = new ArrayList<>();
   private @Nullable Counters doubles;
 
   FoldingSketch(Layout layout) {
     this.layout = layout;
-    doublings = layout.doublings;
+    doublings = layout.doublings < MIN_WORKING_DOUBLINGS ? 0 : layout.doublings;
   }
 
   /**
@@ -71,18 +80,23 @@ public final class FoldingSketch implements Serializable {
    */
   void add(Rows batch) {
     int count = batch.size();
-    int[] placed = new int[count];
-    hash().place(batch.column(0), count, placed);
+    double[] weights = batch.weights();
+    if (doublings > 0) {
+      makeRoomFor(Rows.areOnes(weights, count) ? count : Vectors.sumOfMagnitudes(weights, count));
+    }
+
+    int[] cells = new int[count];
+    hash(doublings).place(batch.column(0), count, cells);
     if (doublings == 0) {
-      doubles().add(0, placed, batch.weights(), count);
+      doubles().add(0, cells, weights, count);
       return;
     }
-    double[] weights = batch.weights();
+    long[] buckets = batch.column(0);
     for (int row = 0; row < count; row++) {
-      batch.column(0)[row] = placed[row] ^ (weights[row] < 0 ? 1 : 0);
-      weights[row] = Math.abs(weights[row]);
+      buckets[row] = Cell.bucket(cells[row]);
+      weights[row] = Cell.signed(cells[row], weights[row]);
     }
-    addCells(batch, doublings);
+    narrow().add(batch);
   }
 
   /** Gives up the narrow counters, as weights that are not whole require. */
@@ -93,43 +107,53 @@ public final class FoldingSketch implements Serializable {
   /** Uses up both sketches. */
   FoldingSketch merge(FoldingSketch other) {
     foldTo(Math.min(doublings, other.doublings));
-    if (other.doublings == 0) {
-      doubles().merge(other.doubles());
-    } else {
-      other.cells.forEachBatch(batch -> addCells(batch, other.doublings));
+    makeRoomFor(other.mass);
+    other.pack();
+    packed.addAll(other.packed);
+    unpack();
+    if (other.doubles != null) {
+      doubles().merge(other.doubles);
     }
     return this;
   }
 
   /** Gives up the working space. The sketch can still grow. */
   void pack() {
-    while (doublings > 0 && !(cells instanceof PackedCounts)) {
-      Optional<PackedCounts.Layout> packed =
-          isOverflowing()
-              ? Optional.empty()
-              : PackedCounts.Layout.within(
-                  layout.travellingBytes(), 2L * hash().size(), cells.histogram());
-      if (packed.isPresent()) {
-        cells = new PackedCounts(packed.get(), cells, 0);
-      } else {
-        foldTo(doublings - 1);
-      }
+    if (narrow != null) {
+      unpack();
+      packed.add(new SparseCounters(narrow()));
+      narrow = null;
     }
   }
 
   /** Uses up the sketch. */
   PackedSketch finish() {
-    for (pack(); doublings > 0; foldTo(doublings - 1)) {
-      Optional<PackedSketch> narrow = PackedSketch.ofCells(hash(), cells, layout.maxBytes);
-      if (narrow.isPresent()) {
-        return narrow.get();
+    unpack();
+    for (int fewer = doublings; fewer > 0; fewer--) {
+      Optional<PackedSketch> sketch =
+          PackedSketch.ofWhole(
+              hash(fewer), Float.SIZE >> fewer, narrow(), doublings - fewer, layout.maxBytes);
+      if (sketch.isPresent()) {
+        return sketch.get();
       }
     }
-    return PackedSketch.ofDoubles(hash(), doubles().vector(0));
+    useDoubles();
+    return PackedSketch.ofDoubles(hash(0), doubles().vector(0));
   }
 
-  private CountSketch hash() {
-    return CountSketch.drawFast(layout.seed, layout.size << doublings);
+  private CountSketch hash(int doubled) {
+    return CountSketch.drawFast(layout.seed, layout.size << doubled);
+  }
+
+  private static int workingWidth(int doublings) {
+    return WORKING_WIDTH * Float.SIZE >> doublings;
+  }
+
+  private SignedCounters narrow() {
+    if (narrow == null) {
+      narrow = new SignedCounters(layout.size << doublings, workingWidth(doublings));
+    }
+    return narrow;
   }
 
   private Counters doubles() {
@@ -139,49 +163,43 @@ public final class FoldingSketch implements Serializable {
     return doubles;
   }
 
-  private boolean isOverflowing() {
-    return cells instanceof NarrowCounters counters
-        && counters.overflowing() > NarrowCounters.maxOverflowing(layout.maxBytes);
+  /** Folds until the mass is too small to overflow many counters, wherever it lands. */
+  private void makeRoomFor(double more) {
+    mass += more;
+    double overflowing = (double) NarrowCounters.maxOverflowing(layout.maxBytes);
+    while (doublings > 0 && mass > Math.scalb(overflowing, workingWidth(doublings) - 1)) {
+      foldTo(doublings > MIN_WORKING_DOUBLINGS ? doublings - 1 : 0);
+    }
   }
 
   private void foldTo(int fewer) {
     if (fewer < doublings) {
-      rebuild(fewer);
+      pack();
+      doublings = fewer;
+      unpack();
     }
   }
 
-  /** Takes the cells of a sketch with at least as many doublings as this one has. */
-  private void addCells(Rows batch, int from) {
-    if (isOverflowing()) {
-      foldTo(doublings - 1);
-    } else if (doublings > 0 && !(cells instanceof NarrowCounters)) {
-      rebuild(doublings);
+  private void unpack() {
+    for (SparseCounters counters : packed) {
+      int folds = Integer.numberOfTrailingZeros(counters.size() / (layout.size << doublings));
+      counters.forEachBatch(batch -> addBuckets(batch, folds));
     }
-    put(batch, from);
+    packed.clear();
   }
 
-  /** Halving the buckets doubles the width, so that no more counters overflow than did before. */
-  private void rebuild(int fewer) {
-    Counts old = cells;
-    int from = doublings;
-    doublings = fewer;
-    int width = MIN_WIDTH << (MAX_DOUBLINGS - fewer);
-    cells = fewer == 0 ? Counts.NONE : new NarrowCounters(2L * hash().size(), width);
-    old.forEachBatch(batch -> put(batch, from));
-  }
-
-  private void put(Rows batch, int from) {
-    long[] positions = batch.column(0);
-    int folds = from - doublings;
-    for (int row = 0; folds > 0 && row < batch.size(); row++) {
-      positions[row] = (positions[row] >>> folds & ~1L) | (positions[row] & 1);
+  private void addBuckets(Rows batch, int folds) {
+    long[] buckets = batch.column(0);
+    for (int row = 0; row < batch.size(); row++) {
+      buckets[row] >>>= folds;
     }
-    if (cells instanceof NarrowCounters counters) {
-      counters.add(batch);
-    } else {
-      int[] placed = new int[batch.size()];
-      Arrays.setAll(placed, row -> (int) positions[row]);
-      Counters.scatter(doubles().vector(0), placed, batch.weights(), batch.size());
+    if (doublings > 0) {
+      narrow().add(batch);
+      return;
+    }
+    double[] vector = doubles().vector(0);
+    for (int row = 0; row < batch.size(); row++) {
+      vector[(int) buckets[row]] += batch.weights()[row];
     }
   }
 }

@@ -22,6 +22,9 @@ public final class KeyTotals implements Summary<KeyTotals> {
   /** A table and its index take as many bytes for a key as so many counters of one bit do. */
   private static final int BITS_PER_KEY = 256;
 
+  /** A table with more than this share of the budget has left the processor's nearer caches. */
+  private static final int LARGE_TABLE_SHARE = 16;
+
   private final FoldingSketch.Layout layout;
 
   /** The least weight that may be a count. A table would let negative ones cancel unseen. */
@@ -44,6 +47,9 @@ public final class KeyTotals implements Summary<KeyTotals> {
   private @Nullable RangeCounts range;
   private @Nullable FoldingSketch sketch;
   private @Nullable KeyWeights finished;
+
+  /** Further rows of the table. */
+  private Backlog backlog = new Backlog();
 
   private KeyTotals(FoldingSketch.Layout layout, double minCount) {
     this.layout = layout;
@@ -79,21 +85,31 @@ public final class KeyTotals implements Summary<KeyTotals> {
 
   /** Gives up the working space, when a task is done. The totals can still be merged. */
   public KeyTotals pack() {
-    if (range != null && range.pack().isEmpty()) {
-      rangeMayFit = false;
-      leaveRange();
+    if (table != null && backlog.rows() > 0) {
+      long distinct = backlog.distinctKeysWith(table.rows());
+      // Rows that mostly differ are no larger than their table, which a merge may never need.
+      if (!fitsTable(distinct) || 2 * distinct < backlog.rows() + table.rows().size()) {
+        clearBacklog(distinct);
+      }
     }
+    packRange();
     if (sketch != null) {
       sketch.pack();
     }
     return this;
   }
 
+  private void packRange() {
+    if (range != null && range.pack().isEmpty()) {
+      rangeMayFit = false;
+      leaveRange();
+    }
+  }
+
   /** A {@link PackedSketch}, unless they are exact. Nothing can be added or merged after this. */
   public KeyWeights finish() {
     if (finished == null) {
       settle();
-      pack();
       finished =
           table != null
               ? table
@@ -126,6 +142,7 @@ public final class KeyTotals implements Summary<KeyTotals> {
     }
     if (other.table != null) {
       other.table.rows().forEachBatch(this::addTotals);
+      other.backlog.forEachBatch(this::addTotals);
     } else if (other.range != null) {
       if (range == null || !range.addByWords(other.range)) {
         other.range.forEachBatch(this::addTotals);
@@ -137,6 +154,28 @@ public final class KeyTotals implements Summary<KeyTotals> {
   }
 
   private void addTotals(Rows batch) {
+    if (table == null || table.bytes() <= layout.maxBytes() / LARGE_TABLE_SHARE) {
+      addNow(batch);
+      return;
+    }
+    backlog.add(batch);
+    if (backlog.bytes() > 2 * layout.maxBytes()) {
+      clearBacklog(backlog.distinctKeysWith(table.rows()));
+    }
+  }
+
+  /** Takes a lower bound on the distinct keys. */
+  private void clearBacklog(long distinct) {
+    Backlog waiting = backlog;
+    backlog = new Backlog();
+    if (!fitsTable(distinct)) {
+      tableMayFit = false;
+      leaveTable();
+    }
+    waiting.forEachBatch(this::addNow);
+  }
+
+  private void addNow(Rows batch) {
     if (table != null) {
       table.add(batch);
       tableMayFit = table.bytes() <= layout.maxBytes();
@@ -148,7 +187,7 @@ public final class KeyTotals implements Summary<KeyTotals> {
     } else if (!range.add(batch)) {
       rangeMayFit = false;
       leaveRange();
-      addTotals(batch);
+      addNow(batch);
     }
   }
 
@@ -156,13 +195,17 @@ public final class KeyTotals implements Summary<KeyTotals> {
    * Of two exact forms that fit, takes the counts unless they are sparse, as they are read faster.
    */
   private void settle() {
+    if (table != null && backlog.rows() > 0) {
+      clearBacklog(backlog.distinctKeysWith(table.rows()));
+    }
     if (table != null && isDense(table)) {
       leaveTable();
     }
-    if (range != null && !range.packsDensely(BITS_PER_KEY / Byte.SIZE) && fitsTable(range)) {
+    if (range != null && !range.packsDensely(BITS_PER_KEY / Byte.SIZE) && fitsTable(range.size())) {
       rangeMayFit = false;
       leaveRange();
     }
+    packRange();
   }
 
   private boolean isDense(WeightTable held) {
@@ -179,8 +222,8 @@ public final class KeyTotals implements Summary<KeyTotals> {
     return Arrays.stream(held.rows().column(0), 0, held.rows().size()).summaryStatistics();
   }
 
-  private boolean fitsTable(RangeCounts held) {
-    return tableMayFit && held.size() * Rows.rowBytes(1) <= layout.maxBytes();
+  private boolean fitsTable(long keys) {
+    return tableMayFit && keys * Rows.rowBytes(1) <= layout.maxBytes();
   }
 
   private boolean areCounts(Rows batch) {
@@ -218,18 +261,18 @@ public final class KeyTotals implements Summary<KeyTotals> {
       sketch = newSketch();
     }
     table = null;
-    held.rows().forEachBatch(this::addTotals);
+    held.rows().forEachBatch(this::addNow);
   }
 
   private void leaveRange() {
     RangeCounts held = requireNonNull(range);
     range = null;
-    if (fitsTable(held)) {
+    if (fitsTable(held.size())) {
       table = new WeightTable(1);
     } else {
       sketch = newSketch();
     }
-    held.forEachBatch(this::addTotals);
+    held.forEachBatch(this::addNow);
   }
 
   private FoldingSketch newSketch() {

@@ -3,6 +3,7 @@ package io.einsketch.internal.join.summary;
 import io.einsketch.internal.core.hash.Cell;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.sketch.CountSketch;
+import io.einsketch.internal.core.sketch.Vectors;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Optional;
@@ -10,9 +11,12 @@ import java.util.function.Consumer;
 
 /** A finished {@link FoldingSketch}. A key's weight here is an unbiased guess at its true one. */
 public final class PackedSketch implements KeyWeights {
-  private interface Buckets extends Serializable {
+  /** Fewer buckets than these say little about the others. */
+  private static final int FIRST_BUCKETS = 1 << 17;
 
-    void read(long[] buckets, int count, double[] values);
+  private interface Buckets extends Serializable {
+    /** Multiplies each weight by the sign and the bucket of its {@link Cell}. */
+    void multiply(int[] cells, double[] weights, int count);
 
     /** Hands out rows of a bucket and its value, and may leave out those of value zero. */
     void forEachBatch(Consumer<Rows> action);
@@ -24,22 +28,43 @@ public final class PackedSketch implements KeyWeights {
   private final Buckets buckets;
   private final double squaredNorm;
 
-  private PackedSketch(CountSketch hash, Buckets buckets) {
+  private PackedSketch(CountSketch hash, Buckets buckets, double squaredNorm) {
     this.hash = hash;
     this.buckets = buckets;
-    squaredNorm = squaredNorms(1)[0];
+    this.squaredNorm = squaredNorm;
   }
 
-  /** From a count for each bucket and sign, if their differences fit in so many bytes unlisted. */
-  static Optional<PackedSketch> ofCells(CountSketch hash, Counts cells, long maxBytes) {
-    Counts differences = Whole.differencesOf(cells);
-    return PackedCounts.Layout.within(maxBytes, hash.size(), differences.histogram())
-        .filter(layout -> !layout.listed())
-        .map(layout -> new PackedSketch(hash, new Whole(new PackedCounts(layout, differences, 0))));
+  /** From wider counters, folded so many times, if they fit in so many bytes. */
+  static Optional<PackedSketch> ofWhole(
+      CountSketch hash, int width, SignedCounters wider, int folds, long maxBytes) {
+    SignedCounters counters = new SignedCounters(hash.size(), width);
+    long empty = counters.bytes();
+    double[] squaredNorm = {0};
+    boolean fits =
+        wider.whileEachBatch(
+            folds,
+            batch -> {
+              squaredNorm[0] += Vectors.squaredNorm(batch.weights(), batch.size());
+              counters.add(batch);
+              return counters.bytes() - empty <= allowedShare(batch, hash) * (maxBytes - empty);
+            });
+    return fits
+        ? Optional.of(new PackedSketch(hash, new Whole(counters), squaredNorm[0]))
+        : Optional.empty();
+  }
+
+  /**
+   * Of the room for overflows, by the end of a batch. Keys fall evenly on the buckets, so a first
+   * part with twice its share shows that the whole has too many, and spares the rest of the work.
+   */
+  private static double allowedShare(Rows batch, CountSketch hash) {
+    return batch.size() == 0
+        ? 1
+        : Math.min(1, 2.0 * (batch.column(0)[batch.size() - 1] + FIRST_BUCKETS) / hash.size());
   }
 
   static PackedSketch ofDoubles(CountSketch hash, double[] counters) {
-    return new PackedSketch(hash, Floats.of(counters));
+    return new PackedSketch(hash, Floats.of(counters), Vectors.squaredNorm(counters));
   }
 
   public CountSketch hash() {
@@ -58,8 +83,7 @@ public final class PackedSketch implements KeyWeights {
         batch -> {
           for (int row = 0; row < batch.size(); row++) {
             double value = batch.weights()[row];
-            squares[size == 1 ? 0 : (int) (batch.column(0)[row] * size / hash.size())] +=
-                value * value;
+            squares[(int) (batch.column(0)[row] * size / hash.size())] += value * value;
           }
         });
     return squares;
@@ -69,16 +93,7 @@ public final class PackedSketch implements KeyWeights {
   public void multiply(long[] keys, double[] weights, int count) {
     int[] cells = new int[count];
     hash.place(keys, count, cells);
-    long[] wanted = new long[count];
-    for (int row = 0; row < count; row++) {
-      wanted[row] = Cell.bucket(cells[row]);
-    }
-    // The signs get their own loop: the fewer instructions between cache misses, the more overlap.
-    double[] values = new double[count];
-    buckets.read(wanted, count, values);
-    for (int row = 0; row < count; row++) {
-      weights[row] *= Cell.signed(cells[row], values[row]);
-    }
+    buckets.multiply(cells, weights, count);
   }
 
   @Override
@@ -86,70 +101,25 @@ public final class PackedSketch implements KeyWeights {
     return buckets.bytes();
   }
 
-  /** Holds 0, -1, 1, -2, 2... as the counts 0, 1, 2, 3, 4... */
-  private record Whole(PackedCounts counts) implements Buckets {
-    static Counts differencesOf(Counts cells) {
-      return action -> {
-        Rows differences = Rows.batch(1);
-        cells.forEachBatch(batch -> subtract(batch, differences, action));
-        encode(differences, action);
-      };
-    }
-
-    /** A bucket's two cells may come in different batches, so the last row stays open. */
-    private static void subtract(Rows cells, Rows differences, Consumer<Rows> action) {
-      long[] buckets = differences.column(0);
-      double[] values = differences.weights();
-      for (int row = 0; row < cells.size(); row++) {
-        int cell = (int) cells.column(0)[row];
-        int size = differences.size();
-        if (size == 0 || buckets[size - 1] != Cell.bucket(cell)) {
-          if (size == Rows.BATCH) {
-            encode(differences, action);
-            size = 0;
-          }
-          buckets[size] = Cell.bucket(cell);
-          values[size++] = 0;
-          differences.setSize(size);
-        }
-        values[size - 1] += Cell.signed(cell, cells.weights()[row]);
-      }
-    }
-
-    private static void encode(Rows differences, Consumer<Rows> action) {
-      double[] values = differences.weights();
-      for (int row = 0; row < differences.size(); row++) {
-        values[row] = values[row] < 0 ? -2 * values[row] - 1 : 2 * values[row];
-      }
-      differences.dropZeros();
-      action.accept(differences);
-    }
-
-    private static void decode(double[] values, int count) {
-      for (int row = 0; row < count; row++) {
-        long code = (long) values[row];
-        values[row] = (double) (code >>> 1 ^ -(code & 1));
-      }
-    }
-
+  private record Whole(SignedCounters counters) implements Buckets {
     @Override
-    public void read(long[] buckets, int count, double[] values) {
-      counts.read(buckets, 0, count, 0, values);
-      decode(values, count);
+    public void multiply(int[] cells, double[] weights, int count) {
+      counters.multiply(cells, weights, count);
     }
 
     @Override
     public void forEachBatch(Consumer<Rows> action) {
-      counts.forEachBatch(
+      counters.whileEachBatch(
+          0,
           batch -> {
-            decode(batch.weights(), batch.size());
             action.accept(batch);
+            return true;
           });
     }
 
     @Override
     public long bytes() {
-      return counts.bytes();
+      return counters.bytes();
     }
   }
 
@@ -166,9 +136,9 @@ public final class PackedSketch implements KeyWeights {
     }
 
     @Override
-    public void read(long[] buckets, int count, double[] found) {
+    public void multiply(int[] cells, double[] weights, int count) {
       for (int row = 0; row < count; row++) {
-        found[row] = values[(int) buckets[row]] * unit;
+        weights[row] *= Cell.signed(cells[row], values[Cell.bucket(cells[row])] * unit);
       }
     }
 
@@ -176,10 +146,11 @@ public final class PackedSketch implements KeyWeights {
     public void forEachBatch(Consumer<Rows> action) {
       Rows batch = Rows.batch(1);
       for (int first = 0; first < values.length; first += Rows.BATCH) {
-        long offset = first;
-        Arrays.setAll(batch.column(0), row -> offset + row);
         batch.setSize(Math.min(Rows.BATCH, values.length - first));
-        read(batch.column(0), batch.size(), batch.weights());
+        for (int row = 0; row < batch.size(); row++) {
+          batch.column(0)[row] = (long) first + row;
+          batch.weights()[row] = values[first + row] * unit;
+        }
         action.accept(batch);
       }
     }
