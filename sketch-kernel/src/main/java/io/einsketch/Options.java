@@ -3,9 +3,11 @@ package io.einsketch;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.internal.core.SketchSizes;
+import java.util.List;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How to estimate. Immutable: each {@code with} method returns a changed copy.
@@ -194,6 +196,22 @@ public final class Options {
   /** {@return whether a part of the largest table may do} */
   public boolean quick() {
     return quick;
+  }
+
+  /** Options are equal if each of their values is. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Options that && values().equals(that.values());
+  }
+
+  @Override
+  public int hashCode() {
+    return values().hashCode();
+  }
+
+  private List<Object> values() {
+    return List.of(
+        method, size, repetitions, seed, confidence, epsilon, relativeError, maxMemory, quick);
   }
 
   private Options changed(Consumer<Options> change) {

@@ -2,6 +2,7 @@ package io.einsketch.benchmarks;
 
 import io.einsketch.spark.EinsketchExtensions;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.run.SessionMemory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -48,6 +49,11 @@ final class Bench {
         .config("spark.ui.enabled", false)
         .config("spark.sql.shuffle.partitions", 4L * cores)
         .config("spark.sql.warehouse.dir", scratch("warehouse"));
+  }
+
+  /** Makes the next question the first of its session, so that it reads its tables. */
+  static void forget() {
+    SessionMemory.VALUES.clear();
   }
 
   static String scratch(String name) {

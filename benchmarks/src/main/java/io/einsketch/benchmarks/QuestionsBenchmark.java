@@ -86,7 +86,12 @@ final class QuestionsBenchmark implements Callable<Integer> {
         TrueCosts costs = new TrueCosts(loaded);
         for (int size : List.of(262_144, 4096)) {
           JoinOrder chosen =
-              Findings.of(loaded.network(), loaded, Options.defaults().withSize(size), List.of())
+              Findings.of(
+                      loaded.network(),
+                      loaded,
+                      Options.defaults().withSize(size),
+                      List.of(),
+                      List.of())
                   .cheapest();
           ratios
               .computeIfAbsent("explain, size " + size, unused -> new ArrayList<>())

@@ -46,6 +46,7 @@ final class Race {
       for (int position = 0; position < answers.length; position++) {
         Contender contender = contenders.get(position);
         if (run >= -contender.warmUps && run < contender.runs) {
+          Bench.forget();
           LockSupport.parkNanos(pauseNanos);
           long start = System.nanoTime();
           answers[position] = contender.work.getAsDouble();

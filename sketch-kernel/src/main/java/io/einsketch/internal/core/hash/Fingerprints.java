@@ -17,7 +17,7 @@ public final class Fingerprints {
   public static final long NULL = 0xC3A5C85C97CB3127L;
 
   /** 2^64 over the golden ratio. */
-  static final long GOLDEN = 0x9E3779B97F4A7C15L;
+  public static final long GOLDEN = 0x9E3779B97F4A7C15L;
 
   private static final VarHandle WORDS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);

@@ -2,6 +2,8 @@ package io.einsketch.internal.core.pass;
 
 import io.einsketch.internal.core.relation.Relation;
 import java.io.Serializable;
+import java.util.Optional;
+import java.util.function.IntFunction;
 
 /**
  * One scan of one relation into a summary. A pass carries the earlier summaries that it reads, and
@@ -10,9 +12,12 @@ import java.io.Serializable;
 public interface Pass<S extends Summary<S>> extends Serializable {
   Relation relation();
 
-  /** Whether no reader changes the summary, so that equal passes may share one. */
-  default boolean isShareable() {
-    return false;
+  /**
+   * Empty if a reader may change the summary, so that it cannot be shared. Takes a value that
+   * stands for each of the operand's columns.
+   */
+  default Optional<PassForm> form(IntFunction<Object> columns) {
+    return Optional.empty();
   }
 
   default Weighting weighting() {
@@ -26,4 +31,9 @@ public interface Pass<S extends Summary<S>> extends Serializable {
 
   /** Starts on one share of the relation's rows. */
   Fold<S> start();
+
+  /** The same beside other passes, with which it may share its lookups. */
+  default Fold<S> start(Lookups lookups) {
+    return start();
+  }
 }

@@ -3,6 +3,7 @@ package io.einsketch.internal.core.pass;
 import io.einsketch.internal.core.relation.Relation;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
 
 /** Some operands of another runner, numbered from zero. */
 public record RenumberedRunner(Runner all, List<Integer> operands) implements Runner {
@@ -47,8 +48,8 @@ public record RenumberedRunner(Runner all, List<Integer> operands) implements Ru
     }
 
     @Override
-    public boolean isShareable() {
-      return pass.isShareable();
+    public Optional<PassForm> form(IntFunction<Object> columns) {
+      return pass.form(columns);
     }
 
     @Override
@@ -64,6 +65,11 @@ public record RenumberedRunner(Runner all, List<Integer> operands) implements Ru
     @Override
     public Fold<S> start() {
       return pass.start();
+    }
+
+    @Override
+    public Fold<S> start(Lookups lookups) {
+      return pass.start(lookups);
     }
   }
 }

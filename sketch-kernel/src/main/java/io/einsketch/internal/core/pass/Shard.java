@@ -12,9 +12,13 @@ public final class Shard<S extends Summary<S>> {
   private Tally tally = Tally.EMPTY;
 
   public Shard(Pass<S> pass) {
+    this(pass, Lookups.DIRECT);
+  }
+
+  public Shard(Pass<S> pass, Lookups lookups) {
     layout = pass.relation().layout();
     weighting = pass.weighting();
-    fold = pass.start();
+    fold = pass.start(lookups);
     normalised = Rows.batch(pass.relation().indices().size());
   }
 

@@ -9,4 +9,9 @@ public interface Summary<S extends Summary<S>> extends Serializable {
 
   /** The bytes of counters, keys and weights that are kept of it once the scan is over. */
   long bytes();
+
+  /** Whether it is known to owe nothing to its pass's {@linkplain PassForm#draws draws}. */
+  default boolean isExact() {
+    return false;
+  }
 }

@@ -1,7 +1,9 @@
 package io.einsketch.internal.core.relation;
 
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntFunction;
 
 /**
  * Rewrites an operand's rows as its relation's.
@@ -10,6 +12,11 @@ import java.util.List;
  * @param diagonals pairs of columns with one label; rows that differ in them are dropped
  */
 public record KeyLayout(List<int[]> sources, List<int[]> diagonals) implements Serializable {
+  /** The pairs of {@link #diagonals}, with a value in place of each column. */
+  public List<List<Object>> diagonalsIn(IntFunction<Object> columns) {
+    return diagonals.stream().map(pair -> Arrays.stream(pair).mapToObj(columns).toList()).toList();
+  }
+
   /** Overwrites the target with the batch's rows that can contribute. */
   public void apply(Rows batch, Rows target) {
     project(batch, target);

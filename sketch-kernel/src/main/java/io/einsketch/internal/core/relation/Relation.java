@@ -3,6 +3,7 @@ package io.einsketch.internal.core.relation;
 import java.io.Serializable;
 import java.util.Collection;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -26,6 +27,14 @@ public record Relation(int id, String name, IndexSet indices, KeyLayout layout)
         IndexSet.unionOf(IntStream.of(columns).mapToObj(IndexSet::of)),
         new KeyLayout(
             IntStream.of(columns).mapToObj(column -> new int[] {column}).toList(), List.of()));
+  }
+
+  /** The columns whose fingerprint is that of some indices, with a value in place of each. */
+  public List<List<Object>> keyOf(IndexSet some, IntFunction<Object> columns) {
+    return IntStream.of(indices.positionsOf(some))
+        .mapToObj(
+            position -> IntStream.of(layout.sources().get(position)).mapToObj(columns).toList())
+        .toList();
   }
 
   public static IndexSet indicesOf(Collection<Relation> relations) {

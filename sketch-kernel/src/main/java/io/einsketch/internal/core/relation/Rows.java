@@ -135,6 +135,21 @@ public final class Rows implements Serializable {
     size = kept;
   }
 
+  /** Overwrites the target with the first so many of the listed rows. */
+  public void gather(int[] rows, int count, Rows target) {
+    for (int position = 0; position < columns.length; position++) {
+      long[] from = columns[position];
+      long[] to = target.columns[position];
+      for (int row = 0; row < count; row++) {
+        to[row] = from[rows[row]];
+      }
+    }
+    for (int row = 0; row < count; row++) {
+      target.weights[row] = weights[rows[row]];
+    }
+    target.size = count;
+  }
+
   /** The rows' numbers, by ascending keys. */
   public int[] sortedOrder() {
     if (IntStream.range(1, size).allMatch(this::followsInOrder)) {

@@ -17,7 +17,7 @@ import java.util.function.UnaryOperator;
  */
 public final class Engine {
   /** What a group takes by the time that it is a row of a DataFrame. */
-  private static final int GROUP_BYTES = 256;
+  public static final int GROUP_BYTES = 256;
 
   /** The index of a table of groups has four int slots for each, in one array. */
   private static final int MAX_GROUPS = 1 << 28;

@@ -78,6 +78,18 @@ public final class Estimates {
         .total();
   }
 
+  /** One of the groups of a result that is not exact, with the cost of them all. */
+  public Estimate ofGroup(Result result, int group) {
+    Estimate all = result.total();
+    Interval interval = result.groups().interval(group);
+    return derived(
+            all,
+            Outcome.of(all.method(), all.reason(), interval, false, OptionalDouble.empty()),
+            all.resolved(),
+            List.of(all))
+        .total();
+  }
+
   /** A count, with up to so many further rows that have not been counted. */
   public Estimate plusAtMost(Estimate count, double rows) {
     Interval widened = Interval.of(count).plus(new Interval(0, 0, rows));

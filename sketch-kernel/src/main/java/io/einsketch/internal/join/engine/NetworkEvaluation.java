@@ -176,7 +176,12 @@ final class NetworkEvaluation implements Evaluation {
     // The groups' errors partly cancel, so their total has its own, narrower estimate.
     boolean exact = evidence.whole().exact();
     Interval total =
-        exact ? Interval.point(groups.sum()) : estimate(request.on(part.closed())).total();
+        exact
+            ? Interval.point(groups.sum())
+            : result
+                .total()
+                .map(intervals)
+                .orElseGet(() -> estimate(request.on(part.closed())).total());
     return new Outcome(
         result.method(), result.reason(), groups, total, exact, OptionalDouble.empty());
   }

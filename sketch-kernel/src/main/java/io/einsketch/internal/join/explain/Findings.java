@@ -11,19 +11,31 @@ import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.network.Network;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 
-/** All that explain learns about a network. */
-public record Findings(
-    Estimate whole, SubJoins subJoins, JoinOrder cheapest, List<HotKeys.Hit> hotKeys) {
-  /** Takes rival orders, whose sub-joins are estimated too. */
+/** What explain learns about the sub-joins and orders of a network. */
+public record Findings(Estimate whole, SubJoins subJoins, JoinOrder cheapest) {
+  /**
+   * Its scans also begin the search for {@link HotKeys}.
+   *
+   * @param rivals orders whose sub-joins are estimated too
+   * @param companions other work that is to {@linkplain SharedRounds#bringAlong share} those scans
+   */
   public static Findings of(
-      Network network, Runner runner, Options options, List<JoinOrder> rivals) {
+      Network network,
+      Runner runner,
+      Options options,
+      List<JoinOrder> rivals,
+      List<Function<Runner, ?>> companions) {
     if (network.relations().size() >= RelationSet.MAX_RELATIONS) {
       throw new BadInputException(
           "explain takes at most %d relations".formatted(RelationSet.MAX_RELATIONS - 1));
     }
     SharedRounds sharedRounds = SharedRounds.of(runner, options);
 
+    sharedRounds.bringAlong(
+        new HotKeys(network, options).firstScans(Relation.indicesOf(network.relations())));
+    sharedRounds.bringAlong(companions);
     SubJoins subJoins = SubJoins.searched(network, sharedRounds, options);
     subJoins.estimate(rivals.stream().flatMap(JoinOrder::intermediates));
     Estimate whole =
@@ -33,11 +45,6 @@ public record Findings(
                     sharedRounds
                         .<Estimate>run(List.of(shared -> Engine.estimate(network, shared, options)))
                         .get(0));
-    return new Findings(
-        whole,
-        subJoins,
-        subJoins.cheapest(),
-        new HotKeys(network, options)
-            .find(Relation.indicesOf(network.relations()), whole, sharedRounds));
+    return new Findings(whole, subJoins, subJoins.cheapest());
   }
 }

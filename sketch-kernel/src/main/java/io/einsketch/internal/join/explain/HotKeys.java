@@ -1,6 +1,7 @@
 package io.einsketch.internal.join.explain;
 
 import io.einsketch.Estimate;
+import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.core.pass.ForwardingRunner;
 import io.einsketch.internal.core.pass.Pass;
@@ -20,6 +21,7 @@ import io.einsketch.internal.join.engine.Estimates;
 import io.einsketch.internal.join.engine.Result;
 import io.einsketch.internal.join.engine.Term;
 import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.internal.join.method.factored.ChosenValuesEstimator;
 import io.einsketch.internal.join.network.Network;
 import java.util.Collection;
 import java.util.Comparator;
@@ -54,6 +56,9 @@ public record HotKeys(Network network, Options options) {
   /** and this share of the join's. */
   private static final double MIN_SHARE = 0.001;
 
+  /** The rows of a value are not worth further scans once their margin is within this share. */
+  private static final double ROUGH = 0.05;
+
   private static final String COUNTED = "the value was counted in each relation";
 
   /**
@@ -71,9 +76,29 @@ public record HotKeys(Network network, Options options) {
    */
   private record Candidates(int index, Rows values, double others, Optional<ValueCounts> counts) {}
 
-  /** A value that may make the rows that it takes to be listed. */
+  /**
+   * A value that may make the rows that it takes to be listed.
+   *
+   * @param found those rows, unless the value is better counted alone
+   */
   private record Suspect(
-      Candidates among, long fingerprint, double rows, boolean exact, double needed) {}
+      Candidates among, long fingerprint, double rows, Optional<Estimate> found, double needed) {}
+
+  /** The scans with which {@link #find} begins, as a job for each. */
+  List<Function<Runner, ?>> firstScans(IndexSet indices) {
+    return firstPasses(indices).stream()
+        .<Function<Runner, ?>>map(pass -> runner -> runner.run(List.of(pass)))
+        .toList();
+  }
+
+  private List<FrequentKeysPass> firstPasses(IndexSet indices) {
+    return network.relations().stream()
+        .flatMap(
+            relation ->
+                relation.indices().intersection(indices).stream()
+                    .mapToObj(index -> new FrequentKeysPass(relation, index)))
+        .toList();
+  }
 
   /** Among the values of some of the network's indices. Takes the rows of the whole network. */
   public List<Hit> find(IndexSet indices, Estimate whole, SharedRounds rounds) {
@@ -120,13 +145,7 @@ public record HotKeys(Network network, Options options) {
   }
 
   private List<Candidates> candidates(IndexSet indices, Runner runner) {
-    List<FrequentKeysPass> passes =
-        network.relations().stream()
-            .flatMap(
-                relation ->
-                    relation.indices().intersection(indices).stream()
-                        .mapToObj(index -> new FrequentKeysPass(relation, index)))
-            .toList();
+    List<FrequentKeysPass> passes = firstPasses(indices);
     if (passes.isEmpty()) {
       return List.of();
     }
@@ -182,7 +201,7 @@ public record HotKeys(Network network, Options options) {
   }
 
   /** The join's rows for each candidate. */
-  private Result grouped(Candidates candidates, Runner runner) {
+  private Result grouped(Candidates candidates, Estimate whole, Runner runner) {
     Network grouped =
         new Network(pinned(network, candidates.index).relations(), IndexSet.of(candidates.index));
     // The engine says what is left of counts that may be of different versions.
@@ -192,13 +211,19 @@ public record HotKeys(Network network, Options options) {
       Rows groups = candidates.counts.get().joined(candidates.values);
       return new Estimates(options).computed(grouped, groups, groups.weights(), 0, COUNTED);
     }
-    Options plain = Options.defaults().withSeed(options.seed()).withMaxMemory(options.maxMemory());
+    Options plain =
+        Options.defaults()
+            .withConfidence(options.confidence())
+            .withSeed(options.seed())
+            .withMaxMemory(options.maxMemory());
     return new Engine(plain)
-        .evaluate(Term.of(grouped, new Pinned(runner, pinId(), candidates.values)));
+        .evaluate(
+            Term.of(grouped, new Pinned(runner, pinId(), candidates.values))
+                .by(new ChosenValuesEstimator(candidates.values, whole.exact())));
   }
 
   private List<Suspect> suspects(Candidates candidates, Estimate whole, Runner runner) {
-    Result result = grouped(candidates, runner);
+    Result result = grouped(candidates, whole, runner);
     Rows groups = result.groups().keys();
     List<Integer> ranked = ranked(groups, groups.weights()).toList();
     if (ranked.isEmpty()) {
@@ -222,20 +247,30 @@ public record HotKeys(Network network, Options options) {
                     candidates,
                     groups.column(0)[row],
                     groups.weights()[row],
-                    result.total().exact(),
+                    found(result, row),
                     needed))
         .toList();
   }
 
-  /** If the groups were sampled, one value alone is easier to count. */
+  /** If the groups were sampled or are noisy, one value alone is easier to count. */
+  private Optional<Estimate> found(Result result, int group) {
+    Interval rows = result.groups().interval(group);
+    if (result.total().exact()) {
+      return Optional.of(exactly(rows.value(), "the join was grouped by the key"));
+    }
+    return result.total().method() == Method.FACTORED
+            && rows.relativeError() <= options.relativeError().orElse(ROUGH)
+        ? Optional.of(new Estimates(options).ofGroup(result, group))
+        : Optional.empty();
+  }
+
   private Optional<Hit> confirmed(Suspect suspect, Runner runner) {
     int index = suspect.among.index;
     Map<Integer, Double> counts =
         suspect.among.counts.map(all -> all.rowsOf(suspect.fingerprint)).orElse(Map.of());
-    return Optional.of(
-            suspect.exact
-                ? exactly(suspect.rows, "the join was grouped by the key")
-                : rows(network, index, suspect.fingerprint, runner))
+    return suspect
+        .found
+        .or(() -> Optional.of(rows(network, index, suspect.fingerprint, runner)))
         .filter(rows -> rows.resolved() && rows.value() >= suspect.needed)
         .map(rows -> new Hit(index, suspect.fingerprint, rows, counts));
   }

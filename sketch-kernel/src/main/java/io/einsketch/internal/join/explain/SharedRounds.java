@@ -6,14 +6,12 @@ import io.einsketch.internal.core.pass.Heap;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.SharedSummaries;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.join.method.Budget;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
@@ -22,31 +20,23 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs many estimates so that they share scans and messages. Each goes on until it needs a round of
- * passes; the rounds of all are then run as one, and equal passes once. An estimate has a thread
- * only to keep its place, and no two run at a time.
+ * passes; the rounds of all are then run as one, in which a runner can {@linkplain SharedSummaries
+ * share} equal passes. An estimate has a thread only to keep its place, and no two run at a time.
  */
 public final class SharedRounds {
   /** Rows whose scan takes about as long as starting a job does. */
   private static final double SMALL_TABLE = 200_000;
 
-  private static final double MUCH_LARGER = 4;
-
   private final Runner runner;
   private final int width;
-  private final long maxKeptBytes;
-
-  /** Results that later estimates may need again, the least recently used first. */
-  private final Map<Pass<?>, Scanned<?>> kept = new LinkedHashMap<>(16, 0.75f, true);
-
-  private long keptBytes;
+  private final List<Function<Runner, ?>> companions = new ArrayList<>();
 
   /**
    * @param width how many estimates may be under way
    */
-  SharedRounds(Runner runner, int width, long maxKeptBytes) {
+  SharedRounds(Runner runner, int width) {
     this.runner = runner;
     this.width = width;
-    this.maxKeptBytes = maxKeptBytes;
   }
 
   /** With as many estimates under way as max memory allows. */
@@ -56,27 +46,42 @@ public final class SharedRounds {
     boolean mayGrow = options.relativeError().isPresent() || options.epsilon().isPresent();
     int width =
         mayGrow ? 1 : (int) Math.max(1, Math.min(128, options.maxMemory() / summaryBytes / 3));
-    return new SharedRounds(runner, width, options.maxMemory() / 4);
+    return new SharedRounds(runner, width);
   }
 
   Runner runner() {
     return runner;
   }
 
+  /**
+   * Runs some jobs beside the next ones, and drops their results. A runner that remembers summaries
+   * then needs no scan when the same work is done again.
+   */
+  void bringAlong(List<Function<Runner, ?>> jobs) {
+    companions.addAll(jobs);
+  }
+
   public <T> List<T> run(List<Function<Runner, T>> jobs) {
-    List<Participant<T>> participants = jobs.stream().map(Participant::new).toList();
-    Iterator<Participant<T>> queue = participants.iterator();
-    List<Participant<T>> active = new ArrayList<>();
+    List<Participant<T>> own = jobs.stream().map(Participant::new).toList();
+    List<Participant<?>> brought =
+        companions.stream().<Participant<?>>map(Participant::new).toList();
+    List<Participant<?>> participants = new ArrayList<>(brought);
+    participants.addAll(own);
+    companions.clear();
+
+    Iterator<Participant<?>> queue = participants.iterator();
+    List<Participant<?>> active = new ArrayList<>();
     try {
       while (queue.hasNext() || !active.isEmpty()) {
-        while (queue.hasNext() && active.size() < width) {
-          Participant<T> participant = queue.next();
+        while (queue.hasNext()
+            && active.size() < width + active.stream().filter(brought::contains).count()) {
+          Participant<?> participant = queue.next();
           participant.thread.start();
           active.add(participant);
           participant.advance();
           active.removeIf(Participant::isDone);
         }
-        List<Participant<T>> served = wantingLeast(active);
+        List<Participant<?>> served = wantingLeast(active);
         serve(served);
         served.forEach(Participant::advance);
         active.removeIf(Participant::isDone);
@@ -84,54 +89,24 @@ public final class SharedRounds {
     } finally {
       participants.forEach(participant -> participant.thread.interrupt());
     }
-    return participants.stream().map(participant -> participant.result.join()).toList();
+    return own.stream().map(participant -> participant.result.join()).toList();
   }
 
-  /** Those that want a much larger table wait, since the others may come to want it too. */
-  private <T> List<Participant<T>> wantingLeast(List<Participant<T>> participants) {
+  /** Those that want a larger table wait, since the others may come to want it too. */
+  private List<Participant<?>> wantingLeast(List<Participant<?>> participants) {
     double least = participants.stream().mapToDouble(Participant::largestWanted).min().orElse(0);
-    return participants.stream()
-        .filter(one -> one.largestWanted() <= Math.max(SMALL_TABLE, MUCH_LARGER * least))
-        .toList();
+    return participants.stream().filter(one -> one.largestWanted() <= least + SMALL_TABLE).toList();
   }
 
-  private <T> void serve(List<Participant<T>> participants) {
+  private void serve(List<Participant<?>> participants) {
     List<Pass<?>> round = new ArrayList<>();
-    Map<Pass<?>, Integer> shared = new HashMap<>();
-    List<List<Function<List<? extends Scanned<?>>, Scanned<?>>>> pickers = new ArrayList<>();
-    for (Participant<T> participant : participants) {
-      pickers.add(participant.wanted.stream().map(pass -> picker(pass, round, shared)).toList());
-    }
-    List<? extends Scanned<?>> results = round.isEmpty() ? List.of() : runner.runMixed(round);
-    for (int position = 0; position < participants.size(); position++) {
-      participants.get(position).given =
-          pickers.get(position).stream().<Scanned<?>>map(picker -> picker.apply(results)).toList();
-    }
-    shared.forEach((pass, position) -> keep(pass, results.get(position)));
-  }
-
-  /** Puts a pass in the round if need be, and says how to find its result. */
-  private Function<List<? extends Scanned<?>>, Scanned<?>> picker(
-      Pass<?> pass, List<Pass<?>> round, Map<Pass<?>, Integer> shared) {
-    Scanned<?> known = kept.get(pass);
-    if (known != null) {
-      return results -> known;
-    }
-    int position =
-        pass.isShareable() ? shared.computeIfAbsent(pass, unused -> round.size()) : round.size();
-    if (position == round.size()) {
-      round.add(pass);
-    }
-    return results -> results.get(position);
-  }
-
-  private void keep(Pass<?> pass, Scanned<?> result) {
-    kept.put(pass, result);
-    keptBytes += result.summary().bytes();
-    for (Iterator<Scanned<?>> oldest = kept.values().iterator();
-        keptBytes > maxKeptBytes;
-        oldest.remove()) {
-      keptBytes -= oldest.next().summary().bytes();
+    participants.forEach(participant -> round.addAll(participant.wanted));
+    if (!round.isEmpty()) {
+      Iterator<? extends Scanned<?>> results = runner.runMixed(round).iterator();
+      for (Participant<?> participant : participants) {
+        participant.given =
+            participant.wanted.stream().<Scanned<?>>map(pass -> results.next()).toList();
+      }
     }
   }
 

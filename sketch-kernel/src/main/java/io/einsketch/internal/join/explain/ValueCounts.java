@@ -46,7 +46,7 @@ record ValueCounts(Map<Integer, WeightTable> byRelation) {
     List<ChosenKeysPass> round = new ArrayList<>();
     frequent.forEach(
         (relation, counts) -> {
-          if (counts.isExact()) {
+          if (counts.hasEveryValue()) {
             byRelation.put(relation.id(), WeightTable.ofDistinct(counts.keys()));
           } else {
             round.add(new ChosenKeysPass(relation, chosen));

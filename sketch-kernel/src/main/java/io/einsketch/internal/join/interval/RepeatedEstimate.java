@@ -1,6 +1,7 @@
 package io.einsketch.internal.join.interval;
 
 import io.einsketch.internal.core.sketch.Medians;
+import java.util.Arrays;
 import org.apache.commons.math3.stat.StatUtils;
 
 /**
@@ -36,6 +37,11 @@ public record RepeatedEstimate(double[] values, double variance, double perSquar
   @Override
   public boolean exact() {
     return shown == Variance.NONE;
+  }
+
+  /** Whether any row left a trace in the values or in their variance. */
+  public boolean isSeen() {
+    return variance > 0 || Arrays.stream(values).anyMatch(value -> value != 0);
   }
 
   /** Centred on the median. Unbounded if a single value is all there is to show the variance. */

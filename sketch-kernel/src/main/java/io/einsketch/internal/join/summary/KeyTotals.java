@@ -135,6 +135,11 @@ public final class KeyTotals implements Summary<KeyTotals> {
     return finish().bytes();
   }
 
+  @Override
+  public boolean isExact() {
+    return !(finish() instanceof PackedSketch);
+  }
+
   private KeyTotals absorb(KeyTotals other) {
     rows += other.rows;
     if (!other.counts) {

@@ -1,5 +1,6 @@
 package io.einsketch.internal.join.summary;
 
+import io.einsketch.internal.core.pass.Lookups;
 import io.einsketch.internal.core.relation.Rows;
 import java.io.Serializable;
 import java.util.Comparator;
@@ -182,7 +183,7 @@ final class RangeCounts implements Serializable {
         int some = Math.min(KEYS_AT_ONCE, count - from);
         counts.read(keys, from, some, origin, factors);
         for (int row = 0; row < some; row++) {
-          weights[from + row] = KeyWeights.product(weights[from + row], factors[row]);
+          weights[from + row] = Lookups.product(weights[from + row], factors[row]);
         }
       }
     }

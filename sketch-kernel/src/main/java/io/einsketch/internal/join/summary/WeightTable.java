@@ -1,5 +1,6 @@
 package io.einsketch.internal.join.summary;
 
+import io.einsketch.internal.core.pass.Lookups;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Rows;
 import java.io.IOException;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class WeightTable implements Summary<WeightTable>, KeyWeights {
   private final Rows rows;
   private transient volatile @Nullable KeyIndex builtIndex;
+  private transient volatile @Nullable KeyFilter builtFilter;
 
   public WeightTable(int arity) {
     this(new Rows(arity, 0));
@@ -23,6 +25,13 @@ public final class WeightTable implements Summary<WeightTable>, KeyWeights {
   /** Takes over rows that are known to differ, and builds no index until one is needed. */
   public static WeightTable ofDistinct(Rows rows) {
     return new WeightTable(rows);
+  }
+
+  /** With room for so many rows from the start. */
+  public static WeightTable withRoom(int arity, int capacity) {
+    WeightTable table = new WeightTable(new Rows(arity, capacity));
+    table.builtIndex = new KeyIndex(capacity);
+    return table;
   }
 
   public static WeightTable of(Rows rows) {
@@ -66,12 +75,24 @@ public final class WeightTable implements Summary<WeightTable>, KeyWeights {
 
   @Override
   public void multiply(long[] keys, double[] weights, int count) {
-    int[] entries = new int[count];
-    index().find(keys, count, entries);
+    KeyIndex index = index();
+    int[] rowsLeft = new int[count];
+    int left = filter().retain(keys, count, rowsLeft);
+    long[] wanted = new long[left];
+    double[] products = new double[left];
+    for (int position = 0; position < left; position++) {
+      wanted[position] = keys[rowsLeft[position]];
+      products[position] = weights[rowsLeft[position]];
+    }
+
+    int[] entries = new int[left];
+    index.find(wanted, left, entries);
     double[] own = rows.weights();
-    for (int row = 0; row < count; row++) {
-      weights[row] =
-          entries[row] == KeyIndex.ABSENT ? 0 : KeyWeights.product(weights[row], own[entries[row]]);
+    Arrays.fill(weights, 0, count, 0);
+    for (int position = 0; position < left; position++) {
+      int entry = entries[position];
+      weights[rowsLeft[position]] =
+          entry == KeyIndex.ABSENT ? 0 : Lookups.product(products[position], own[entry]);
     }
   }
 
@@ -109,6 +130,16 @@ public final class WeightTable implements Summary<WeightTable>, KeyWeights {
   private KeyIndex index() {
     KeyIndex built = builtIndex;
     return built == null ? buildIndex() : built;
+  }
+
+  /** Two tasks may both build it, and get the same. */
+  private KeyFilter filter() {
+    KeyFilter filter = builtFilter;
+    if (filter == null || filter.size() != rows.size()) {
+      filter = new KeyFilter(rows.size(), rows.fingerprints());
+      builtFilter = filter;
+    }
+    return filter;
   }
 
   private synchronized KeyIndex buildIndex() {

@@ -8,12 +8,15 @@ import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
 import io.einsketch.internal.core.hash.Fingerprints;
+import io.einsketch.internal.core.pass.Memory;
 import io.einsketch.internal.core.pass.MemoryRunner;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
+import io.einsketch.internal.core.pass.SharedSummaries;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.IndexSet;
+import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.engine.Engine;
@@ -37,15 +40,23 @@ class FindingsTest {
   /** Counts the rounds and the passes. */
   private static final class Counting implements Runner {
     private final Runner inner;
+    private final Memory memory;
     int rounds;
     final List<Pass<?>> passes = new ArrayList<>();
 
-    Counting(Runner inner) {
+    Counting(Runner inner, long memoryBytes) {
+      memory = new Memory(memoryBytes);
       this.inner = inner;
     }
 
     @Override
     public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+      return new SharedSummaries(
+              operand -> new SharedSummaries.Origin(operand, column -> column, List.of(memory)))
+          .run(round, this::count);
+    }
+
+    private <S extends Summary<S>> List<Scanned<S>> count(List<Pass<S>> round) {
       rounds++;
       passes.addAll(round);
       return inner.run(round);
@@ -61,6 +72,14 @@ class FindingsTest {
     Contractible example = Contractible.random(subscripts, 9, 4, seed);
     example.tensors().forEach(rows -> Arrays.fill(rows.weights(), 1));
     return example;
+  }
+
+  private static List<HotKeys.Hit> hotKeys(Network network, Runner runner, Options options) {
+    return new HotKeys(network, options)
+        .find(
+            Relation.indicesOf(network.relations()),
+            Engine.estimate(network, runner, options),
+            SharedRounds.of(runner, options));
   }
 
   private static double trueRows(Contractible example, RelationSet ids) {
@@ -90,7 +109,7 @@ class FindingsTest {
     Contractible example = unitRows(subscripts, 2);
     RelationSet all = example.network().ids();
     Findings findings =
-        Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
+        Findings.of(example.network(), example.runner(), Options.defaults(), List.of(), List.of());
 
     assertThat(findings.subJoins().estimates())
         .hasSize(
@@ -110,11 +129,10 @@ class FindingsTest {
   @Test
   void subJoinsShareRoundsAndMessages() {
     Contractible example = unitRows("a,ab,bc,cd,de,ef,fg,g", 1);
-    Counting alone = new Counting(example.runner());
-    Counting together = new Counting(example.runner());
+    Counting alone = new Counting(example.runner(), 0);
+    Counting together = new Counting(example.runner(), 1 << 20);
     SubJoins subJoins =
-        SubJoins.searched(
-            example.network(), new SharedRounds(together, 100, 1 << 20), Options.defaults());
+        SubJoins.searched(example.network(), new SharedRounds(together, 100), Options.defaults());
     subJoins
         .estimates()
         .keySet()
@@ -130,7 +148,7 @@ class FindingsTest {
   void beyondTenRelationsTheSearchIsGreedy() {
     Contractible example = unitRows("a,a,a,a,a,a,a,a,a,a,a,a,b", 1);
     Findings findings =
-        Findings.of(example.network(), example.runner(), Options.defaults(), List.of());
+        Findings.of(example.network(), example.runner(), Options.defaults(), List.of(), List.of());
     assertThat(findings.subJoins().isExhaustive()).isFalse();
     assertThat(findings.subJoins().estimates()).hasSizeLessThan(13 * 13);
     assertThat(findings.cheapest().relations().size()).isEqualTo(13);
@@ -164,15 +182,11 @@ class FindingsTest {
                 example.tensors().get(2)));
     int covered = 0;
     for (int seed = 0; seed < Trials.COVERAGE_SEEDS; seed++) {
-      Findings findings =
-          Findings.of(
-              example.network(),
-              new MemoryRunner(example.tensors(), 3),
-              Options.defaults().withSize(256).withSeed(seed),
-              List.of());
-      HotKeys.Hit hottest = findings.hotKeys().get(0);
+      Runner runner = new MemoryRunner(example.tensors(), 3);
+      Options options = Options.defaults().withSize(256).withSeed(seed);
+      HotKeys.Hit hottest = hotKeys(example.network(), runner, options).get(0);
       assertThat(List.of(hottest.index(), hottest.fingerprint())).containsExactly(0, -1L);
-      assertThat(findings.whole().exact()).isFalse();
+      assertThat(Engine.estimate(example.network(), runner, options).exact()).isFalse();
       covered += hottest.rows().lower() <= truth && truth <= hottest.rows().upper() ? 1 : 0;
     }
     Trials.assertRateIsAtLeast(0.95, covered, Trials.COVERAGE_SEEDS);
@@ -185,15 +199,28 @@ class FindingsTest {
     LongStream.range(0, 100_000).forEach(row -> keys.add(1, row % 200 == 0 ? -1 : row));
     Contractible example = Contractible.of("a,a", order -> keys);
     HotKeys.Hit hottest =
-        Findings.of(
+        hotKeys(
                 example.network(),
                 new MemoryRunner(example.tensors(), 2),
-                Options.defaults().withSize(256),
-                List.of())
-            .hotKeys()
+                Options.defaults().withSize(256))
             .get(0);
     assertThat(hottest.fingerprint()).isEqualTo(-1);
     assertThat(hottest.rows().value()).isEqualTo(500 * 500);
+  }
+
+  /** The planted values come late, when only one row in several is counted. */
+  @Test
+  void valuesAreFoundInAThinnedCountAndThenCountedExactly() {
+    Rows keys = new Rows(1, 0);
+    LongStream.range(0, 1_000_000)
+        .forEach(row -> keys.add(1, row > 900_000 && row % 64 < 2 ? -1 - row % 64 : row));
+    double copies = LongStream.range(900_001, 1_000_000).filter(row -> row % 64 == 0).count();
+    Contractible example = Contractible.of("a,a", order -> keys);
+
+    List<HotKeys.Hit> hits = hotKeys(example.network(), example.runner(), Options.defaults());
+
+    assertThat(hits).extracting(HotKeys.Hit::fingerprint).containsExactlyInAnyOrder(-1L, -2L);
+    assertExactly(hits.stream().map(HotKeys.Hit::rows).toList(), copies * copies, copies * copies);
   }
 
   /** With more than 32,768 values a summary drops some, and its relation is read once more. */
@@ -208,7 +235,7 @@ class FindingsTest {
     LongStream.range(0, 40).forEach(unused -> right.add(1, 7));
     Network join = Network.of(List.of(Operand.of("a", 0), Operand.of("b", 0)));
     Runner tables = new MemoryRunner(List.of(left, right), 3);
-    Counting counting = new Counting(tables);
+    Counting counting = new Counting(tables, 1 << 24);
     SharedRounds shared = SharedRounds.of(counting, Options.defaults());
     HotKeys search = new HotKeys(join, Options.defaults());
 
@@ -263,10 +290,7 @@ class FindingsTest {
     LongStream.range(0, 27).forEach(unused -> left.add(1, -2));
     Network join = Network.of(List.of(Operand.of("a", 0), Operand.of("b", 0)));
 
-    assertThat(
-            Findings.of(join, new MemoryRunner(List.of(left, right)), Options.defaults(), List.of())
-                .hotKeys())
-        .isEmpty();
+    assertThat(hotKeys(join, new MemoryRunner(List.of(left, right)), Options.defaults())).isEmpty();
   }
 
   @Test
@@ -278,6 +302,7 @@ class FindingsTest {
                     example.network(),
                     example.runner(),
                     Options.defaults().withMethod(Method.RECURSIVE),
+                    List.of(),
                     List.of()))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("cycle");
@@ -293,9 +318,7 @@ class FindingsTest {
         new Contractible(
             Contractible.of("a,ab,b", order -> facts).operands(),
             List.of(keys, facts, new Rows(1, 0).add(1, 19)));
-    assertThat(
-            Findings.of(example.network(), example.runner(), Options.defaults(), List.of())
-                .hotKeys())
+    assertThat(hotKeys(example.network(), example.runner(), Options.defaults()))
         .extracting(HotKeys.Hit::fingerprint)
         .containsExactly(19L, 19L);
   }

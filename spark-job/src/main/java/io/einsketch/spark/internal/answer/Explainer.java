@@ -5,6 +5,7 @@ import io.einsketch.internal.core.relation.JoinOrder;
 import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.join.explain.SubJoins;
 import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.spark.internal.plan.Planned;
 import io.einsketch.spark.internal.plan.names.SideNames;
 import io.einsketch.spark.internal.plan.network.JoinNetwork;
 import io.einsketch.spark.internal.plan.network.Source;
@@ -43,12 +44,13 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
 
   List<ExplainedQuery.SizedJoin> joins() {
     PlanOutline outline =
-        new PlanOutline(statistics.joinsAndInputs(query, List.of()), query.names());
+        new PlanOutline(
+            statistics.joinsAndInputs(statistics.plan(query, List.of())), query.names());
     return joins(outline, hotKeys(finder(outline)));
   }
 
   private ExplainedQuery ofPlan() {
-    SizedJoins sized = statistics.joinsAndInputs(query, List.of());
+    SizedJoins sized = statistics.joinsAndInputs(statistics.plan(query, List.of()));
     PlanOutline outline = new PlanOutline(sized, query.names());
     Optional<HotKeyFinder> finder = finder(outline);
     List<HotKey> hot = hotKeys(finder);
@@ -72,16 +74,21 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
             .boxed()
             .toList();
     List<Source> tables = nullable.stream().map(id -> Source.ofRows(query.graph(), id)).toList();
-    SizedJoins sized =
-        statistics.joinsAndInputs(
-            query, Stream.concat(network.sources().stream(), tables.stream()).toList());
-    PlanOutline outline = new PlanOutline(sized, query.names());
-
+    Planned planned =
+        statistics.plan(query, Stream.concat(network.sources().stream(), tables.stream()).toList());
     QueryWriter writer = new QueryWriter(query, network);
-    Optional<JoinOrder> sparks = query.graph().orderIn(sized.plan());
+    Optional<JoinOrder> sparks = query.graph().orderIn(planned.plan());
+
+    // Spark's joins are mostly among the sub-joins, and so need no scans of their own after them.
     JoinStatistics.Survey survey =
         statistics.survey(
-            network, sparks.stream().toList(), key -> Shown.text(writer.keyText(key)));
+            network, tables, sparks.stream().toList(), key -> Shown.text(writer.keyText(key)));
+    SizedJoins sized = statistics.joinsAndInputs(planned);
+    PlanOutline outline = new PlanOutline(sized, query.names());
+    Optional<HotKeyFinder> blowUp = sized.joins().size() == 1 ? Optional.empty() : finder(outline);
+    List<List<HotKey>> hot =
+        HotKeyFinder.values(Stream.concat(Stream.of(survey.hotKeys()), blowUp.stream()).toList());
+
     SubJoins found = survey.findings().subJoins();
     IntFunction<String> name = id -> SideNames.shown(network.operands().get(id).name(), id);
     Function<RelationSet, List<String>> names = ids -> ids.stream().mapToObj(name).toList();
@@ -100,14 +107,16 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
                 writer.inOrder(order).filter(sql -> !Redaction.hidesPartOf(sql)));
     return new ExplainedQuery(
         survey.findings().whole(),
-        survey.keys(),
-        survey.hotKeys(),
+        survey.hotKeys().keys(),
+        hot.get(0),
         subJoins,
         found.isExhaustive(),
         named.apply(survey.findings().cheapest()),
         sparks.map(named),
         outline.steps(),
-        joins(outline, sized.joins().size() == 1 ? survey.hotKeys() : hotKeys(finder(outline))));
+        joins(
+            outline,
+            sized.joins().size() == 1 || blowUp.isPresent() ? hot.get(hot.size() - 1) : List.of()));
   }
 
   private Optional<HotKeyFinder> finder(PlanOutline outline) {
@@ -115,7 +124,7 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
   }
 
   private static List<HotKey> hotKeys(Optional<HotKeyFinder> finder) {
-    return finder.map(HotKeyFinder::values).orElse(List.of());
+    return finder.map(own -> HotKeyFinder.values(List.of(own)).get(0)).orElse(List.of());
   }
 
   private List<ExplainedQuery.SizedJoin> joins(PlanOutline outline, List<HotKey> hot) {

@@ -23,6 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
@@ -33,6 +34,9 @@ import org.apache.spark.sql.types.StructType;
 /** A query that has been read, and for which no job has run yet. */
 public final class QueryJob {
   private static final String LARGEST_JOIN = "largest join";
+
+  /** Its estimates, its lines of the plan and its share of the hot keys, roughly. */
+  private static final int EXPLAINED_JOIN_BYTES = 4096;
 
   private final WrittenQuery query;
 
@@ -125,12 +129,16 @@ public final class QueryJob {
   }
 
   public ExplainedQuery explain(Options options) {
-    return explaining(options, Explainer::explain);
+    return explaining(
+        options,
+        "explain",
+        found -> found.subJoins().size() + found.joins().size(),
+        Explainer::explain);
   }
 
   /** What explain finds about the joins of Spark's plan, without the search for another order. */
   public List<ExplainedQuery.SizedJoin> explainJoins(Options options) {
-    return explaining(options, Explainer::joins);
+    return explaining(options, "joins", List::size, Explainer::joins);
   }
 
   public Run run(Options options) {
@@ -139,7 +147,7 @@ public final class QueryJob {
 
   /** The limit is on the rows of every join, and on the first aggregate if that counts rows. */
   public Run run(double limit, Options options) {
-    return asking(options, statistics -> run(measure, limit, statistics));
+    return run(true, limit, options);
   }
 
   /** The totals of all the groups together, unless they or a join exceed a limit. */
@@ -147,20 +155,25 @@ public final class QueryJob {
     if (Double.isNaN(limit)) {
       throw new BadInputException("the limit must be a number");
     }
-    Run run =
-        asking(options, statistics -> run(measure.map(Measure::withoutGroups), limit, statistics));
+    Run run = run(false, limit, options);
     if (run.excess.isPresent()) {
       throw run.excess.get();
     }
     return run.totals();
   }
 
-  private <T> T asking(Options options, Function<JoinStatistics, T> questions) {
+  private <T> T asking(
+      Options options, Object question, ToLongFunction<T> bytes, Function<JoinStatistics, T> work) {
     try (JoinStatistics statistics = new JoinStatistics(query.spark(), options, query.names())) {
       // The session's settings say what to redact.
       return query
           .spark()
-          .withActive(() -> QueryLimits.withinDepth(() -> questions.apply(statistics)));
+          .withActive(
+              () ->
+                  QueryLimits.withinDepth(
+                      () ->
+                          statistics.remembered(
+                              query, question, bytes, () -> work.apply(statistics))));
     }
   }
 
@@ -168,22 +181,51 @@ public final class QueryJob {
    * Shares of hot keys and steps of a plan would mix whole counts with partial ones, so it reads
    * all.
    */
-  private <T> T explaining(Options options, Function<Explainer, T> part) {
+  private <T> T explaining(
+      Options options, String question, ToLongFunction<T> joins, Function<Explainer, T> part) {
     return asking(
-        options.withQuick(false), statistics -> part.apply(new Explainer(query, statistics)));
+        options.withQuick(false),
+        question,
+        found -> joins.applyAsLong(found) * EXPLAINED_JOIN_BYTES,
+        statistics -> part.apply(new Explainer(query, statistics)));
   }
 
-  private Run run(Optional<Measure> asked, double limit, JoinStatistics statistics) {
+  /** A {@link Run} without its session. */
+  private record Found(List<Answer> answers, Optional<JoinTooLargeException> excess) {
+    long bytes() {
+      return answers.stream().mapToLong(Answer::bytes).sum();
+    }
+  }
+
+  private Run run(boolean byGroups, double limit, Options options) {
+    Optional<Measure> asked = byGroups ? measure : measure.map(Measure::withoutGroups);
+    Found found =
+        asking(
+            options,
+            List.of(byGroups && isGrouped(), limit),
+            Found::bytes,
+            statistics -> find(asked, limit, statistics));
+    Map<String, GroupedResult> results = new LinkedHashMap<>();
+    (measuresLargestJoin() ? List.of(LARGEST_JOIN) : aggregateNames())
+        .forEach(name -> results.put(name, grouped(found.answers.get(results.size()))));
+    // A remembered exception has the stack of an earlier caller.
+    return new Run(
+        results,
+        found.excess.map(
+            first ->
+                new JoinTooLargeException(
+                    first.estimate(), limit, String.valueOf(first.getMessage()))));
+  }
+
+  private Found find(Optional<Measure> asked, double limit, JoinStatistics statistics) {
     Gate gate = new Gate(query, limit);
     if (asked.isEmpty()) {
       SizedJoins joins = statistics.joins(query);
-      return new Run(Map.of(LARGEST_JOIN, grouped(Answer.of(joins.largest()))), gate.excess(joins));
+      return new Found(List.of(Answer.of(joins.largest())), gate.excess(joins));
     }
     List<Answer> answers = statistics.aggregates(query, asked.get());
-    Map<String, GroupedResult> results = new LinkedHashMap<>();
-    aggregateNames().forEach(name -> results.put(name, grouped(answers.get(results.size()))));
-    return new Run(
-        results,
+    return new Found(
+        answers,
         gate.excess(
             asked.get().aggregations().get(0), answers.get(0).result().total(), statistics));
   }

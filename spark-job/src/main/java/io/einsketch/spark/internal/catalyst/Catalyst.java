@@ -21,6 +21,7 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -129,6 +130,22 @@ public final class Catalyst {
     return expression instanceof Attribute column
         ? replacements.getOrDefault(column.exprId(), column)
         : expression.mapChildren(child -> substitute(child, replacements));
+  }
+
+  public static List<Expression> substitute(
+      List<Expression> values, Map<ExprId, Expression> replacements) {
+    return values.stream().map(value -> substitute(value, replacements)).toList();
+  }
+
+  /** Replacements that refer to some columns by their positions. */
+  public static Map<ExprId, Expression> bound(List<Attribute> columns) {
+    Map<ExprId, Expression> bound = new HashMap<>();
+    for (int position = 0; position < columns.size(); position++) {
+      Attribute column = columns.get(position);
+      bound.put(
+          column.exprId(), new BoundReference(position, column.dataType(), column.nullable()));
+    }
+    return bound;
   }
 
   public static NamedExpression alias(Expression expression, String name) {

@@ -128,6 +128,16 @@ public final class KeyTypes {
         || (type instanceof DatetimeType && TIME.matcher(type.typeName()).matches());
   }
 
+  /** The value with a fingerprint, in Spark's own form, if the fingerprint tells it. */
+  public static Optional<Object> valueOf(long fingerprint, DataType type) {
+    if (isStoredAsInt(type) && fingerprint == (int) fingerprint) {
+      return Optional.of((int) fingerprint);
+    }
+    return isStoredAsLong(type) && fingerprint != Fingerprints.NULL
+        ? Optional.of(fingerprint)
+        : Optional.empty();
+  }
+
   public static Optional<Reader> reader(DataType type) {
     if (type instanceof StructType struct) {
       return structReader(struct);
@@ -173,7 +183,7 @@ public final class KeyTypes {
   }
 
   /** Hashes the bytes where they lie, if that is on the heap. */
-  private static long ofString(UTF8String value) {
+  public static long ofString(UTF8String value) {
     return value.getBaseObject() instanceof byte[] bytes
         ? Fingerprints.ofBytes(
             bytes, (int) (value.getBaseOffset() - Platform.BYTE_ARRAY_OFFSET), value.numBytes())

@@ -4,20 +4,30 @@ import io.einsketch.spark.internal.catalyst.Catalyst;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ExpressionWithRandomSeed;
 import org.apache.spark.sql.catalyst.expressions.LeafExpression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.V2Aggregator;
+import org.apache.spark.sql.catalyst.expressions.objects.StaticInvoke;
+import org.apache.spark.sql.catalyst.plans.logical.AppendColumns;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.ObjectConsumer;
+import org.apache.spark.sql.catalyst.plans.logical.ObjectProducer;
 import org.apache.spark.sql.catalyst.plans.logical.Sample;
+import org.apache.spark.sql.catalyst.plans.logical.ScriptTransformation;
+import org.apache.spark.sql.catalyst.plans.logical.TypedFilter;
 import org.apache.spark.sql.catalyst.trees.Origin;
+import org.apache.spark.sql.catalyst.trees.TreePattern;
 import org.apache.spark.sql.execution.columnar.InMemoryRelation;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2ScanRelation;
 import org.apache.spark.sql.execution.datasources.v2.jdbc.JDBCTable;
+import org.apache.spark.sql.types.ObjectType;
 import scala.Option;
 
 /** Whether a plan gives the same rows each time that it runs, or the same as another plan. */
@@ -40,6 +50,42 @@ public final class Repeatability {
     return mine.size() == theirs.size()
         && IntStream.range(0, mine.size()).allMatch(leaf -> mine.get(leaf) == theirs.get(leaf))
         && draws(left).toList().equals(draws(right).toList());
+  }
+
+  /**
+   * Whether its rows depend on nothing but its tables and the session's settings. A user's function
+   * may read anything, whatever it declares.
+   */
+  public static boolean followsFromItsTables(LogicalPlan plan) {
+    return Catalyst.nodes(plan)
+        .allMatch(
+            node ->
+                (node.children().isEmpty() || isPlainOperator(node))
+                    && Plans.expressions(node)
+                        .flatMap(Catalyst::descendants)
+                        .allMatch(Repeatability::followsFromItsArguments));
+  }
+
+  private static boolean isPlainOperator(LogicalPlan node) {
+    return node.getClass().getPackage().equals(LogicalPlan.class.getPackage())
+        && !(node instanceof Sample
+            || node instanceof ScriptTransformation
+            || node instanceof TypedFilter
+            || node instanceof ObjectProducer
+            || node instanceof ObjectConsumer
+            || node instanceof AppendColumns);
+  }
+
+  private static boolean followsFromItsArguments(Expression value) {
+    return value.deterministic()
+        && value.getClass().getName().startsWith("org.apache.spark.sql.catalyst.")
+        && !value.containsPattern(TreePattern.CURRENT_LIKE())
+        && !(value instanceof UserDefinedExpression
+            || value instanceof ApplyFunctionExpression
+            || value instanceof V2Aggregator
+            || value.dataType() instanceof ObjectType
+            || (value instanceof StaticInvoke call
+                && !call.staticObject().getName().startsWith("org.apache.spark.")));
   }
 
   /** Whether one physical plan of it may give other rows when it runs again, by its own doing. */

@@ -15,7 +15,7 @@ import org.apache.spark.sql.vectorized.ColumnarBatch;
  * @param columnsUsed those that the keys and the conditions read
  */
 record ColumnDecoder(
-    List<ColumnKeys> keys, List<BatchCondition> conditions, List<BoundReference> columnsUsed)
+    List<KeyColumn> keys, List<BatchCondition> conditions, List<BoundReference> columnsUsed)
     implements Decoder<ColumnarBatch> {
   @Override
   public void decode(Iterator<ColumnarBatch> input, Consumer<Rows> sink) {

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Scanned;
-import io.einsketch.internal.core.pass.Shard;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Rows;
 import java.util.HashMap;
@@ -22,9 +21,9 @@ final class HeldScans {
   /** With more keys than this, a job's tasks are faster than the driver alone. */
   private static final long MAX_SCAN_BYTES = 8 << 20;
 
-  private final Map<Integer, List<Rows>> held = new HashMap<>();
-  private final Map<Integer, Long> reserved = new HashMap<>();
-  private final Set<Integer> tried = new HashSet<>();
+  private final Map<ScanOrigin, List<Rows>> held = new HashMap<>();
+  private final Map<ScanOrigin, Long> reserved = new HashMap<>();
+  private final Set<ScanOrigin> tried = new HashSet<>();
   private long freeBytes;
 
   HeldScans(long maxBytes) {
@@ -32,39 +31,58 @@ final class HeldScans {
   }
 
   /** How many bytes of a scan's keys its tasks may send back. Only its first job sends any. */
-  long reserve(int scan) {
+  long reserve(ScanOrigin scan) {
     long bytes = tried.add(scan) ? Math.min(MAX_SCAN_BYTES, freeBytes / 2) : 0;
     freeBytes -= bytes;
-    reserved.put(scan, bytes);
+    reserved.merge(scan, bytes, Long::sum);
     return bytes;
   }
 
   /** Holds a scan if each of its partitions kept within its share, and so sent its rows. */
-  void settle(int scan, List<Rows> partitions, int partitionCount) {
+  void settle(ScanOrigin scan, List<Rows> partitions, int partitionCount) {
     long bytes = requireNonNullElse(reserved.remove(scan), 0L);
     freeBytes += bytes;
     if (bytes > 0 && partitions.size() == partitionCount) {
-      held.put(scan, partitions);
-      freeBytes -= partitions.stream().mapToLong(Rows::bytes).sum();
+      long size = hold(scan, partitions);
+      if (scan.lasting()) {
+        SessionMemory.VALUES.keep(scan, partitions, size);
+      }
     }
   }
 
-  boolean contains(int scan) {
+  /** An earlier question may have left its keys. */
+  boolean contains(ScanOrigin scan) {
+    if (!held.containsKey(scan) && scan.lasting()) {
+      SessionMemory.VALUES
+          .<List<Rows>>find(scan)
+          .filter(partitions -> bytesOf(partitions) <= freeBytes)
+          .ifPresent(partitions -> hold(scan, partitions));
+    }
     return held.containsKey(scan);
   }
 
-  /** Takes the columns of each pass that reads the scan, by its position in the round. */
+  private long hold(ScanOrigin scan, List<Rows> partitions) {
+    held.put(scan, partitions);
+    freeBytes -= bytesOf(partitions);
+    return bytesOf(partitions);
+  }
+
+  private static long bytesOf(List<Rows> partitions) {
+    return partitions.stream().mapToLong(Rows::bytes).sum();
+  }
+
+  /** Takes the view of each pass that reads the scan, by its position in the round. */
   <S extends Summary<S>> Map<Integer, Scanned<S>> run(
-      int scan, List<Pass<S>> round, Map<Integer, int[]> columns) {
+      ScanOrigin scan, List<Pass<S>> round, Map<Integer, ScanView> views) {
     List<Rows> partitions = requireNonNull(held.get(scan));
-    return List.copyOf(columns.entrySet()).parallelStream()
-        .collect(
-            Collectors.toMap(
-                Map.Entry::getKey,
-                reader -> {
-                  Shard<S> shard = new Shard<>(round.get(reader.getKey()));
-                  partitions.forEach(rows -> rows.view(reader.getValue()).forEachBatch(shard::add));
-                  return shard.finish();
-                }));
+    int arity = scan.keys().size();
+    return List.copyOf(views.entrySet()).parallelStream()
+        .flatMap(
+            view -> {
+              ScanShards<S> shards = new ScanShards<>(round, Map.ofEntries(view), arity);
+              partitions.forEach(rows -> rows.forEachBatch(shards::add));
+              return shards.finish().entrySet().stream();
+            })
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 }

@@ -42,6 +42,17 @@ public record KeyValues(List<DataType> types, int[] keys, int[] values, Wanted w
         limit);
   }
 
+  /** The values of one column, for those of some fingerprints that tell theirs. */
+  static Map<Long, Row> own(long[] fingerprints, DataType type) {
+    Map<Long, Row> values = new HashMap<>();
+    for (long fingerprint : fingerprints) {
+      KeyTypes.valueOf(fingerprint, type)
+          .map(value -> RowFactory.create(CatalystTypeConverters.convertToScala(value, type)))
+          .ifPresent(row -> values.put(fingerprint, row));
+    }
+    return values;
+  }
+
   Map<Long, Row> in(JavaRDD<InternalRow> scan, Heap heap) {
     return TreeMerge.of(
             scan.mapPartitions(rows -> List.of(collect(rows)).iterator()),

@@ -4,7 +4,6 @@ import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.KeyTypes;
 import io.einsketch.spark.internal.plan.network.Source;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -12,7 +11,6 @@ import java.util.stream.Stream;
 import org.apache.spark.Partition;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
@@ -69,7 +67,7 @@ record PhysicalScan<T>(
     SparkPlan node = plan;
     while (!(node instanceof ColumnarToRowExec)) {
       if (node instanceof ProjectExec project && conjuncts.isEmpty()) {
-        keys = substituted(keys, Catalyst.definitions(project.projectList()));
+        keys = Catalyst.substitute(keys, Catalyst.definitions(project.projectList()));
       } else if (node instanceof FilterExec filter
           && conjuncts.isEmpty()
           && suitsColumns(filter.condition())) {
@@ -79,17 +77,15 @@ record PhysicalScan<T>(
       }
       node = node.children().head();
     }
-    if (!keys.stream().allMatch(Attribute.class::isInstance)) {
+    if (!keys.stream().allMatch(key -> key instanceof Attribute || MergedSource.isCheck(key))) {
       return Optional.empty();
     }
     SparkPlan reader = node.children().head();
-    Map<ExprId, Expression> bound = boundColumns(reader);
+    Map<ExprId, Expression> bound = Catalyst.bound(Catalyst.list(reader.output()));
     ColumnDecoder decoder =
         new ColumnDecoder(
-            substituted(keys, bound).stream()
-                .map(key -> new ColumnKeys(((BoundReference) key).ordinal(), key.dataType()))
-                .toList(),
-            BatchCondition.of(substituted(conjuncts, bound)),
+            Catalyst.substitute(keys, bound).stream().map(KeyColumn::of).toList(),
+            BatchCondition.of(Catalyst.substitute(conjuncts, bound)),
             Stream.concat(keys.stream(), conjuncts.stream())
                 .map(value -> Catalyst.substitute(value, bound))
                 .flatMap(BatchCondition::columnsOf)
@@ -122,21 +118,5 @@ record PhysicalScan<T>(
                 part ->
                     part instanceof PlanExpression
                         || (part instanceof Attribute && !KeyTypes.isScalar(part.dataType())));
-  }
-
-  private static Map<ExprId, Expression> boundColumns(SparkPlan reader) {
-    List<Attribute> columns = Catalyst.list(reader.output());
-    Map<ExprId, Expression> bound = new HashMap<>();
-    for (int position = 0; position < columns.size(); position++) {
-      Attribute column = columns.get(position);
-      bound.put(
-          column.exprId(), new BoundReference(position, column.dataType(), column.nullable()));
-    }
-    return bound;
-  }
-
-  private static List<Expression> substituted(
-      List<Expression> values, Map<ExprId, Expression> replacements) {
-    return values.stream().map(value -> Catalyst.substitute(value, replacements)).toList();
   }
 }

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.run;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.internal.core.pass.Heap;
+import io.einsketch.internal.core.pass.Memory;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Scanned;
 import io.einsketch.internal.core.pass.Summary;
@@ -29,6 +30,7 @@ final class Rounds {
   private final RandomDraws draws;
   private final Heap heap;
   private final HeldScans held;
+  private final Memory summaries;
   private int opened;
   private int offered;
 
@@ -42,6 +44,12 @@ final class Rounds {
     this.draws = draws;
     heap = ClusterHeap.of(spark.sparkContext());
     held = new HeldScans(Math.min(maxHeldBytes, heap.resultBytes() / 2));
+    summaries = new Memory(maxHeldBytes);
+  }
+
+  /** Those of this question. */
+  Memory summaries() {
+    return summaries;
   }
 
   SparkSession spark() {
@@ -59,21 +67,22 @@ final class Rounds {
   /** Runs passes, each on the operand at the same position. */
   <S extends Summary<S>> Map<Integer, Scanned<S>> run(
       List<Pass<S>> round, List<SparkRunner.Operand> read) {
-    Map<Integer, Map<Integer, int[]>> columnsByScan = new TreeMap<>();
+    Map<Integer, Map<Integer, ScanView>> viewsByScan = new TreeMap<>();
     for (int position = 0; position < round.size(); position++) {
-      columnsByScan
+      viewsByScan
           .computeIfAbsent(read.get(position).scan().number(), unused -> new HashMap<>())
-          .put(position, read.get(position).columns());
+          .put(position, read.get(position).view());
     }
     Map<Integer, Scanned<S>> results = new HashMap<>();
-    for (int scan : List.copyOf(columnsByScan.keySet())) {
-      if (held.contains(scan)) {
-        results.putAll(held.run(scan, round, requireNonNull(columnsByScan.remove(scan))));
+    for (int scan : List.copyOf(viewsByScan.keySet())) {
+      if (held.contains(scans.get(scan).origin())) {
+        results.putAll(
+            held.run(scans.get(scan).origin(), round, requireNonNull(viewsByScan.remove(scan))));
       }
     }
-    if (!columnsByScan.isEmpty()) {
-      newSmallScans().forEach(scan -> columnsByScan.putIfAbsent(scan.number(), Map.of()));
-      results.putAll(scan(round, columnsByScan));
+    if (!viewsByScan.isEmpty()) {
+      newSmallScans().forEach(scan -> viewsByScan.putIfAbsent(scan.number(), Map.of()));
+      results.putAll(scan(round, viewsByScan));
     }
     return results;
   }
@@ -91,14 +100,14 @@ final class Rounds {
   }
 
   private <S extends Summary<S>> Map<Integer, Scanned<S>> scan(
-      List<Pass<S>> round, Map<Integer, Map<Integer, int[]>> columnsByScan) {
+      List<Pass<S>> round, Map<Integer, Map<Integer, ScanView>> viewsByScan) {
     int fanIn = TreeMerge.fanIn(heap, round.stream().mapToDouble(Pass::summaryBytes).sum());
     try (Serialized.Shared<List<Pass<S>>> passes =
         Serialized.Shared.of(JavaSparkContext.fromSparkContext(spark.sparkContext()), round)) {
       RoundResult<S> result =
           inJob(
               () ->
-                  columnsByScan.entrySet().stream()
+                  viewsByScan.entrySet().stream()
                       .map(
                           read ->
                               fold(
@@ -110,9 +119,11 @@ final class Rounds {
                       .flatMap(results -> TreeMerge.of(results, RoundResult::merge, fanIn))
                       .orElseGet(RoundResult::new));
       result.checksums().forEach((scan, checksum) -> scans.get(scan).record(checksum));
-      for (int scan : columnsByScan.keySet()) {
+      for (int scan : viewsByScan.keySet()) {
         held.settle(
-            scan, result.rowsOf(scan), scans.get(scan).physical().partitions().getNumPartitions());
+            scans.get(scan).origin(),
+            result.rowsOf(scan),
+            scans.get(scan).physical().partitions().getNumPartitions());
       }
       return result.summaries();
     }
@@ -121,9 +132,9 @@ final class Rounds {
   private <T, S extends Summary<S>> JavaRDD<RoundResult<S>> fold(
       Scan scan,
       PhysicalScan<T> physical,
-      Map<Integer, int[]> columns,
+      Map<Integer, ScanView> views,
       Serialized.Shared<List<Pass<S>>> passes) {
-    long sentBytes = readOften.contains(scan) || scan.isSmall() ? held.reserve(scan.number()) : 0;
+    long sentBytes = readOften.contains(scan) || scan.isSmall() ? held.reserve(scan.origin()) : 0;
     return Partitions.map(
         physical.partitions(),
         new ScanTask<>(
@@ -131,7 +142,7 @@ final class Rounds {
             physical.decoder(),
             scan.source().keys().size(),
             sentBytes / Math.max(1, physical.partitions().getNumPartitions()),
-            columns,
+            views,
             passes));
   }
 
@@ -143,7 +154,10 @@ final class Rounds {
     int first = offered;
     offered = scans.size();
     openNewScans();
-    return scans.stream().skip(first).filter(scan -> !scan.wasRead() && scan.isSmall()).toList();
+    return scans.stream()
+        .skip(first)
+        .filter(scan -> !scan.wasRead() && !held.contains(scan.origin()) && scan.isSmall())
+        .toList();
   }
 
   private void openNewScans() {

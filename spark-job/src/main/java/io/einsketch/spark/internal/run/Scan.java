@@ -1,24 +1,18 @@
 package io.einsketch.spark.internal.run;
 
-import com.google.common.collect.Iterables;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.catalyst.OwnWork;
 import io.einsketch.spark.internal.plan.Repeatability;
 import io.einsketch.spark.internal.plan.network.Source;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.ExprId;
-import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.FileSourceScanExec;
 import org.apache.spark.sql.execution.QueryExecution;
@@ -30,8 +24,8 @@ import org.apache.spark.sql.execution.datasources.PartitionedFile;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One way of reading a table, which serves every source with the same rows and no other keys, as
- * the aliases of a self-join often are. It is planned once and read through one RDD.
+ * One way of reading a table, for any source that it serves. It is planned once and read through
+ * one RDD.
  */
 final class Scan {
   /** Reading so little takes less time than a job does. */
@@ -40,7 +34,9 @@ final class Scan {
   private static final int SMALL_SPLITS = 8;
 
   private final int number;
+  private final MergedSource merged;
   private final Source source;
+  private final ScanOrigin origin;
   private final QueryExecution execution;
   private final List<LogicalPlan> liveTables;
   private volatile @Nullable PhysicalScan<?> opened;
@@ -51,9 +47,12 @@ final class Scan {
   private boolean confirmed;
 
   /** Takes the source's optimised plan. */
-  Scan(SparkSession spark, int number, Source source, LogicalPlan plan) {
+  Scan(SessionMemory memory, int number, MergedSource merged, LogicalPlan plan) {
+    SparkSession spark = memory.spark();
     this.number = number;
-    this.source = source;
+    this.merged = merged;
+    source = merged.source();
+    origin = ScanOrigin.of(plan, source.keys().size(), source.weight().isPresent(), memory);
     execution = Catalyst.execution(spark, plan);
     liveTables = Repeatability.liveTables(source.filtered());
     if (!readsListedFiles()) {
@@ -62,43 +61,17 @@ final class Scan {
     }
   }
 
-  /** The first source, with the further keys of another, if they have the same rows. */
-  static Optional<Source> merged(Source source, Source other) {
-    boolean alike =
-        source.weight().equals(other.weight())
-            && source.conditions().equals(other.conditions())
-            && source.table().fastEquals(other.table());
-    if (!alike
-        && (source.weight().isPresent()
-            || other.weight().isPresent()
-            || !Repeatability.haveSameRows(source.filtered(), other.filtered()))) {
-      return Optional.empty();
-    }
-    List<Expression> keys = new ArrayList<>(source.keys());
-    keysOf(other, source)
-        .filter(key -> keys.stream().noneMatch(key::semanticEquals))
-        .forEachOrdered(keys::add);
-    return Optional.of(new Source(source.table(), source.conditions(), keys, source.weight()));
-  }
-
-  /** Where the keys of a source are among its own, if it serves that source. */
-  Optional<int[]> columnsOf(Source other) {
-    return merged(source, other)
-        .filter(both -> both.keys().size() == source.keys().size())
-        .map(
-            both ->
-                keysOf(other, source)
-                    .mapToInt(key -> Iterables.indexOf(source.keys(), key::semanticEquals))
-                    .toArray());
-  }
-
-  private static Stream<Expression> keysOf(Source source, Source inTermsOf) {
-    Map<ExprId, Expression> renames = Catalyst.renames(source.table(), inTermsOf.table());
-    return source.keys().stream().map(key -> Catalyst.substitute(key, renames));
+  /** Where a source is in it, if it serves that source. */
+  Optional<ScanView> viewOf(MergedSource other) {
+    return merged.viewOf(other);
   }
 
   int number() {
     return number;
+  }
+
+  ScanOrigin origin() {
+    return origin;
   }
 
   Source source() {

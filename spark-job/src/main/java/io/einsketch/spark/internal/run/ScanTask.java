@@ -1,12 +1,8 @@
 package io.einsketch.spark.internal.run;
 
-import static java.util.Objects.requireNonNull;
-
 import io.einsketch.internal.core.pass.Pass;
-import io.einsketch.internal.core.pass.Shard;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Rows;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -17,21 +13,19 @@ import org.apache.spark.TaskContext;
  *
  * @param scan its number in the snapshot
  * @param maxSentBytes the keys go to the driver too if they take fewer bytes than this
- * @param columns for each of those passes, by its position in the round, where its keys are
+ * @param views for each of those passes, by its position in the round
  */
 record ScanTask<T, S extends Summary<S>>(
     int scan,
     Decoder<T> decoder,
     int arity,
     long maxSentBytes,
-    Map<Integer, int[]> columns,
+    Map<Integer, ScanView> views,
     Serialized.Shared<List<Pass<S>>> round)
     implements Partitions.Task<T, RoundResult<S>> {
   @Override
   public RoundResult<S> run(Iterator<T> input) {
-    List<Pass<S>> passes = round.value();
-    Map<Integer, Shard<S>> shards = new HashMap<>();
-    columns.keySet().forEach(position -> shards.put(position, new Shard<>(passes.get(position))));
+    ScanShards<S> shards = new ScanShards<>(round.value(), views, arity);
     RowChecksum checksum = new RowChecksum();
     long[] scratch = new long[Rows.BATCH];
     Rows sent = new Rows(arity, 0);
@@ -44,11 +38,10 @@ record ScanTask<T, S extends Summary<S>>(
           for (int row = 0; row < batch.size() && sent.bytes() < maxSentBytes; row++) {
             sent.copy(batch, row);
           }
-          shards.forEach(
-              (position, shard) -> shard.add(batch.view(requireNonNull(columns.get(position)))));
+          shards.add(batch);
         });
     RoundResult<S> result = new RoundResult<>();
-    shards.forEach((position, shard) -> result.summaries().put(position, shard.finish()));
+    result.summaries().putAll(shards.finish());
     result.checksums().put(scan, checksum);
     if (sent.bytes() < maxSentBytes) {
       sent.trim();

@@ -1,19 +1,24 @@
 package io.einsketch.spark.internal.run;
 
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.LinkedListMultimap;
+import com.google.common.collect.ListMultimap;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.Operator;
+import io.einsketch.spark.internal.plan.Planned;
 import io.einsketch.spark.internal.plan.Repeatability;
 import io.einsketch.spark.internal.plan.network.Source;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -30,6 +35,7 @@ public final class Snapshot implements AutoCloseable {
   private static final long HELD_BYTES = 16 << 20;
 
   private final SparkSession spark;
+  private final SessionMemory memory;
   private final Caches caches;
   private final RandomDraws draws;
   private final PinnedPlans plans;
@@ -37,22 +43,24 @@ public final class Snapshot implements AutoCloseable {
   private final List<Scan> scans = new ArrayList<>();
   private final Map<Source, SparkRunner.Operand> operands = new HashMap<>();
 
-  /** The scans before this one serve no further source. */
-  private int firstCurrent;
+  /** The scans that may serve further sources, by a hash of their rows. */
+  private final ListMultimap<Integer, Scan> current = ArrayListMultimap.create();
 
   /** For some sources that hide no join, which it fixes together. */
   public Snapshot(SparkSession spark, List<Source> sources) {
-    this(spark, HELD_BYTES, random -> true);
+    this(SessionMemory.none(spark), HELD_BYTES, random -> true);
     add(sources);
   }
 
   /**
-   * @param maxHeldBytes for the keys of small scans, which are kept on the driver
+   * @param maxHeldBytes for the keys of small scans, which are kept on the driver, and as many for
+   *     summaries that several estimates need
    * @param mayDraw whether Spark may compute an optimised plan that is random, has several uses and
    *     has a join
    */
-  public Snapshot(SparkSession spark, long maxHeldBytes, Predicate<LogicalPlan> mayDraw) {
-    this.spark = spark;
+  public Snapshot(SessionMemory memory, long maxHeldBytes, Predicate<LogicalPlan> mayDraw) {
+    this.memory = memory;
+    spark = memory.spark();
     caches = new Caches(spark);
     draws =
         new RandomDraws(
@@ -64,19 +72,13 @@ public final class Snapshot implements AutoCloseable {
     rounds = new Rounds(spark, maxHeldBytes, scans, draws);
   }
 
-  /**
-   * Spark's plan for a query.
-   *
-   * @param uninferred the same with only the filters that the query has, at the same time and with
-   *     the same random rows
-   */
-  public record Planned(LogicalPlan plan, Supplier<LogicalPlan> uninferred) {}
-
   /** Some sources are fixed with the query, and so see the same rows. */
   public Planned optimize(LogicalPlan analyzed, List<Source> alongside) {
-    List<Source> merged = newScans(alongside);
+    List<MergedSource> merged = newScans(alongside);
     List<LogicalPlan> pinned =
-        plans.pin(Stream.concat(Stream.of(analyzed), merged.stream().map(Source::plan)).toList());
+        plans.pin(
+            Stream.concat(Stream.of(analyzed), merged.stream().map(each -> each.source().plan()))
+                .toList());
     List<LogicalPlan> optimized = plans.optimize(pinned, true);
     open(merged, optimized.subList(1, optimized.size()));
     return new Planned(
@@ -85,9 +87,12 @@ public final class Snapshot implements AutoCloseable {
 
   /** Fixes some sources together, where no one runner has them all. */
   public void add(List<Source> sources) {
-    List<Source> merged = newScans(sources);
+    List<MergedSource> merged = newScans(sources);
     if (!merged.isEmpty()) {
-      open(merged, plans.optimize(plans.pin(merged.stream().map(Source::plan).toList()), true));
+      open(
+          merged,
+          plans.optimize(
+              plans.pin(merged.stream().map(each -> each.source().plan()).toList()), true));
     }
   }
 
@@ -97,7 +102,7 @@ public final class Snapshot implements AutoCloseable {
    */
   public void renew() {
     operands.clear();
-    firstCurrent = scans.size();
+    current.clear();
   }
 
   public Runner runner(List<Source> sources) {
@@ -129,10 +134,20 @@ public final class Snapshot implements AutoCloseable {
     KeyValues search =
         KeyValues.of(
             operand.scan().source(),
-            IntStream.of(keys).map(key -> operand.columns()[key]).toArray(),
+            IntStream.of(keys).map(key -> operand.view().columns()[key]).toArray(),
             wanted,
             limit);
     return rounds.inJob(() -> search.in(operand.scan().rows(), rounds.heap()));
+  }
+
+  /** The same for some fingerprints. An integer, date or time is its own, and takes no scan. */
+  public Map<Long, Row> keyValues(Source source, int[] keys, long[] fingerprints) {
+    long[] sorted = LongStream.of(fingerprints).sorted().distinct().toArray();
+    Map<Long, Row> own =
+        keys.length == 1 ? KeyValues.own(sorted, source.keys().get(keys[0]).dataType()) : Map.of();
+    return own.size() == sorted.length
+        ? own
+        : keyValues(source, keys, key -> Arrays.binarySearch(sorted, key) >= 0, sorted.length - 1);
   }
 
   /** They last until it is closed. */
@@ -150,19 +165,22 @@ public final class Snapshot implements AutoCloseable {
   }
 
   /** Those that it takes to serve some sources. */
-  private List<Source> newScans(List<Source> sources) {
-    List<Source> merged = new ArrayList<>();
+  private List<MergedSource> newScans(List<Source> sources) {
+    ListMultimap<Integer, MergedSource> merged = LinkedListMultimap.create();
     sources.stream()
         .filter(source -> operand(source).isEmpty())
-        .forEach(source -> mergeInto(merged, source));
-    return merged;
+        .map(MergedSource::of)
+        .forEach(source -> mergeInto(merged.get(source.rowsHash()), source));
+    return List.copyOf(merged.values());
   }
 
-  private void open(List<Source> merged, List<LogicalPlan> optimized) {
+  private void open(List<MergedSource> merged, List<LogicalPlan> optimized) {
     for (int position = 0; position < merged.size(); position++) {
       LogicalPlan plan = optimized.get(position);
       LogicalPlan fixed = Repeatability.isRandom(plan) ? caches.of(plan) : plan;
-      scans.add(new Scan(spark, scans.size(), merged.get(position), fixed));
+      Scan scan = new Scan(memory, scans.size(), merged.get(position), fixed);
+      scans.add(scan);
+      current.put(merged.get(position).rowsHash(), scan);
     }
   }
 
@@ -171,18 +189,19 @@ public final class Snapshot implements AutoCloseable {
   }
 
   private SparkRunner.@Nullable Operand firstServing(Source source) {
-    for (Scan scan : scans.subList(firstCurrent, scans.size())) {
-      Optional<int[]> columns = scan.columnsOf(source);
-      if (columns.isPresent()) {
-        return new SparkRunner.Operand(source, scan, columns.get());
+    MergedSource wanted = MergedSource.of(source);
+    for (Scan scan : current.get(wanted.rowsHash())) {
+      Optional<ScanView> view = scan.viewOf(wanted);
+      if (view.isPresent()) {
+        return new SparkRunner.Operand(source, scan, view.get());
       }
     }
     return null;
   }
 
-  private static void mergeInto(List<Source> merged, Source source) {
+  private static void mergeInto(List<MergedSource> merged, MergedSource source) {
     for (int position = 0; position < merged.size(); position++) {
-      Optional<Source> both = Scan.merged(merged.get(position), source);
+      Optional<MergedSource> both = merged.get(position).with(source);
       if (both.isPresent()) {
         merged.set(position, both.get());
         return;

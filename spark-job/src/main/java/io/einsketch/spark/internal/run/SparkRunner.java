@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.run;
 
 import com.google.common.base.Throwables;
+import com.google.common.collect.Iterables;
 import io.einsketch.BadInputException;
 import io.einsketch.internal.core.pass.Blocks;
 import io.einsketch.internal.core.pass.Heap;
@@ -8,6 +9,7 @@ import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.pass.Scanned;
 import io.einsketch.internal.core.pass.Shard;
+import io.einsketch.internal.core.pass.SharedSummaries;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.spark.internal.catalyst.OwnWork;
 import io.einsketch.spark.internal.plan.network.Source;
@@ -22,15 +24,22 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 /** Some sources of a snapshot, as the operands of the kernel's passes. */
 record SparkRunner(Rounds rounds, List<Operand> operands, IntToDoubleFunction guesses)
     implements Runner {
-  /** A source, with the scan that serves it and the places of its keys in that. */
-  record Operand(Source source, Scan scan, int[] columns) {}
+  /** A source, with the scan that serves it and its place in that. */
+  record Operand(Source source, Scan scan, ScanView view) {}
 
   @Override
   public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
+    return new SharedSummaries(this::origin).run(round, this::scan);
+  }
+
+  private SharedSummaries.Origin origin(int operand) {
+    Operand read = operands.get(operand);
+    return read.scan.origin().of(read.view, rounds.summaries());
+  }
+
+  private <S extends Summary<S>> List<Scanned<S>> scan(List<Pass<S>> round) {
     Map<Integer, Scanned<S>> results =
-        rounds.run(
-            List.copyOf(round),
-            round.stream().map(pass -> operands.get(pass.relation().id())).toList());
+        rounds.run(round, round.stream().map(pass -> operands.get(pass.relation().id())).toList());
     // A table with no partitions has no shard.
     return IntStream.range(0, round.size())
         .mapToObj(
@@ -47,19 +56,21 @@ record SparkRunner(Rounds rounds, List<Operand> operands, IntToDoubleFunction gu
 
   @Override
   public int tableOf(int operand) {
-    return operands.get(operand).scan.number();
+    Operand own = operands.get(operand);
+    return Iterables.indexOf(
+        operands, other -> other.scan == own.scan && other.view.flags().equals(own.view.flags()));
   }
 
   @Override
   public int columnOf(int operand, int column) {
-    return operands.get(operand).columns[column];
+    return operands.get(operand).view.columns()[column];
   }
 
   /** None if it has been read already: a part could not be checked against the whole. */
   @Override
   public Optional<Blocks> blocks(int operand) {
     Operand read = operands.get(operand);
-    if (read.scan.wasRead()) {
+    if (read.scan.wasRead() || !read.view.flags().isEmpty()) {
       return Optional.empty();
     }
     return rounds.inJob(
@@ -72,7 +83,7 @@ record SparkRunner(Rounds rounds, List<Operand> operands, IntToDoubleFunction gu
                         new FileBlocks(
                             rounds.spark(),
                             read.scan.physical(),
-                            read.columns,
+                            read.view.columns(),
                             read.scan::record)));
   }
 

@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.stats;
 
 import io.einsketch.Estimate;
+import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.RelationSet;
@@ -13,7 +14,6 @@ import io.einsketch.spark.internal.plan.names.SideNames;
 import io.einsketch.spark.internal.plan.network.JoinNetwork;
 import io.einsketch.spark.internal.result.HotKey;
 import io.einsketch.spark.internal.result.NamedKey;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -36,13 +37,15 @@ public final class HotKeyFinder {
   private final JoinStatistics statistics;
   private final JoinNetwork query;
   private final Network network;
-  private final SharedRounds rounds;
 
   /** Writes a key as SQL. */
   private final Function<Expression, String> keyText;
 
   /** The join whose own keys are searched, or nothing for all the network's. */
   private final Optional<Join> join;
+
+  /** The rows of the network. */
+  private final Supplier<Estimate> pairRows;
 
   /** A hot value, with the rows that have it on the left side of its join and on the right. */
   public record OnSides(HotKey hot, Estimate left, Estimate right) {}
@@ -51,44 +54,55 @@ public final class HotKeyFinder {
       JoinStatistics statistics,
       JoinNetwork query,
       Function<Expression, String> keyText,
-      Optional<Join> join) {
+      Optional<Join> join,
+      Supplier<Estimate> pairRows) {
+    this.pairRows = pairRows;
     this.statistics = statistics;
     this.query = query;
     this.keyText = keyText;
     this.join = join;
     network = query.network();
-    rounds =
-        SharedRounds.of(statistics.snapshot().sharedRunner(query.sources()), statistics.options());
   }
 
   static HotKeyFinder ofNetwork(
-      JoinStatistics statistics, JoinNetwork query, Function<Expression, String> keyText) {
-    return new HotKeyFinder(statistics, query, keyText, Optional.empty());
+      JoinStatistics statistics,
+      JoinNetwork query,
+      Estimate rows,
+      Function<Expression, String> keyText) {
+    return new HotKeyFinder(statistics, query, keyText, Optional.empty(), () -> rows);
   }
 
   /** Among the pairs of rows with equal keys that the join meets. */
   static Optional<HotKeyFinder> ofJoin(JoinStatistics statistics, Join join) {
     Function<Expression, String> keyText = key -> statistics.text().of(key, join);
+    Supplier<Estimate> rows =
+        () -> statistics.counts().of(List.of(statistics.networks().pairs(join))).get(0);
     return statistics
         .counts()
         .pairsAsNetwork(join)
-        .map(query -> new HotKeyFinder(statistics, query, keyText, Optional.of(join)));
+        .map(query -> new HotKeyFinder(statistics, query, keyText, Optional.of(join), rows));
   }
 
   public List<NamedKey> keys() {
     return indices().stream().mapToObj(this::key).toList();
   }
 
-  /** Of a join, from the most rows to the fewest. */
-  public List<HotKey> values() {
-    Join own = join.orElseThrow();
-    Estimate pairs = statistics.counts().of(List.of(pairs())).get(0);
-    // An outer join has its unmatched rows too.
-    return named(
-        hits(pairs),
-        Joins.hasOnlyKeys(own) && Joins.isOuter(own)
-            ? statistics.rows(List.of(own)).get(0)
-            : pairs);
+  /** The values of each finder, from the most rows to the fewest. Their searches share scans. */
+  public static List<List<HotKey>> values(List<HotKeyFinder> finders) {
+    if (finders.isEmpty()) {
+      return List.of();
+    }
+    JoinStatistics statistics = finders.get(0).statistics;
+    Iterator<List<HotKeys.Hit>> hits =
+        SharedScans.run(
+                statistics.snapshot(),
+                statistics.options(),
+                finders.stream().map(finder -> finder.query.sources()).toList(),
+                finders.stream().map(finder -> finder.searchAmong(finder.pairRows.get())).toList())
+            .iterator();
+    return finders.stream()
+        .map(finder -> List.copyOf(finder.withValues(hits.next(), finder.allRows()).values()))
+        .toList();
   }
 
   /**
@@ -100,7 +114,10 @@ public final class HotKeyFinder {
       return List.of();
     }
     Estimate pairs = statistics.counts().roughly(pairs());
-    Map<HotKeys.Hit, HotKey> found = withValues(hits(pairs).stream().limit(limit).toList(), pairs);
+    Runner runner = statistics.snapshot().sharedRunner(query.sources());
+    SharedRounds rounds = SharedRounds.of(runner, statistics.options());
+    Map<HotKeys.Hit, HotKey> found =
+        withValues(searchAmong(pairs).apply(runner).stream().limit(limit).toList(), pairs);
     List<HotKeys.Hit> hits = List.copyOf(found.keySet());
     Iterator<Estimate> left = search().rowsIn(left(), hits, rounds).iterator();
     Iterator<Estimate> right =
@@ -108,17 +125,20 @@ public final class HotKeyFinder {
     return found.values().stream().map(hot -> new OnSides(hot, left.next(), right.next())).toList();
   }
 
-  /** Takes the rows of which to give their shares. */
-  List<HotKey> named(List<HotKeys.Hit> hits, Estimate whole) {
-    return List.copyOf(withValues(hits, whole).values());
+  /** Those of which the values' shares are given. An outer join has its unmatched rows too. */
+  private Estimate allRows() {
+    return join.filter(own -> Joins.hasOnlyKeys(own) && Joins.isOuter(own))
+        .map(own -> statistics.rows(List.of(own)).get(0))
+        .orElseGet(pairRows);
   }
 
   private HotKeys search() {
     return new HotKeys(network, statistics.options());
   }
 
-  private List<HotKeys.Hit> hits(Estimate rows) {
-    return search().find(indices(), rows, rounds);
+  private Function<Runner, List<HotKeys.Hit>> searchAmong(Estimate rows) {
+    IndexSet indices = indices();
+    return runner -> search().find(indices, rows, SharedRounds.of(runner, statistics.options()));
   }
 
   private Join pairs() {
@@ -174,15 +194,10 @@ public final class HotKeyFinder {
         hits.stream()
             .filter(hit -> hit.index() == index)
             .mapToLong(HotKeys.Hit::fingerprint)
-            .sorted()
             .toArray();
     return statistics
         .snapshot()
-        .keyValues(
-            query.sources().get(smallest.id()),
-            columns(smallest, index),
-            fingerprint -> Arrays.binarySearch(wanted, fingerprint) >= 0,
-            wanted.length - 1);
+        .keyValues(query.sources().get(smallest.id()), columns(smallest, index), wanted);
   }
 
   private Estimate reported(Estimate pairs) {

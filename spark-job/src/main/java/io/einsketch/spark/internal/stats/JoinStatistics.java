@@ -2,13 +2,18 @@ package io.einsketch.spark.internal.stats;
 
 import io.einsketch.Estimate;
 import io.einsketch.Options;
+import io.einsketch.internal.core.pass.RenumberedRunner;
+import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.core.relation.JoinOrder;
 import io.einsketch.internal.core.relation.RelationSet;
+import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.engine.Estimates;
 import io.einsketch.internal.join.engine.Result;
 import io.einsketch.internal.join.explain.Findings;
 import io.einsketch.internal.join.explain.OrderChoice;
 import io.einsketch.internal.join.interval.Interval;
+import io.einsketch.internal.join.network.Network;
+import io.einsketch.spark.internal.plan.Planned;
 import io.einsketch.spark.internal.plan.names.JoinText;
 import io.einsketch.spark.internal.plan.names.SideNames;
 import io.einsketch.spark.internal.plan.network.JoinNetwork;
@@ -17,15 +22,18 @@ import io.einsketch.spark.internal.plan.network.NetworkFinder;
 import io.einsketch.spark.internal.plan.network.Rewrites;
 import io.einsketch.spark.internal.plan.network.Source;
 import io.einsketch.spark.internal.plan.written.WrittenQuery;
-import io.einsketch.spark.internal.result.HotKey;
-import io.einsketch.spark.internal.result.NamedKey;
+import io.einsketch.spark.internal.run.SessionMemory;
 import io.einsketch.spark.internal.run.Snapshot;
+import io.einsketch.spark.internal.stats.bound.TableVersions;
 import io.einsketch.spark.internal.stats.bound.UpperBounds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -42,6 +50,7 @@ public final class JoinStatistics implements AutoCloseable {
   private final long start = System.nanoTime();
   private final Options options;
   private final JoinText text;
+  private final SessionMemory memory;
   private final Snapshot snapshot;
   private final NetworkFinder networks;
   private final RowCounts counts;
@@ -52,9 +61,29 @@ public final class JoinStatistics implements AutoCloseable {
   public JoinStatistics(SparkSession spark, Options options, SideNames names) {
     this.options = options;
     text = new JoinText(names);
-    snapshot = new Snapshot(spark, options.maxMemory() / 4, this::mayDraw);
+    memory = new SessionMemory(spark, new TableVersions(spark)::of);
+    snapshot = new Snapshot(memory, options.maxMemory() / 4, this::mayDraw);
     networks = new NetworkFinder(names);
     counts = new RowCounts(this, networks);
+  }
+
+  /**
+   * The answer to a question about a query, which is worked out unless the session has had it since
+   * the tables last changed.
+   *
+   * @param question equal for questions that have the same answer, if the options are the same
+   * @param bytes what an answer takes. It must hold no plan, and never change
+   */
+  public <T> T remembered(
+      WrittenQuery query, Object question, ToLongFunction<T> bytes, Supplier<T> work) {
+    Optional<QueryKey> known = QueryKey.of(query.plan(), memory);
+    if (known.isEmpty()) {
+      return work.get();
+    }
+    Object key = List.of(known.get(), query.sql(), question, options);
+    T answer = SessionMemory.VALUES.<T>find(key).orElseGet(work);
+    SessionMemory.VALUES.keep(key, answer, known.get().bytes() + bytes.applyAsLong(answer));
+    return answer;
   }
 
   /** The estimates of the aggregates that a query selects, in the order of its select list. */
@@ -68,9 +97,13 @@ public final class JoinStatistics implements AutoCloseable {
         this, snapshot.optimize(query.plan(), List.of()).plan(), drawn, Optional.empty());
   }
 
-  /** The same with the rows of their inputs, from the versions that some sources then see too. */
-  public SizedJoins joinsAndInputs(WrittenQuery query, List<Source> alongside) {
-    Snapshot.Planned planned = snapshot.optimize(query.plan(), alongside);
+  /** Spark's plan of a query, from the versions that some sources then see too. */
+  public Planned plan(WrittenQuery query, List<Source> alongside) {
+    return snapshot.optimize(query.plan(), alongside);
+  }
+
+  /** Every join of such a plan, with its rows and those of its inputs. */
+  public SizedJoins joinsAndInputs(Planned planned) {
     return new SizedJoins(this, planned.plan(), drawn, Optional.of(planned.uninferred().get()));
   }
 
@@ -114,18 +147,30 @@ public final class JoinStatistics implements AutoCloseable {
   }
 
   /**
-   * The sub-joins, orders and hot keys of a network. Takes rival orders, and how to write a key.
+   * The sub-joins, orders and hot keys of a network.
+   *
+   * @param tables sources whose {@linkplain #rowsOfSources rows} are counted on the way
+   * @param keyText writes a key as SQL
    */
   public Survey survey(
-      JoinNetwork network, List<JoinOrder> rivals, Function<Expression, String> keyText) {
-    HotKeyFinder finder = HotKeyFinder.ofNetwork(this, network, keyText);
+      JoinNetwork network,
+      List<Source> tables,
+      List<JoinOrder> rivals,
+      Function<Expression, String> keyText) {
+    List<Source> sources = Stream.concat(network.sources().stream(), tables.stream()).toList();
+    List<Function<Runner, ?>> counting = new ArrayList<>();
+    for (Source table : tables) {
+      List<Integer> operand = List.of(sources.indexOf(table));
+      Network alone = NetworkPart.ofRows(table).query().network();
+      counting.add(all -> Engine.estimate(alone, new RenumberedRunner(all, operand), options));
+    }
     Findings findings =
-        Findings.of(network.network(), snapshot.sharedRunner(network.sources()), options, rivals);
-    return new Survey(findings, finder.keys(), finder.named(findings.hotKeys(), findings.whole()));
+        Findings.of(network.network(), snapshot.sharedRunner(sources), options, rivals, counting);
+    return new Survey(findings, HotKeyFinder.ofNetwork(this, network, findings.whole(), keyText));
   }
 
-  /** What is found about a network, with its keys and their values in the query's own names. */
-  public record Survey(Findings findings, List<NamedKey> keys, List<HotKey> hotKeys) {}
+  /** What is found about a network, and what finds its hot keys. */
+  public record Survey(Findings findings, HotKeyFinder hotKeys) {}
 
   /** A better order for a network's joins than the given one, if a search for it pays. */
   public Optional<OrderChoice> order(

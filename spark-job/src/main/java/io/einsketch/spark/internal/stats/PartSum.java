@@ -5,7 +5,6 @@ import io.einsketch.internal.core.pass.RenumberedRunner;
 import io.einsketch.internal.core.pass.Runner;
 import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.engine.Summand;
-import io.einsketch.internal.join.explain.SharedRounds;
 import io.einsketch.spark.internal.plan.network.Source;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.ArrayList;
@@ -17,21 +16,21 @@ import java.util.function.UnaryOperator;
 record PartSum(List<Part> parts, Options options) {
   /** Estimates some sums together, so that they share scans and messages. */
   static List<Answer> estimate(Snapshot snapshot, List<PartSum> sums, long start) {
-    List<Source> sources =
-        sums.stream()
-            .flatMap(sum -> sum.parts.stream())
-            .flatMap(part -> part.sources().stream())
-            .distinct()
-            .toList();
-    snapshot.add(sources);
+    List<List<Source>> sources = sums.stream().map(PartSum::sources).toList();
+    snapshot.add(sources.stream().flatMap(List::stream).distinct().toList());
     List<Function<Runner, Answer>> jobs =
-        sums.stream().map(sum -> sum.job(snapshot, sources, start)).toList();
+        sums.stream().map(sum -> sum.job(snapshot, start)).toList();
     return jobs.size() > 1
-        ? SharedRounds.of(snapshot.sharedRunner(sources), sums.get(0).options).run(jobs)
-        : jobs.stream().map(job -> job.apply(snapshot.runner(sources))).toList();
+        ? SharedScans.run(snapshot, sums.get(0).options, sources, jobs)
+        : jobs.stream().map(job -> job.apply(snapshot.runner(sources.get(0)))).toList();
   }
 
-  private Function<Runner, Answer> job(Snapshot snapshot, List<Source> sources, long start) {
+  private List<Source> sources() {
+    return parts.stream().flatMap(part -> part.sources().stream()).distinct().toList();
+  }
+
+  private Function<Runner, Answer> job(Snapshot snapshot, long start) {
+    List<Source> sources = sources();
     GroupValues values = new GroupValues(Engine.maxGroups(options));
     List<Function<Runner, Summand>> summands = new ArrayList<>();
     for (Part part : parts) {

@@ -1,5 +1,6 @@
 package io.einsketch.internal.join.method.factored;
 
+import io.einsketch.internal.core.pass.Lookups;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.summary.KeyWeights;
@@ -39,12 +40,16 @@ public record ExactMessage(IndexSet indices, KeyWeights weights) implements Seri
 
   /** Applies messages to batches with the given columns, and drops the rows that they rule out. */
   public static Consumer<Rows> weigher(IndexSet columns, List<ExactMessage> messages) {
-    Consumer<Rows> multiplier = multiplier(columns, messages);
+    return weigher(columns, messages, Lookups.DIRECT);
+  }
+
+  static Consumer<Rows> weigher(IndexSet columns, List<ExactMessage> messages, Lookups lookups) {
+    Consumer<Rows> multiplier = multiplier(columns, messages, lookups);
     return messages.isEmpty() ? multiplier : multiplier.andThen(Rows::dropZeros);
   }
 
   /** The same, but rows that they rule out may stay, with a weight of zero. */
-  static Consumer<Rows> multiplier(IndexSet columns, List<ExactMessage> messages) {
+  static Consumer<Rows> multiplier(IndexSet columns, List<ExactMessage> messages, Lookups lookups) {
     // The smallest table is the quickest to search, and tends to drop the most rows.
     List<ExactMessage> ordered =
         messages.stream()
@@ -56,10 +61,11 @@ public record ExactMessage(IndexSet indices, KeyWeights weights) implements Seri
     return batch -> {
       for (int i = 0; i < ordered.size(); i++) {
         batch.dropZerosIfMany();
-        ordered
-            .get(i)
-            .weights
-            .multiply(batch.key(positions.get(i), scratch), batch.weights(), batch.size());
+        lookups.multiply(
+            ordered.get(i).weights,
+            batch.key(positions.get(i), scratch),
+            batch.weights(),
+            batch.size());
       }
     };
   }

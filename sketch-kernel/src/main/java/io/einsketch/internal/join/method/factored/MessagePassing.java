@@ -79,14 +79,35 @@ public final class MessagePassing {
 
   /** Folds in the other ears of an acyclic network as sketches, and scans the root. */
   public RepeatedEstimate finish() {
-    while (true) {
-      foldExactEars();
-      if (foundEmpty()) {
-        return RepeatedEstimate.exactly(0);
-      }
-      if (remaining.relations().size() == 1) {
-        return scanRoot(root.orElseThrow());
-      }
+    sendToRoot();
+    return foundEmpty() ? RepeatedEstimate.exactly(0) : scanRoot(root.orElseThrow());
+  }
+
+  /** The last relation, with the messages of all the others. */
+  record Root(Relation relation, Inbox inbox) {}
+
+  /**
+   * Folds in every ear, if the network is acyclic and its root has an index. Empty too if the join
+   * is, if a sketch has that index, or if one went into another, whose noise the root cannot show.
+   */
+  Optional<Root> sendToRootOf(int index) {
+    if (root.filter(relation -> relation.indices().contains(index)).isEmpty()) {
+      return Optional.empty();
+    }
+    sendToRoot();
+    return root.filter(any -> !foundEmpty())
+        .map(relation -> new Root(relation, collect(relation)))
+        .filter(
+            last ->
+                last.inbox.sketched().stream()
+                    .allMatch(
+                        message ->
+                            inbox(message.sender()).sketched().isEmpty()
+                                && !message.indices().contains(index)));
+  }
+
+  private void sendToRoot() {
+    for (foldExactEars(); !foundEmpty() && remaining.relations().size() > 1; foldExactEars()) {
       Relation ear = overflowed.keySet().stream().min(bySize).orElseThrow();
       pendingSketched.add(requireNonNull(overflowed.remove(ear)));
       remaining = remaining.without(ear);

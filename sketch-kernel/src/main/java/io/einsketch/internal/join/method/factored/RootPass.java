@@ -2,7 +2,9 @@ package io.einsketch.internal.join.method.factored;
 
 import io.einsketch.internal.core.pass.Fold;
 import io.einsketch.internal.core.pass.KeyReader;
+import io.einsketch.internal.core.pass.Lookups;
 import io.einsketch.internal.core.pass.Pass;
+import io.einsketch.internal.core.pass.PassForm;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.Rows;
@@ -10,9 +12,10 @@ import io.einsketch.internal.core.sketch.Vectors;
 import io.einsketch.internal.join.summary.FoldingSketch;
 import io.einsketch.internal.join.summary.KeyTotals;
 import io.einsketch.internal.join.summary.PackedSketch;
-import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -49,27 +52,44 @@ record RootPass(Relation relation, Inbox inbox, List<FoldingSketch.Layout> repli
   }
 
   @Override
+  public Optional<PassForm> form(IntFunction<Object> columns) {
+    return inbox
+        .form(relation, columns)
+        .map(messages -> PassForm.of(getClass(), messages, replies));
+  }
+
+  @Override
   public long summaryBytes() {
     return Double.BYTES + replies.stream().mapToLong(FoldingSketch.Layout::travellingBytes).sum();
   }
 
   @Override
   public Fold<Sums> start() {
-    return new Summer();
+    return start(Lookups.DIRECT);
+  }
+
+  @Override
+  public Fold<Sums> start(Lookups lookups) {
+    return new Summer(lookups);
   }
 
   private final class Summer implements Fold<Sums> {
     private final List<SketchedMessage> sketched = inbox.sketched();
-    private final Consumer<Rows> weigher =
-        sketched.isEmpty()
-            ? ExactMessage.multiplier(relation.indices(), inbox.exact())
-            : ExactMessage.weigher(relation.indices(), inbox.exact());
+    private final Consumer<Rows> weigher;
     private final KeyReader incoming = new KeyReader(relation.indices(), inbox.sketchedIndices());
     private final List<KeyTotals> totals = replies.stream().map(KeyTotals::sketched).toList();
-    private final double[][] factors = new double[sketched.size()][Rows.BATCH];
+    private final SketchFactors factors;
     private final Rows weighed = Rows.batch(1);
     private double total;
     private long rows;
+
+    Summer(Lookups lookups) {
+      weigher =
+          sketched.isEmpty()
+              ? ExactMessage.multiplier(relation.indices(), inbox.exact(), lookups)
+              : ExactMessage.weigher(relation.indices(), inbox.exact(), lookups);
+      factors = new SketchFactors(sketched, lookups);
+    }
 
     @Override
     public void add(Rows batch) {
@@ -77,27 +97,15 @@ record RootPass(Relation relation, Inbox inbox, List<FoldingSketch.Layout> repli
       int count = batch.size();
       rows += batch.countNonZero();
       long[][] keys = incoming.read(batch);
-      for (int child = 0; child < keys.length; child++) {
-        Arrays.fill(factors[child], 0, count, 1);
-        sketched.get(child).multiply(keys[child], factors[child], count);
-      }
-      weighByAllBut(-1, batch);
+      factors.lookUp(keys, count);
+      factors.weigh(batch, weighed.weights());
       total += Vectors.sum(weighed.weights(), count);
       for (int child = 0; child < totals.size(); child++) {
-        weighByAllBut(child, batch);
+        factors.weighByAllBut(child, batch, weighed.weights());
+        weighed.setSize(count);
         System.arraycopy(keys[child], 0, weighed.column(0), 0, count);
         sketched.get(child).scale().divide(keys[child], weighed.weights(), count);
         totals.get(child).add(weighed);
-      }
-    }
-
-    private void weighByAllBut(int skipped, Rows batch) {
-      weighed.setSize(batch.size());
-      System.arraycopy(batch.weights(), 0, weighed.weights(), 0, batch.size());
-      for (int child = 0; child < factors.length; child++) {
-        if (child != skipped) {
-          Vectors.multiplyBy(weighed.weights(), factors[child], batch.size());
-        }
       }
     }
 

@@ -103,7 +103,7 @@ final class RoundTrip {
     for (int child = 0; child < messages.size(); child++) {
       SketchedMessage message = messages.get(child);
       PackedSketch reply = sums.reply(child);
-      variance += message.variance(reply, rootSums.total());
+      variance += message.variance(reply.squaredNorm(), rootSums.total());
       perSquare += 1.0 / message.sketch().hash().size();
       if (nested && message.scale().isNone()) {
         KeyScale scale =

@@ -1,5 +1,6 @@
 package io.einsketch.internal.join.method.factored;
 
+import io.einsketch.internal.core.pass.Lookups;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.sketch.CountSketch;
@@ -14,14 +15,14 @@ import java.io.Serializable;
 record SketchedMessage(Relation sender, IndexSet indices, PackedSketch sketch, KeyScale scale)
     implements Serializable {
   /** Multiplies each weight by an unbiased guess at its key's. */
-  void multiply(long[] keys, double[] weights, int count) {
-    sketch.multiply(keys, weights, count);
+  void multiply(long[] keys, double[] weights, int count, Lookups lookups) {
+    lookups.multiply(sketch, keys, weights, count);
     scale.divide(keys, weights, count);
   }
 
   /** The variance that this sketch adds to its inner product with the vector of its reply. */
-  double variance(PackedSketch reply, double product) {
+  double variance(double replySquaredNorm, double product) {
     return CountSketch.productVariance(
-        sketch.squaredNorm(), reply.squaredNorm(), product, sketch.hash().size());
+        sketch.squaredNorm(), replySquaredNorm, product, sketch.hash().size());
   }
 }

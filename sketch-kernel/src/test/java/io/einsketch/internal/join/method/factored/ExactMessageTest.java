@@ -2,6 +2,7 @@ package io.einsketch.internal.join.method.factored;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.einsketch.internal.core.pass.Lookups;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.summary.WeightTable;
@@ -31,7 +32,7 @@ class ExactMessageTest {
             new ExactMessage(KEY, WeightTable.of(larger)));
     Rows multiplied = keys(0, 100, 1);
     Rows weighed = keys(0, 100, 1);
-    ExactMessage.multiplier(KEY, messages).accept(multiplied);
+    ExactMessage.multiplier(KEY, messages, Lookups.DIRECT).accept(multiplied);
     ExactMessage.weigher(KEY, messages).accept(weighed);
 
     assertThat(List.of(multiplied.countNonZero(), weighed.size())).containsOnly(100 - ruledOut);

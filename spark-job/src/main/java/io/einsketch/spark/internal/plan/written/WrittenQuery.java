@@ -46,7 +46,7 @@ public final class WrittenQuery {
   }
 
   /** Empty for a DataFrame. */
-  String sql() {
+  public String sql() {
     return query.sql();
   }
 

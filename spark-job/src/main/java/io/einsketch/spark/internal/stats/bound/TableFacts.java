@@ -13,13 +13,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
-import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
@@ -58,17 +55,12 @@ final class TableFacts {
   static TableFacts of(Snapshot snapshot, LogicalPlan written) {
     LogicalPlan table = written instanceof Filter filter ? withoutRandomTests(filter) : written;
     LogicalPlan leaf = table instanceof Filter filter ? filter.child() : table;
-    if (leaf instanceof LogicalRelation relation
-        && relation.relation() instanceof HadoopFsRelation files
-        && KnownFormat.of(files.fileFormat()).isPresent()) {
-      return ofFiles(snapshot, table, leaf, files);
-    } else if (leaf instanceof InMemoryRelation cache && !Plans.isUnfilledCache(cache)) {
-      HashCode version =
-          FactCache.digest(
-              Stream.of(
-                  snapshot.spark().sparkContext().applicationId(),
-                  cache.cacheBuilder().cachedColumnBuffers().id()));
-      return new TableFacts(snapshot, table, leaf, Optional.of(version), cachedRows(cache));
+    Optional<HadoopFsRelation> files = TableVersions.filesOf(leaf);
+    Optional<HashCode> cached = TableVersions.ofCache(snapshot.spark(), leaf);
+    if (files.isPresent()) {
+      return ofFiles(snapshot, table, leaf, files.get());
+    } else if (cached.isPresent()) {
+      return new TableFacts(snapshot, table, leaf, cached, cachedRows((InMemoryRelation) leaf));
     }
     // Statistics are no bound: a catalog's may be older than the table, and a connector's are
     // guesses.
@@ -83,36 +75,14 @@ final class TableFacts {
 
   private static TableFacts ofFiles(
       Snapshot snapshot, LogicalPlan table, LogicalPlan leaf, HadoopFsRelation relation) {
-    List<Expression> pruning = partitionFilters(table, leaf, relation);
-    SelectedFiles files =
-        new SelectedFiles(
-            snapshot.spark(),
-            relation,
-            KnownFormat.of(relation.fileFormat()).orElseThrow(),
-            pruning);
+    List<Expression> pruning = TableVersions.partitionFilters(table, leaf, relation);
+    SelectedFiles files = TableVersions.select(snapshot.spark(), relation, pruning);
     HashCode version = files.version();
     if (FactCache.find(version, List.of()).isEmpty()) {
       files.countedRows().ifPresent(rows -> FactCache.put(version, List.of(), rows));
     }
     LogicalPlan pruned = Plans.filter(pruning.stream(), leaf);
     return new TableFacts(snapshot, table, pruned, Optional.of(version), files.mostRows());
-  }
-
-  /** With the columns spelt as in the table, since a listing finds them by name. */
-  private static List<Expression> partitionFilters(
-      LogicalPlan table, LogicalPlan leaf, HadoopFsRelation relation) {
-    List<String> names = List.of(relation.partitionSchema().fieldNames());
-    Map<ExprId, Expression> columns =
-        Plans.output(leaf).stream()
-            .filter(column -> names.contains(column.name()))
-            .collect(Collectors.toMap(Attribute::exprId, column -> column));
-    return (table instanceof Filter filter
-            ? Catalyst.conjuncts(filter.condition())
-            : Stream.<Expression>empty())
-        .filter(test -> !SubqueryExpression.hasSubquery(test))
-        .filter(test -> test.references().forall(column -> columns.containsKey(column.exprId())))
-        .map(test -> Catalyst.substitute(test, columns))
-        .toList();
   }
 
   private static double cachedRows(InMemoryRelation filled) {

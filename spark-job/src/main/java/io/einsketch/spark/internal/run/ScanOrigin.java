@@ -1,0 +1,79 @@
+package io.einsketch.spark.internal.run;
+
+import io.einsketch.internal.core.pass.Memory;
+import io.einsketch.internal.core.pass.SharedSummaries;
+import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.plan.Plans;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+
+/**
+ * The rows and keys of a scan, as values that hold no plan.
+ *
+ * @param lasting whether equal values mean the same in a later question too
+ */
+record ScanOrigin(Object table, Set<?> conditions, List<?> keys, boolean lasting) {
+  /**
+   * Takes an optimised plan of so many keys, and then perhaps a weight. It lasts if that only
+   * filters and projects a table that has a version.
+   */
+  static ScanOrigin of(LogicalPlan plan, int keys, boolean weighted, SessionMemory memory) {
+    List<Expression> columns = List.copyOf(Plans.output(plan));
+    List<Expression> conditions = List.of();
+    LogicalPlan table = plan;
+    LogicalPlan node = plan;
+    for (; node instanceof Project || node instanceof Filter; node = node.children().head()) {
+      if (node instanceof Filter filter) {
+        conditions =
+            Stream.concat(conditions.stream(), Catalyst.conjuncts(filter.condition())).toList();
+        table = node;
+      } else {
+        Map<ExprId, Expression> definitions = Catalyst.definitions(((Project) node).projectList());
+        columns = Catalyst.substitute(columns, definitions);
+        conditions = Catalyst.substitute(conditions, definitions);
+        table = node.children().head();
+      }
+    }
+    Optional<Object> state =
+        node.children().isEmpty() && plan.subqueriesAll().isEmpty()
+            ? memory.stateOf(plan, List.of(table))
+            : Optional.empty();
+    if (state.isEmpty()) {
+      return new ScanOrigin(
+          new Object(), Set.of(), IntStream.range(0, keys).boxed().toList(), false);
+    }
+    List<Expression> values = canonical(columns, node);
+    Set<Expression> tests = new HashSet<>(canonical(conditions, node));
+    return new ScanOrigin(
+        List.of(state.get(), values.subList(keys, weighted ? keys + 1 : keys)),
+        tests,
+        values.subList(0, keys),
+        true);
+  }
+
+  /** Of one source. Takes the memory of its own question. */
+  SharedSummaries.Origin of(ScanView view, Memory own) {
+    Set<Object> all = new HashSet<>(conditions);
+    view.flags().forEach(flag -> all.add(keys.get(flag)));
+    return new SharedSummaries.Origin(
+        List.of(table, all),
+        column -> keys.get(view.columns()[column]),
+        lasting ? List.of(own, SessionMemory.VALUES) : List.of(own));
+  }
+
+  private static List<Expression> canonical(List<Expression> values, LogicalPlan leaf) {
+    return Catalyst.substitute(values, Catalyst.bound(Plans.output(leaf))).stream()
+        .map(Expression::canonicalized)
+        .toList();
+  }
+}

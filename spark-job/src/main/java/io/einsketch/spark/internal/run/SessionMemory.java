@@ -1,0 +1,41 @@
+package io.einsketch.spark.internal.run;
+
+import io.einsketch.internal.core.pass.Memory;
+import io.einsketch.internal.core.pass.Same;
+import io.einsketch.spark.internal.plan.Repeatability;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+
+/**
+ * What one question of a session may leave for the next. All the sessions of a JVM share the room,
+ * and none sees another's values.
+ *
+ * @param versions of a leaf with any filter on it; empty for a table that may change unseen
+ */
+public record SessionMemory(SparkSession spark, Function<LogicalPlan, Optional<?>> versions) {
+  /** Tables of keys take up to three times their bytes, with the index by which they are read. */
+  public static final Memory VALUES =
+      new Memory(Math.min(256 << 20, Runtime.getRuntime().maxMemory() / 16));
+
+  /** For work that is not asked for twice. */
+  static SessionMemory none(SparkSession spark) {
+    return new SessionMemory(spark, table -> Optional.empty());
+  }
+
+  /**
+   * A value that is equal only while the session's settings and some tables stay as they are. Empty
+   * if that does not fix the rows of a plan over those tables.
+   */
+  public Optional<Object> stateOf(LogicalPlan plan, List<LogicalPlan> tables) {
+    if (!Repeatability.followsFromItsTables(plan)) {
+      return Optional.empty();
+    }
+    List<Optional<?>> all = tables.stream().map(versions).takeWhile(Optional::isPresent).toList();
+    return all.size() < tables.size()
+        ? Optional.empty()
+        : Optional.of(List.of(new Same(spark), spark.sessionState().conf().getAllConfs(), all));
+  }
+}

@@ -1,0 +1,185 @@
+package io.einsketch.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.einsketch.Options;
+import io.einsketch.testing.JobLog;
+import io.einsketch.testing.LocalSpark;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF1;
+import org.apache.spark.sql.types.DataTypes;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What a session remembers from one question to the next, and what it must not. */
+class AskingAgainTest {
+  private static final String STAR = "SELECT COUNT(*) FROM f JOIN g USING (a) JOIN h USING (b)";
+  private static final AtomicLong MODULUS = new AtomicLong();
+
+  @TempDir static Path tables;
+
+  private final SparkSession spark = LocalSpark.session();
+
+  @BeforeAll
+  static void writeTables() {
+    write("f", 3000, "IF(id % 10 = 0, NULL, id % 40) AS a", "string(id % 7) AS b", "id AS x");
+    write("g", 200, "id % 50 AS a", "id AS y");
+    write("h", 30, "string(id % 5) AS b");
+    // Too large to be held on the driver.
+    write("large", 400_000, "xxhash64(id) AS k", "id % 40 AS a", "id AS x");
+    write("wide", 300_000, "xxhash64(id * 2) AS k");
+  }
+
+  private static void write(String name, int rows, String... columns) {
+    LocalSpark.session()
+        .range(0, rows, 1, 2)
+        .selectExpr(columns)
+        .write()
+        .parquet(tables.resolve(name).toString());
+  }
+
+  @BeforeEach
+  void register() {
+    for (String name : new String[] {"f", "g", "h", "large", "wide"}) {
+      spark.read().parquet(tables.resolve(name).toString()).createOrReplaceTempView(name);
+    }
+  }
+
+  private void assertIsRight(String sql) {
+    assertThat(JoinSize.of(spark, sql).estimate().value()).isEqualTo(LocalSpark.answer(spark, sql));
+  }
+
+  private JobLog estimating(String sql) throws Exception {
+    JobLog log = JobLog.of(spark, () -> JoinSize.of(spark, sql).estimate());
+    assertIsRight(sql);
+    return log;
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        STAR,
+        "SELECT COUNT(*) FROM f LEFT JOIN g ON f.a = g.a AND x < y",
+        "WITH m AS (SELECT a, MAX(y) y FROM g GROUP BY a) SELECT SUM(x) FROM f JOIN m USING (a)"
+            + " WHERE a IN (SELECT a FROM m WHERE y > 170)"
+      })
+  void theSameQuestionRunsNoJob(String sql) throws Exception {
+    Runnable explaining = () -> Explanation.of(spark, sql, Options.defaults());
+
+    assertThat(estimating(sql).jobs).isPositive();
+    assertThat(estimating(sql).jobs).isZero();
+    explaining.run();
+    assertThat(JobLog.of(spark, explaining).jobs).isZero();
+  }
+
+  @Test
+  void onlyASmallTableWhoseFilterChangedIsReadAgain() throws Exception {
+    estimating(STAR);
+
+    assertThat(estimating(STAR + " WHERE y % 3 = 0").recordsRead).isEqualTo(200);
+    assertThat(estimating(STAR + " WHERE x % 3 = 0").recordsRead).isEqualTo(3000);
+  }
+
+  @Test
+  void theMessageOfALargeTableServesAnotherFilterOnTheRoot() throws Exception {
+    String join = "SELECT COUNT(*) FROM large JOIN wide USING (k)";
+
+    assertThat(estimating(join).recordsRead).isEqualTo(700_000);
+    assertThat(estimating(join + " WHERE x % 3 = 0").recordsRead).isEqualTo(400_000);
+  }
+
+  @Test
+  void anEstimateDoesNotDependOnWhatWasAskedBefore() {
+    String join = "SELECT COUNT(*) FROM large JOIN wide USING (k)";
+    Options small = Options.defaults().withSize(4096);
+    double first = JoinSize.of(spark, join).estimate(small.withSeed(1)).value();
+    double second = JoinSize.of(spark, join).estimate(small.withSeed(2)).value();
+    AskingAgainTest fresh = new AskingAgainTest();
+    fresh.register();
+
+    assertThat(second)
+        .isNotEqualTo(first)
+        .isEqualTo(JoinSize.of(fresh.spark, join).estimate(small.withSeed(2)).value());
+  }
+
+  @Test
+  void explainReadsEachTableOnceForItsJoinsAndItsOwnRows() throws Exception {
+    String sql = "SELECT x FROM large JOIN wide USING (k) ORDER BY a";
+    JobLog log = JobLog.of(spark, () -> Explanation.of(spark, sql, Options.defaults()));
+
+    assertThat(log.recordsRead).isEqualTo(700_000);
+  }
+
+  @Test
+  void aQueryInOtherWordsIsExplainedInThose() {
+    for (String alias : new String[] {"one", "other"}) {
+      assertThat(
+              Explanation.of(
+                      spark.table("f").as(alias).join(spark.table("g"), "a"), Options.defaults())
+                  .cheapestOrder()
+                  .toString())
+          .contains(alias);
+    }
+  }
+
+  @Test
+  void aFileThatKeepsItsNameLengthAndTimeIsSeenToChange(@TempDir Path folder) throws IOException {
+    Path file = Files.writeString(folder.resolve("t.csv"), "1\n2\n3\n");
+    FileTime time = Files.getLastModifiedTime(file);
+    spark.read().schema("a LONG").csv(file.toString()).createOrReplaceTempView("t");
+    String sql = "SELECT COUNT(*) FROM t p JOIN t q USING (a)";
+    assertThat(JoinSize.of(spark, sql).estimate().value()).isEqualTo(3);
+
+    Path next =
+        Files.setLastModifiedTime(Files.writeString(folder.resolve("n"), "1\n1\n1\n"), time);
+    Files.move(next, file, StandardCopyOption.REPLACE_EXISTING);
+
+    assertThat(JoinSize.of(spark, sql).estimate().value()).isEqualTo(9);
+  }
+
+  @Test
+  void aTableIsReadAgainAfterAnInsertAndWhenItsCacheIsDropped() {
+    String sql = "SELECT COUNT(*) FROM asked_again JOIN g USING (a)";
+    spark.sql("CREATE TABLE asked_again USING parquet PARTITIONED BY (p) AS SELECT 1L a, 1 p");
+    try {
+      assertIsRight(sql);
+      spark.sql("INSERT INTO asked_again VALUES (2, 1), (2, 2)");
+      assertIsRight(sql);
+      spark.sql("CACHE TABLE asked_again");
+      assertIsRight(sql);
+      spark.sql("INSERT INTO asked_again VALUES (3, 3)");
+      assertIsRight(sql);
+      spark.sql("UNCACHE TABLE asked_again");
+      assertIsRight(sql);
+    } finally {
+      spark.sql("DROP TABLE asked_again");
+    }
+  }
+
+  @Test
+  void aFunctionOfTheUserIsCalledAgain() {
+    spark.udf().register("rest", (UDF1<Long, Long>) y -> y % MODULUS.get(), DataTypes.LongType);
+    for (long modulus = 2; modulus <= 3; modulus++) {
+      MODULUS.set(modulus);
+      assertIsRight(STAR + " WHERE rest(y) = 0");
+    }
+  }
+
+  @Test
+  void aChangedSettingIsHeeded() {
+    for (String zone : new String[] {"UTC", "Asia/Kathmandu"}) {
+      spark.conf().set("spark.sql.session.timeZone", zone);
+      assertIsRight(STAR + " WHERE minute(timestamp_seconds(y)) < 2");
+    }
+  }
+}
