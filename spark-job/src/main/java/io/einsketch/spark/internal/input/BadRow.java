@@ -22,11 +22,12 @@ public final class BadRow {
             .map(cell -> functions.coalesce(cell.cast(DataTypes.StringType), functions.lit("")))
             .toArray(Column[]::new);
     UDF1<String, Boolean> thrower =
-        text -> {
-          throw new BadInputException(message.call(text));
+        row -> {
+          throw new BadInputException(message.call(row));
         };
-    Column refusal =
-        functions.udf(thrower, DataTypes.BooleanType).apply(functions.concat_ws(" | ", shown));
+    // Spark computes what two expressions share for every row, even behind a condition.
+    Column text = functions.when(bad, functions.concat_ws(" | ", shown));
+    Column refusal = functions.udf(thrower, DataTypes.BooleanType).apply(text);
     return functions.when(
         functions.not(functions.coalesce(bad, functions.lit(false))).or(refusal), value);
   }
