@@ -20,7 +20,9 @@ _PATTERNS = {"triangle": "TRIANGLE", "wedge": "WEDGE", "4-cycle": "FOUR_CYCLE"}
 
 @dataclass(frozen=True)
 class GraphCount:
-    """How often a pattern occurs. Only `subgraphs` is set unless the whole graph was cleaned.
+    """How often a pattern occurs. Only `subgraphs` is set under `simple`, or for quick triangles.
+
+    Where `subgraphs` is not exact, `edges` and `repeats` may be scaled up from a sample too.
 
     Attributes:
         subgraphs: Their number or, with weights, the sum of the products of their edges' weights.
@@ -55,7 +57,7 @@ def count_pattern(
         target: The name of the column that holds the other.
         weight: The name of a numeric column, if edges have weights.
         directed: Whether to count directed cycles of three, in place of triangles.
-        simple: A promise that no edge is given twice, which saves a shuffle.
+        simple: A promise that no edge is given twice, which saves a scan or a shuffle.
         **options: The accuracy options.
     """
     if pattern not in _PATTERNS:

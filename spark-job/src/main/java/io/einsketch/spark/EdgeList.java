@@ -51,7 +51,8 @@ public final class EdgeList {
   }
 
   /**
-   * Promises that no edge is given twice, which saves a shuffle, and lets triangles take one scan.
+   * Promises that no edge is given twice, which lets triangles take one scan. For wedges, and with
+   * weights, it also saves a shuffle.
    *
    * @return a copy that does not look for repeated edges
    */

@@ -27,21 +27,29 @@ public final class GraphCount {
     return counted.subgraphs();
   }
 
-  /** {@return the edges that were kept, or empty if the graph was not cleaned as a whole} */
+  /** {@return the edges that were kept, or empty if they were not counted} */
   public OptionalLong edges() {
     return counted.edges();
   }
 
-  /** {@return the rows whose ends were equal, or empty if the graph was not cleaned as a whole} */
+  /** {@return the rows whose ends were equal, or empty if they were not counted} */
   public OptionalLong selfLoops() {
     return counted.selfLoops();
   }
 
   /**
-   * {@return the rows that gave an edge again, or empty if the graph was not cleaned as a whole} In
-   * an undirected graph, an edge in reverse is a repeat too.
+   * {@return the rows that gave an edge again, or empty if they were not counted} In an undirected
+   * graph, an edge in reverse is a repeat too.
    */
   public OptionalLong repeats() {
     return counted.repeats();
+  }
+
+  /**
+   * {@return whether the edges and the repeats are scaled up from a sample} That is so if the graph
+   * was too large to keep whole, and was cleaned only within its samples.
+   */
+  public boolean edgesEstimated() {
+    return counted.edgesEstimated();
   }
 }

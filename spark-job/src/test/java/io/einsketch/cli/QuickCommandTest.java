@@ -7,6 +7,7 @@ import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,5 +44,22 @@ class QuickCommandTest {
 
     assertThat(Run.of("graph", edges, "--quick").succeeded().out())
         .contains("1 (exact)", "cleaned within the sample");
+  }
+
+  @Test
+  void edgesThatComeFromASampleAreMarked() throws IOException {
+    Path edges =
+        Files.write(
+            folder.resolve("path.txt"),
+            IntStream.range(0, 2000).mapToObj(node -> node + " " + (node + 1)).toList());
+
+    assertThat(Run.of("graph", edges, "--size=64").succeeded().out())
+        .contains("about 2,000 edges, after dropping 0 self-loops and about 0 repeated");
+    assertThat(
+            Run.of("graph", edges, "--size=64", "--format=json")
+                .object()
+                .get("edgesEstimated")
+                .asBoolean())
+        .isTrue();
   }
 }

@@ -98,6 +98,7 @@ class EdgeListTest {
               .assumeSimple();
       assertThat((weighted ? simple.weightedBy("w") : simple).count(pattern).subgraphs().value())
           .isCloseTo(count.subgraphs().value(), within(1e-9));
+      assertThat(count.edgesEstimated()).isFalse();
       assertThat(count.selfLoops())
           .hasValue(listed.stream().filter(edge -> edge[0] == edge[1]).count());
       assertThat(count.edges())
@@ -215,5 +216,30 @@ class EdgeListTest {
                     .containsExactly(expected.value(), size > 256));
 
     assertThat(log.recordsShuffled).isZero();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"TRIANGLE", "FOUR_CYCLE"})
+  void aListThatDoesNotFitIsCleanedInTwoScansWithoutAShuffle(GraphPattern pattern)
+      throws Exception {
+    // A clique of 100 nodes, with every self-loop and each edge both ways.
+    Dataset<Row> pairs =
+        spark.range(0, 10_000, 1, 4).selectExpr("id div 100 AS a", "id % 100 AS b");
+    Options options = Options.defaults().withSize(256).withConfidence(0.999_999);
+    List<GraphCount> found = new ArrayList<>();
+
+    JobLog log =
+        JobLog.of(spark, () -> found.add(EdgeList.of(pairs, "a", "b").count(pattern, options)));
+
+    assertThat(List.of(log.recordsRead, log.recordsShuffled)).containsExactly(20_000L, 0L);
+    GraphCount count = found.get(0);
+    assertThat(pattern == GraphPattern.TRIANGLE ? 100.0 * 99 * 98 / 6 : 100.0 * 99 * 98 * 97 / 8)
+        .isBetween(count.subgraphs().lower(), count.subgraphs().upper());
+    assertThat(count.edgesEstimated()).isTrue();
+    assertThat(count.selfLoops()).hasValue(100);
+    assertThat(count.edges().getAsLong() + count.repeats().getAsLong()).isEqualTo(9900);
+    assertThat((double) count.repeats().getAsLong())
+        .as("five standard errors, with at most 8 colours")
+        .isCloseTo(4950, within(5 * Math.sqrt(4950 * 7)));
   }
 }

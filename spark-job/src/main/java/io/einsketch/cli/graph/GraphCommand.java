@@ -59,7 +59,8 @@ public final class GraphCommand implements Runnable {
   @Option(
       names = "--simple",
       description =
-          "No edge is given twice, or in both directions, so skip the shuffle that drops repeats.")
+          "No edge is given twice, or in both directions, so skip the cleaning. Triangles then take"
+              + " one scan.")
   private boolean simple;
 
   @Option(
@@ -132,11 +133,14 @@ public final class GraphCommand implements Runnable {
     if (count.edges().isEmpty()) {
       return simple ? "taken to be simple" : "cleaned within the sample";
     }
+    String about = count.edgesEstimated() ? "about " : "";
     return String.format(
         Locale.ROOT,
-        "%,d edges, after dropping %,d self-loops and %,d repeated%s edges",
+        "%s%,d edges, after dropping %,d self-loops and %s%,d repeated%s edges",
+        about,
         count.edges().getAsLong(),
         count.selfLoops().orElseThrow(),
+        about,
         count.repeats().orElseThrow(),
         directed ? "" : " or reversed");
   }

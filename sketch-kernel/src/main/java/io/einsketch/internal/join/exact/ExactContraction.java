@@ -24,7 +24,7 @@ public final class ExactContraction {
   private final KeyIndex[] domains = new KeyIndex[IndexSet.MAX_INDICES];
 
   /** Sorts the factors' rows. */
-  ExactContraction(List<Factor> factors) {
+  public ExactContraction(List<Factor> factors) {
     shapes = factors.stream().map(Factor::shape).toList();
     List<Rows> tensors = factors.stream().map(Factor::rows).toList();
     IndexSet.unionOf(shapes.stream()).stream().forEach(index -> domains[index] = new KeyIndex(0));

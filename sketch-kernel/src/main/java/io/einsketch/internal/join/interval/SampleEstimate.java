@@ -57,6 +57,19 @@ public record SampleEstimate(
         .withVarianceOfAtLeast(Math.pow(least * value, 2));
   }
 
+  /** The mean of two uncorrelated counts with no skew, each weighted by the other's variance. */
+  public SampleEstimate combinedWith(SampleEstimate other) {
+    double share = variance / (variance + other.variance);
+    return new SampleEstimate(
+        value + share * (other.value - value),
+        0,
+        share * other.variance,
+        Math.min(degreesOfFreedom, other.degreesOfFreedom),
+        Math.max(chance, other.chance),
+        Math.min(typicalHit, other.typicalHit),
+        Skew.NONE);
+  }
+
   @Override
   public boolean exact() {
     return chance == 1;

@@ -1,19 +1,22 @@
 package io.einsketch.spark.internal.job;
 
+import static java.util.Objects.requireNonNull;
 import static org.apache.spark.sql.functions.col;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.join.method.sample.TriangleEstimator;
+import io.einsketch.internal.join.method.sample.graph.CycleEstimator;
+import io.einsketch.internal.join.method.sample.graph.CycleEstimator.Cleaning;
+import io.einsketch.internal.join.method.sample.graph.CycleEstimator.Edges;
 import io.einsketch.spark.internal.input.BadRow;
 import io.einsketch.spark.internal.result.CountedGraph;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Column;
@@ -45,10 +48,31 @@ public record GraphJob(
     if (directed && pattern != Subgraph.TRIANGLE) {
       throw new BadInputException("in a directed graph only cycles of three can be counted");
     }
-    if (simple || cleansInSample(pattern, options)) {
-      OptionalLong unknown = OptionalLong.empty();
-      return new CountedGraph(estimate(edges(), pattern, options), unknown, unknown, unknown);
+    if (simple) {
+      return CountedGraph.of(estimate(edges(), pattern, options));
     }
+    // A sample would not show every edge that is repeated with another weight.
+    return weight.isEmpty() && isSampled(pattern, options)
+        ? cleanedInSample(pattern, options)
+        : cleanedByShuffle(pattern, options);
+  }
+
+  private CountedGraph cleanedInSample(Subgraph pattern, Options options) {
+    AtomicReference<Cleaning> told = new AtomicReference<>();
+    boolean oneScan = options.quick() && mayTakeOneScan(pattern, options);
+    Estimate cycles =
+        new PatternJob(edges(), false, options)
+            .cycles(
+                pattern == Subgraph.TRIANGLE,
+                new CycleEstimator(directed, Edges.REPEATED, oneScan, told::set));
+    Cleaning cleaning = requireNonNull(told.get());
+    return oneScan
+        ? CountedGraph.of(cycles)
+        : CountedGraph.of(
+            cycles, cleaning.edges(), cleaning.selfLoops(), cleaning.repeats(), cleaning.exact());
+  }
+
+  private CountedGraph cleanedByShuffle(Subgraph pattern, Options options) {
     Column[] weights =
         weight.isEmpty()
             ? new Column[0]
@@ -71,11 +95,12 @@ public record GraphJob(
             "%d edges are given more than once with different weights, such as %s; add them up first, or keep one"
                 .formatted(counts.getLong(3), example));
       }
-      return new CountedGraph(
+      return CountedGraph.of(
           estimate(distinct, pattern, options),
-          OptionalLong.of(counts.getLong(0)),
-          OptionalLong.of(counts.getLong(1)),
-          OptionalLong.of(counts.getLong(2)));
+          counts.getLong(0),
+          counts.getLong(1),
+          counts.getLong(2),
+          true);
     } finally {
       distinct.unpersist();
     }
@@ -107,23 +132,32 @@ public record GraphJob(
     return ends.withColumns(Map.of("u", checked.apply(u), "v", checked.apply(v)));
   }
 
-  /** A sample would not show every edge that is repeated with another weight. */
-  private boolean cleansInSample(Subgraph pattern, Options options) {
-    return options.quick()
-        && options.method() == Method.AUTO
-        && pattern == Subgraph.TRIANGLE
-        && weight.isEmpty();
+  private static boolean isSampled(Subgraph pattern, Options options) {
+    return pattern != Subgraph.WEDGE
+        && (options.method() == Method.AUTO || options.method() == Method.SAMPLE);
   }
 
+  private static boolean mayTakeOneScan(Subgraph pattern, Options options) {
+    return pattern == Subgraph.TRIANGLE && options.method() == Method.AUTO;
+  }
+
+  /** Takes edges that are each given once. */
   private Estimate estimate(Dataset<Row> edges, Subgraph pattern, Options options) {
     PatternJob job = new PatternJob(edges.where("u <> v"), weight.isPresent(), options);
-    boolean inOneScan =
-        (simple && options.method() == Method.AUTO) || cleansInSample(pattern, options);
-    return switch (pattern) {
-      case TRIANGLE ->
-          job.triangles(
+    boolean oneScan = simple && mayTakeOneScan(pattern, options);
+    // A heavy edge is in few triangles, and the sampler of joins keeps the edges beside it too.
+    boolean asJoin = weight.isPresent() && pattern == Subgraph.TRIANGLE && !oneScan;
+    if (isSampled(pattern, options) && !asJoin) {
+      return job.cycles(
+          pattern == Subgraph.TRIANGLE,
+          new CycleEstimator(
               directed,
-              inOneScan ? Optional.of(new TriangleEstimator(directed, !simple)) : Optional.empty());
+              weight.isPresent() ? Edges.WEIGHTED : Edges.SIMPLE,
+              oneScan,
+              cleaning -> {}));
+    }
+    return switch (pattern) {
+      case TRIANGLE -> job.triangles(directed);
       case WEDGE -> job.wedges();
       case FOUR_CYCLE -> job.fourCycles();
     };

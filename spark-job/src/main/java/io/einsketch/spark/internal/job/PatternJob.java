@@ -1,20 +1,17 @@
 package io.einsketch.spark.internal.job;
 
 import io.einsketch.Estimate;
-import io.einsketch.Method;
 import io.einsketch.Options;
-import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.engine.Term;
-import io.einsketch.internal.join.method.sample.DistinctSampleEstimator;
-import io.einsketch.internal.join.method.sample.TriangleEstimator;
+import io.einsketch.internal.join.method.sample.graph.CycleEstimator;
 import io.einsketch.internal.join.network.Network;
 import io.einsketch.internal.join.network.Operand;
 import io.einsketch.spark.internal.plan.network.Source;
 import io.einsketch.spark.internal.run.Snapshot;
 import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.ArrayUtils;
@@ -24,15 +21,26 @@ import org.apache.spark.sql.Row;
 /**
  * Subgraph counts as networks.
  *
- * @param edges of a simple graph: u, v and if weighted w, with u below v unless it is directed
+ * @param edges u, v and if weighted w, with u below v unless the graph is directed. It must be
+ *     simple, except where an estimator cleans it
  */
 record PatternJob(Dataset<Row> edges, boolean weighted, Options options) {
-  /**
-   * Each is counted once, from its least node.
-   *
-   * @param inOneScan in place of the method of the options
-   */
-  Estimate triangles(boolean directed, Optional<TriangleEstimator> inOneScan) {
+  private static final List<List<Integer>> TRIANGLE =
+      List.of(List.of(0, 1), List.of(1, 2), List.of(0, 2));
+  private static final List<List<Integer>> SQUARE =
+      List.of(List.of(0, 1), List.of(1, 2), List.of(2, 3), List.of(3, 0));
+
+  /** Triangles or else 4-cycles, in place of the method of the options. */
+  Estimate cycles(boolean triangles, CycleEstimator estimator) {
+    List<List<Integer>> ring = triangles ? TRIANGLE : SQUARE;
+    return evaluate(
+        ring,
+        Collections.nCopies(ring.size(), source(edges, 1, "u", "v")),
+        term -> term.by(estimator));
+  }
+
+  /** Each is counted once, from its least node. */
+  Estimate triangles(boolean directed) {
     Source all = source(edges, 1, "u", "v");
     List<Source> sources =
         directed
@@ -41,11 +49,14 @@ record PatternJob(Dataset<Row> edges, boolean weighted, Options options) {
                 all,
                 source(edges.where("u > v"), 1, "v", "u"))
             : List.of(all, all, all);
-    Network network = network(List.of(List.of(0, 1), List.of(1, 2), List.of(0, 2)));
-    try (Snapshot snapshot = new Snapshot(edges.sparkSession(), sources)) {
-      Term triangles = Term.of(network, snapshot.runner(sources));
+    return evaluate(TRIANGLE, sources, term -> term);
+  }
 
-      return new Engine(options).evaluate(inOneScan.map(triangles::by).orElse(triangles)).total();
+  private Estimate evaluate(
+      List<List<Integer>> labels, List<Source> sources, UnaryOperator<Term> adjust) {
+    try (Snapshot snapshot = new Snapshot(edges.sparkSession(), sources)) {
+      Term term = Term.of(network(labels), snapshot.runner(sources));
+      return new Engine(options).evaluate(adjust.apply(term)).total();
     }
   }
 
@@ -54,37 +65,19 @@ record PatternJob(Dataset<Row> edges, boolean weighted, Options options) {
     return combine(pairsAtNodes(0.5, 1), sumOfWeights(-1, 2));
   }
 
-  /**
-   * Closed walks of four steps, each cycle found in eight ways, less the walks that visit a node
-   * twice. A sample leaves those out itself, since the ones around a hub would be most of its
-   * noise.
-   */
+  /** Closed walks of four steps, each cycle found in eight ways, less those that repeat a node. */
   Estimate fourCycles() {
-    Source steps = source(bothWays(), 1, "u", "v");
-    List<List<Integer>> cycle = List.of(List.of(0, 1), List.of(1, 2), List.of(2, 3), List.of(3, 0));
-    if (options.method() == Method.AUTO || options.method() == Method.SAMPLE) {
-      List<IndexSet> opposite =
-          List.of(IndexSet.of(0).union(IndexSet.of(2)), IndexSet.of(1).union(IndexSet.of(3)));
-      return combine(new Walks(1.0 / 8, steps, cycle, opposite));
-    }
     return combine(
-        new Walks(1.0 / 8, steps, cycle, List.of()),
+        new Walks(1.0 / 8, source(bothWays(), 1, "u", "v"), SQUARE),
         pairsAtNodes(-2.0 / 8, 2),
         sumOfWeights(2.0 / 8, 4));
   }
 
-  /**
-   * A multiple of a network whose relations all have the same source.
-   *
-   * @param distinct pairs of indices whose values must differ
-   */
-  private record Walks(
-      double coefficient, Source source, List<List<Integer>> labels, List<IndexSet> distinct) {
+  /** A multiple of a network whose relations all have the same source. */
+  private record Walks(double coefficient, Source source, List<List<Integer>> labels) {
     Term on(Snapshot snapshot) {
-      Term term =
-          Term.of(network(labels), snapshot.runner(Collections.nCopies(labels.size(), source)))
-              .times(coefficient);
-      return distinct.isEmpty() ? term : term.by(new DistinctSampleEstimator(distinct));
+      return Term.of(network(labels), snapshot.runner(Collections.nCopies(labels.size(), source)))
+          .times(coefficient);
     }
   }
 
@@ -101,12 +94,11 @@ record PatternJob(Dataset<Row> edges, boolean weighted, Options options) {
   }
 
   private Walks pairsAtNodes(double coefficient, int power) {
-    return new Walks(
-        coefficient, source(bothWays(), power, "u"), List.of(List.of(0), List.of(0)), List.of());
+    return new Walks(coefficient, source(bothWays(), power, "u"), List.of(List.of(0), List.of(0)));
   }
 
   private Walks sumOfWeights(double coefficient, int power) {
-    return new Walks(coefficient, source(edges, power), List.of(List.of()), List.of());
+    return new Walks(coefficient, source(edges, power), List.of(List.of()));
   }
 
   private Dataset<Row> bothWays() {

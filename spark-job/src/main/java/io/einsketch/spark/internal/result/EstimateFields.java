@@ -128,7 +128,8 @@ public final class EstimateFields {
     return of(graph.subgraphs())
         .with("edges", boxed(graph.edges()))
         .with("selfLoops", boxed(graph.selfLoops()))
-        .with("repeats", boxed(graph.repeats()));
+        .with("repeats", boxed(graph.repeats()))
+        .with("edgesEstimated", graph.edgesEstimated());
   }
 
   private static String measures(boolean largestJoin) {

@@ -99,7 +99,7 @@ public final class HashSample implements Summary<HashSample> {
   }
 
   Sample toSample() {
-    return new Sample(layout.shape, PackedRows.of(fit().rows()), 0, 0, level(), 0, surplus());
+    return new Sample(layout.shape, PackedRows.of(fit().rows()), 0, 0, level(), surplus());
   }
 
   @Override

@@ -18,19 +18,11 @@ import java.util.stream.IntStream;
  * @param heavy how many of the rows, from the first, were kept for their importance, greatest first
  * @param core how many of those are in the more important half
  * @param level the others were kept by their hashes at this level; at level 0 nothing was left out
- * @param priorLevel how much of that level came from another hash function
  * @param surplus from 1 to 2: the threshold on the hashes over the level's. Is 1 with heavy rows
  */
-record Sample(
-    IndexSet shape,
-    PackedRows packed,
-    int heavy,
-    int core,
-    int level,
-    int priorLevel,
-    double surplus) {
+record Sample(IndexSet shape, PackedRows packed, int heavy, int core, int level, double surplus) {
   static Sample of(IndexSet shape, Rows rows, int heavy, int level) {
-    return new Sample(shape, PackedRows.of(rows), heavy, heavy / 2, level, 0, 1);
+    return new Sample(shape, PackedRows.of(rows), heavy, heavy / 2, level, 1);
   }
 
   static Sample whole(IndexSet shape, Rows rows) {
@@ -64,7 +56,6 @@ record Sample(
         (int) IntStream.range(0, heavy).filter(kept).count(),
         (int) IntStream.range(0, core).filter(kept).count(),
         level,
-        priorLevel,
         surplus);
   }
 
@@ -101,7 +92,7 @@ record Sample(
 
   /** Takes its rows with other weights. Unless some are heavy, those of weight zero may be gone. */
   Sample reweighed(Rows rows) {
-    return new Sample(shape, PackedRows.of(rows), heavy, core, level, priorLevel, surplus);
+    return new Sample(shape, PackedRows.of(rows), heavy, core, level, surplus);
   }
 
   private Sample cutTo(int fewer, int stricter, SamplingHash samplingHash) {
@@ -109,13 +100,10 @@ record Sample(
     long[] hashes = samplingHash.hashes(shape, rows);
     return new Sample(
         shape,
-        PackedRows.of(
-            rows.where(
-                row -> row < fewer || SamplingHash.isKept(hashes[row], stricter - priorLevel))),
+        PackedRows.of(rows.where(row -> row < fewer || SamplingHash.isKept(hashes[row], stricter))),
         fewer,
         fewer / 2,
         stricter,
-        priorLevel,
         1);
   }
 

@@ -3,7 +3,6 @@ package io.einsketch.internal.join.method.sample;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.core.sketch.Vectors;
-import io.einsketch.internal.join.exact.DistinctContraction;
 import io.einsketch.internal.join.exact.ExactContraction;
 import io.einsketch.internal.join.exact.Factor;
 import io.einsketch.internal.join.exact.Limits;
@@ -36,17 +35,8 @@ final class SampleContraction {
   /** Replicates that run at once. Each has its own copy of the samples' tries. */
   private static final int AT_ONCE = 4;
 
-  /**
-   * What to make of the samples.
-   *
-   * @param distinct pairs of indices whose values must differ
-   */
-  record Task(
-      IndexSet outputs,
-      List<IndexSet> distinct,
-      SamplingHash samplingHash,
-      Limits limits,
-      Keys keys) {}
+  /** What to make of the samples. */
+  record Task(IndexSet outputs, SamplingHash samplingHash, Limits limits, Keys keys) {}
 
   /** What the light rows that the samples left out may be like. */
   enum Keys {
@@ -59,7 +49,7 @@ final class SampleContraction {
   }
 
   /** Some of a relation's rows, which all had the same chance. */
-  private record Stratum(DistinctContraction.Weighed rows, int level) {}
+  private record Stratum(Trie rows, int level) {}
 
   /** Abandons an estimate, one of whose contractions took too many steps. */
   private static final class TooSlow extends RuntimeException {}
@@ -72,7 +62,7 @@ final class SampleContraction {
   /** That of a joined row with light keys. A relation that is whole has its heavy keys mixed in. */
   private final double lightWeight;
 
-  private final DistinctContraction contraction;
+  private final ExactContraction contraction;
 
   /** By relation: its heavy rows, then its light ones. */
   private final List<List<Stratum>> strata;
@@ -85,12 +75,10 @@ final class SampleContraction {
         all.stream()
             .mapToDouble(one -> one.level() > 0 ? one.typicalWeight() : one.leastWeight())
             .reduce(1, (a, b) -> a * b);
-    DistinctContraction whole = new DistinctContraction(factors(all), task.distinct);
-    Optional<List<Sample>> joining =
-        areWhole(all) ? Optional.empty() : joiningRows(all, whole.plain());
+    ExactContraction whole = new ExactContraction(factors(all));
+    Optional<List<Sample>> joining = areWhole(all) ? Optional.empty() : joiningRows(all, whole);
     samples = joining.orElse(all);
-    contraction =
-        joining.isPresent() ? new DistinctContraction(factors(samples), task.distinct) : whole;
+    contraction = joining.isPresent() ? new ExactContraction(factors(samples)) : whole;
     strata = strata(weight -> weight);
   }
 

@@ -109,7 +109,8 @@ public final class SampleEstimator implements StorableEstimator {
     return resultOf(new Sampler(remainder, request.scanner(), request.budget()).run(), why);
   }
 
-  static MethodResult resultOf(Grouped<SampleEstimate> evidence, String why) {
+  /** Takes the words with which the reason begins. */
+  public static MethodResult resultOf(Grouped<SampleEstimate> evidence, String why) {
     SampleEstimate any = evidence.whole();
     return new MethodResult(
         Method.SAMPLE,

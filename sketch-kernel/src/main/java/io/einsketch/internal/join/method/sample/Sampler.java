@@ -34,7 +34,6 @@ public final class Sampler {
 
   private final Remainder remainder;
   private final Network network;
-  private final List<IndexSet> distinct;
   private final Scanner scanner;
   private final Budget budget;
   private final SamplingHash samplingHash;
@@ -48,12 +47,6 @@ public final class Sampler {
   private boolean drawnInTurn = true;
 
   public Sampler(Remainder remainder, Scanner scanner, Budget budget) {
-    this(remainder, List.of(), scanner, budget);
-  }
-
-  /** Takes pairs of indices whose values must differ, as {@code DistinctContraction} does. */
-  public Sampler(Remainder remainder, List<IndexSet> distinct, Scanner scanner, Budget budget) {
-    this.distinct = distinct;
     this.remainder = remainder;
     this.network = remainder.network();
     this.scanner = scanner;
@@ -197,8 +190,7 @@ public final class Sampler {
   private Grouped<SampleEstimate> estimate(Keys keys) {
     return SampleContraction.estimate(
         List.copyOf(kept.values()),
-        new SampleContraction.Task(
-            network.outputs(), distinct, samplingHash, budget.limits(), keys));
+        new SampleContraction.Task(network.outputs(), samplingHash, budget.limits(), keys));
   }
 
   /**

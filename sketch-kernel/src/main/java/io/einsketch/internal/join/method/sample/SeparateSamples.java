@@ -68,8 +68,7 @@ final class SeparateSamples {
     SampleEstimate drawn =
         SampleContraction.estimate(
                 weighed(samples, leaves),
-                new SampleContraction.Task(
-                    IndexSet.EMPTY, List.of(), samplingHash, budget.limits(), keys))
+                new SampleContraction.Task(IndexSet.EMPTY, samplingHash, budget.limits(), keys))
             .whole();
     double variance = 0;
     for (LeafSketch leaf : leaves) {

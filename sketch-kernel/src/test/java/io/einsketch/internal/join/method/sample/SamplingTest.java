@@ -3,18 +3,14 @@ package io.einsketch.internal.join.method.sample;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.einsketch.internal.core.hash.Seed;
-import io.einsketch.internal.core.pass.Scanner;
 import io.einsketch.internal.core.relation.IndexSet;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.exact.Limits;
 import io.einsketch.internal.join.interval.SampleEstimate;
-import io.einsketch.internal.join.method.Budget;
-import io.einsketch.testing.Contractible;
 import io.einsketch.testing.Trials;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class SamplingTest {
@@ -46,7 +42,6 @@ class SamplingTest {
                             samples,
                             new SampleContraction.Task(
                                 IndexSet.EMPTY,
-                                List.of(),
                                 new SamplingHash(new Seed(seed), IndexSet.EMPTY),
                                 new Limits(20_000, 1),
                                 SampleContraction.Keys.EVEN))
@@ -56,31 +51,5 @@ class SamplingTest {
     assertThat(estimates).noneMatch(SampleEstimate::exact);
     new Trials(estimates.stream().mapToDouble(SampleEstimate::value).toArray())
         .assertMeanIs(64_000);
-  }
-
-  @Test
-  void thinningAColourSampleKeepsItUnbiased() {
-    Rows clique = new Rows(2, 0);
-    IntStream.range(0, 120 * 120)
-        .filter(pair -> pair / 120 < pair % 120)
-        .forEach(pair -> clique.add(1, pair / 120, pair % 120));
-    Contractible example = Contractible.of("ab,bc,ac", order -> clique);
-    new Trials(
-            LongStream.range(0, 200)
-                .mapToDouble(
-                    seed -> {
-                      SampleEstimate estimate =
-                          new TriangleEstimator(false, false)
-                              .run(
-                                  example.network(),
-                                  new Scanner(example.runner()),
-                                  new Budget(800, 5, new Seed(seed), new Limits(20_000, 1)));
-                      assertThat(estimate.chance())
-                          .as("one level of colours, and then thinned")
-                          .isLessThan(1.0 / 4);
-                      return estimate.value();
-                    })
-                .toArray())
-        .assertMeanIs(120.0 * 119 * 118 / 6);
   }
 }
