@@ -17,12 +17,12 @@ import io.einsketch.spark.internal.input.tensor.TensorFiles;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.BiConsumer;
+import java.util.function.DoubleSupplier;
 import java.util.function.Function;
-import java.util.function.LongFunction;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.stat.StatUtils;
@@ -34,7 +34,7 @@ import picocli.CommandLine.Option;
 
 @Command(
     name = "graphs",
-    description = "Subgraph counts over seeds, and a large graph beside an exact count in Spark.",
+    description = "Subgraph counts over seeds, and generated graphs beside exact counts in Spark.",
     showDefaultValues = true)
 final class GraphBenchmark implements Runnable {
   /** Each edge points to its end of higher degree, so that no node has many out-neighbours. */
@@ -53,6 +53,17 @@ final class GraphBenchmark implements Runnable {
       FROM (SELECT out, explode(out) AS high FROM lists) a JOIN lists b ON a.high = b.node
       """;
 
+  /** Pairs of paths from a cycle's node of highest degree to the opposite one. */
+  private static final String PAIRS_OF_PATHS =
+      """
+      WITH steps AS (SELECT inline(array(struct(src, dst), struct(dst AS src, src AS dst))) FROM edges),
+      ranks AS (SELECT src AS node, shiftleft(COUNT(*), 32) + src AS rank FROM steps GROUP BY src),
+      ranked AS (SELECT /*+ BROADCAST(a, b) */ a.rank AS src, b.rank AS dst FROM steps JOIN ranks a ON src = a.node JOIN ranks b ON dst = b.node)
+      SELECT SUM(paths * (paths - 1) DIV 2) FROM (
+        SELECT COUNT(*) AS paths FROM ranked a JOIN ranked b ON a.dst = b.src
+        WHERE a.dst < a.src AND b.dst < a.src GROUP BY a.src, b.dst)
+      """;
+
   /** As edge lists come: each edge either way round, and every fifth in both. */
   private static final String UNCLEANED =
       """
@@ -62,7 +73,8 @@ final class GraphBenchmark implements Runnable {
 
   enum Suite {
     REAL,
-    LARGE
+    LARGE,
+    CYCLES
   }
 
   @Option(
@@ -76,12 +88,10 @@ final class GraphBenchmark implements Runnable {
 
   @Option(
       names = "--seeds",
-      description = "How many seeds; on the large graph they start from the default.")
+      description = "How many seeds; on generated graphs they start from the default.")
   private int seeds = 10;
 
-  @Option(
-      names = "--slow-runs",
-      description = "Timed runs of all but the one scan of the large graph.")
+  @Option(names = "--slow-runs", description = "Timed runs of each exact count.")
   private int slowRuns = 1;
 
   @Override
@@ -92,6 +102,9 @@ final class GraphBenchmark implements Runnable {
     }
     if (suites.contains(Suite.LARGE)) {
       large(spark);
+    }
+    if (suites.contains(Suite.CYCLES)) {
+      fourCycles(spark);
     }
   }
 
@@ -195,53 +208,69 @@ final class GraphBenchmark implements Runnable {
             spark.read().parquet(Bench.stored("power-law-uncleaned", () -> spark.sql(UNCLEANED))),
             "src",
             "dst");
+    Map<String, Function<Options, GraphCount>> counts = new LinkedHashMap<>();
+    counts.put("uncleaned", options -> uncleaned.count(GraphPattern.TRIANGLE, options));
+    counts.put(
+        "uncleaned, --quick",
+        options -> uncleaned.count(GraphPattern.TRIANGLE, options.withQuick(true)));
+    counts.put("--simple", options -> graph.assumeSimple().count(GraphPattern.TRIANGLE, options));
+    counts.put(
+        "--simple --method sample",
+        options ->
+            graph.assumeSimple().count(GraphPattern.TRIANGLE, options.withMethod(Method.SAMPLE)));
+    race(
+        edges,
+        "triangles",
+        counts,
+        () -> {
+          spark.sql(DEGREE_ORDERED).createOrReplaceTempView("oriented");
+          return Bench.answer(spark, INTERSECTIONS);
+        });
+  }
+
+  /** On the graph that {@code generate graph} writes by default. */
+  private void fourCycles(SparkSession spark) {
+    Dataset<Row> edges =
+        spark
+            .read()
+            .parquet(
+                Bench.stored(
+                    "power-law-default",
+                    () -> PowerLawGraph.edges(spark, 100_000, 1_000_000, 2.5, 42)));
+    edges.createOrReplaceTempView("edges");
+    EdgeList graph = EdgeList.of(edges, "src", "dst");
+    Map<String, Function<Options, GraphCount>> counts = new LinkedHashMap<>();
+    counts.put("defaults", options -> graph.count(GraphPattern.FOUR_CYCLE, options));
+    counts.put(
+        "--size 16384", options -> graph.count(GraphPattern.FOUR_CYCLE, options.withSize(16_384)));
+    race(edges, "4-cycles", counts, () -> Bench.answer(spark, PAIRS_OF_PATHS));
+  }
+
+  /** Runs each count with each seed. */
+  private void race(
+      Dataset<Row> edges,
+      String pattern,
+      Map<String, Function<Options, GraphCount>> counts,
+      DoubleSupplier inSpark) {
     Map<String, List<Estimate>> estimates = new HashMap<>();
     Race race = new Race();
-    BiConsumer<String, LongFunction<GraphCount>> enter =
+    counts.forEach(
         (name, count) ->
             race.add(
                 name,
                 0,
-                name.equals("--simple") || name.endsWith("--quick") ? seeds : slowRuns,
+                seeds,
                 () -> {
                   List<Estimate> own = estimates.computeIfAbsent(name, unused -> new ArrayList<>());
-                  own.add(count.apply(Options.defaults().seed() + own.size()).subgraphs());
+                  long seed = Options.defaults().seed() + own.size();
+                  own.add(count.apply(Options.defaults().withSeed(seed)).subgraphs());
                   return 0;
-                });
-    enter.accept(
-        "--simple",
-        seed ->
-            graph.assumeSimple().count(GraphPattern.TRIANGLE, Options.defaults().withSeed(seed)));
-    enter.accept(
-        "--simple --method sample",
-        seed ->
-            graph
-                .assumeSimple()
-                .count(
-                    GraphPattern.TRIANGLE,
-                    Options.defaults().withSeed(seed).withMethod(Method.SAMPLE)));
-    enter.accept(
-        "uncleaned",
-        seed -> uncleaned.count(GraphPattern.TRIANGLE, Options.defaults().withSeed(seed)));
-    enter.accept(
-        "uncleaned, --quick",
-        seed ->
-            uncleaned.count(
-                GraphPattern.TRIANGLE, Options.defaults().withSeed(seed).withQuick(true)));
-    Map<String, Race.Result> results =
-        race.add(
-                "exact",
-                0,
-                slowRuns,
-                () -> {
-                  spark.sql(DEGREE_ORDERED).createOrReplaceTempView("oriented");
-                  return Bench.answer(spark, INTERSECTIONS);
-                })
-            .run();
+                }));
+    Map<String, Race.Result> results = race.add("exact", 0, slowRuns, inSpark).run();
 
     Race.Result exact = requireNonNull(results.get("exact"));
     Bench.heading(
-        String.format(Locale.ROOT, "%,d edges, %,.0f triangles", edges.count(), exact.answer()),
+        String.format(Locale.ROOT, "%,d edges, %,.0f %s", edges.count(), exact.answer(), pattern),
         "count",
         "seconds",
         "speed-up",
