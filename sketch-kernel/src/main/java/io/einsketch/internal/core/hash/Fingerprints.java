@@ -39,6 +39,19 @@ public final class Fingerprints {
     return mix(absorb(prefix, last));
   }
 
+  /** The same for many, in loops that are short enough for the JIT to vectorise. */
+  public static void append(long[] prefixes, long[] lasts, long[] tuples, int count) {
+    for (int row = 0; row < count; row++) {
+      tuples[row] = mix(prefixes[row] + GOLDEN);
+    }
+    for (int row = 0; row < count; row++) {
+      tuples[row] += lasts[row];
+    }
+    for (int row = 0; row < count; row++) {
+      tuples[row] = mix(tuples[row]);
+    }
+  }
+
   private static long absorb(long state, long word) {
     return mix(state + GOLDEN) + word;
   }

@@ -3,11 +3,13 @@ package io.einsketch.internal.core.pass;
 import io.einsketch.internal.core.relation.Rows;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Looks up keys for the passes that read one share of rows. The sub-joins of a join read the same
- * messages, so what one pass has found for a batch is handed to the next.
+ * keys and messages, so what one pass has found for a batch is handed to the next.
  */
 public final class Lookups {
   /** For a pass that is alone. */
@@ -27,6 +29,9 @@ public final class Lookups {
   private final List<Found> found = new ArrayList<>();
 
   private int current;
+
+  /** The fingerprints of this batch's composite keys, by the arrays of their columns. */
+  private final Map<List<long[]>, long[]> fused = new HashMap<>();
 
   private Lookups(boolean shared) {
     this.shared = shared;
@@ -48,6 +53,24 @@ public final class Lookups {
   public void nextBatch() {
     if (shared) {
       current = 0;
+      fused.clear();
+    }
+  }
+
+  /** As {@link Rows#project} does. */
+  void project(Rows batch, List<int[]> sources, Rows target) {
+    if (!shared || sources.stream().allMatch(columns -> columns.length == 1)) {
+      batch.project(sources, target);
+      return;
+    }
+    batch.project(List.of(), target);
+    for (int position = 0; position < sources.size(); position++) {
+      int[] columns = sources.get(position);
+      long[] key =
+          fused.computeIfAbsent(
+              Arrays.stream(columns).mapToObj(batch::column).toList(),
+              unused -> batch.key(columns, new long[batch.size()]));
+      System.arraycopy(key, 0, target.column(position), 0, batch.size());
     }
   }
 

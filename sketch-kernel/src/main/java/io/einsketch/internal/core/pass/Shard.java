@@ -6,6 +6,7 @@ import io.einsketch.internal.core.relation.Rows;
 /** A pass at work on one share of an operand's rows. */
 public final class Shard<S extends Summary<S>> {
   private final KeyLayout layout;
+  private final Lookups lookups;
   private final Weighting weighting;
   private final Fold<S> fold;
   private final Rows normalised;
@@ -16,6 +17,7 @@ public final class Shard<S extends Summary<S>> {
   }
 
   public Shard(Pass<S> pass, Lookups lookups) {
+    this.lookups = lookups;
     layout = pass.relation().layout();
     weighting = pass.weighting();
     fold = pass.start(lookups);
@@ -26,7 +28,7 @@ public final class Shard<S extends Summary<S>> {
    * Takes up to {@link Rows#BATCH} rows in the operand's own columns, and leaves them unchanged.
    */
   public void add(Rows batch) {
-    layout.project(batch, normalised);
+    lookups.project(batch, layout.sources(), normalised);
     weighting.applyTo(normalised);
     layout.dropUnmatched(batch, normalised);
     tally = tally.plus(Tally.of(batch.size(), normalised));

@@ -19,16 +19,11 @@ public record KeyLayout(List<int[]> sources, List<int[]> diagonals) implements S
 
   /** Overwrites the target with the batch's rows that can contribute. */
   public void apply(Rows batch, Rows target) {
-    project(batch, target);
+    batch.project(sources, target);
     dropUnmatched(batch, target);
   }
 
-  /** The first half of {@link #apply}, after which the target still has every row. */
-  public void project(Rows batch, Rows target) {
-    batch.project(sources, target);
-  }
-
-  /** The second half: drops the rows that are off a diagonal or weigh nothing. */
+  /** The second half of {@link #apply}: drops the rows that are off a diagonal or weigh nothing. */
   public void dropUnmatched(Rows batch, Rows target) {
     double[] weights = target.weights();
     for (int[] pair : diagonals) {

@@ -206,10 +206,7 @@ public final class Rows implements Serializable {
     }
     long[] prefix = columns[positions[0]];
     for (int part = 1; part < positions.length; part++) {
-      long[] last = columns[positions[part]];
-      for (int row = 0; row < size; row++) {
-        scratch[row] = Fingerprints.append(prefix[row], last[row]);
-      }
+      Fingerprints.append(prefix, columns[positions[part]], scratch, size);
       prefix = scratch;
     }
     return prefix;

@@ -43,6 +43,6 @@ final class KeyFilter {
 
   /** One multiplication will do, since a poor spread costs only time. */
   private static int bitOf(long key) {
-    return (int) (key * Fingerprints.GOLDEN >>> 41);
+    return (int) ((key * Fingerprints.GOLDEN) >>> 41);
   }
 }

@@ -15,6 +15,8 @@ import java.util.function.Consumer;
  * depend on the order of the rows.
  */
 final class RangeCounts implements Serializable {
+  private static final int REPEATING_WIDTH = 4;
+
   private final long maxBytes;
   private long least = Long.MAX_VALUE;
   private long greatest = Long.MIN_VALUE;
@@ -140,9 +142,9 @@ final class RangeCounts implements Serializable {
     long range = high - low + 1;
     // Narrower counters take a pass to assess, so they are a last resort.
     CountHistogram histogram = simplest().histogram();
-    int current = simplest() instanceof NarrowCounters held ? held.width() : 1;
     Optional<Integer> width =
-        workingWidth(range, histogram, current).or(() -> workingWidth(range, histogram, 1));
+        workingWidth(range, histogram, narrowestFor(range, histogram))
+            .or(() -> workingWidth(range, histogram, 1));
     if (width.isEmpty()) {
       return false;
     }
@@ -159,6 +161,15 @@ final class RangeCounts implements Serializable {
     counts = counters;
     origin = first;
     return true;
+  }
+
+  /** Where keys repeat, their counts go on growing, and each change of width takes a pass. */
+  private int narrowestFor(long range, CountHistogram histogram) {
+    int current = simplest() instanceof NarrowCounters held ? held.width() : 1;
+    boolean isRoomy = range * REPEATING_WIDTH / Byte.SIZE <= maxBytes / 2;
+    return current < REPEATING_WIDTH && isRoomy && histogram.widerThan(1) > 0
+        ? REPEATING_WIDTH
+        : current;
   }
 
   /** The cheapest, which is as a rule the one that they are packed at, a word at a time. */

@@ -57,6 +57,8 @@ final class ScanShards<S extends Summary<S>> {
     if (count == batch.size()) {
       return batch;
     }
+    // Other rows now take the place of those that were gathered last.
+    lookups.nextBatch();
     batch.gather(kept, count, flagged);
     return flagged;
   }
