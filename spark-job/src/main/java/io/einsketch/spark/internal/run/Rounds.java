@@ -2,6 +2,8 @@ package io.einsketch.spark.internal.run;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Maps;
 import io.einsketch.internal.core.pass.Heap;
 import io.einsketch.internal.core.pass.Memory;
 import io.einsketch.internal.core.pass.Pass;
@@ -25,6 +27,9 @@ import org.apache.spark.sql.SparkSession;
  * summaries.
  */
 final class Rounds {
+  /** Each task unpacks all the scans of its job, so a job's cost grows with their square. */
+  private static final int SCANS_PER_JOB = 16;
+
   private final SparkSession spark;
   private final List<Scan> scans;
   private final RandomDraws draws;
@@ -82,7 +87,9 @@ final class Rounds {
     }
     if (!viewsByScan.isEmpty()) {
       newSmallScans().forEach(scan -> viewsByScan.putIfAbsent(scan.number(), Map.of()));
-      results.putAll(scan(round, viewsByScan));
+      for (List<Integer> some : Iterables.partition(viewsByScan.keySet(), SCANS_PER_JOB)) {
+        results.putAll(scan(round, Maps.filterKeys(viewsByScan, some::contains)));
+      }
     }
     return results;
   }
