@@ -67,6 +67,28 @@ class ExplanationTest {
   }
 
   @Test
+  void sizesTheJoinsOfMoreTablesThanOneJobReads() {
+    String sql =
+        IntStream.range(1, 20)
+            .mapToObj(n -> " JOIN range(%d, 100) t%1$d ON t%1$d.id = t%d.id".formatted(n, n - 1))
+            .collect(Collectors.joining("", "SELECT * FROM range(100) t0", ""));
+    assertThat(Explanation.of(spark, sql, Options.defaults()).joins())
+        .extracting(join -> (int) join.rows().value())
+        .isEqualTo(IntStream.range(81, 100).boxed().toList());
+  }
+
+  @Test
+  void aColumnThatOnlyTheResultHasIsNotComputed() {
+    String sql =
+        "SELECT * FROM (SELECT id, IF(id < 0, 0, raise_error('read')) unread FROM range(10)) a"
+            + " LEFT JOIN range(5) b ON a.id = b.id LEFT JOIN range(3) c ON b.id = c.id"
+            + " ORDER BY a.id LIMIT 4";
+    assertThat(Explanation.of(spark, sql, Options.defaults()).joins())
+        .extracting(join -> join.rows().value())
+        .containsExactly(10.0, 10.0);
+  }
+
+  @Test
   @Tag("slow")
   void sizesAChainOfMoreTablesThanOneNetworkHolds() {
     String sql =

@@ -2,7 +2,7 @@ package io.einsketch.spark.internal.plan;
 
 import com.google.common.collect.ImmutableList;
 import java.util.EnumSet;
-import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.ReplicateRows;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.AppendColumns;
@@ -110,7 +110,17 @@ public enum Operator {
     ALL_ROWS
   }
 
-  private static final List<Operator> ALL = List.of(values());
+  private static final ClassValue<Operator> BY_CLASS =
+      new ClassValue<>() {
+        @Override
+        protected Operator computeValue(Class<?> type) {
+          return Stream.of(values())
+              .filter(
+                  operator -> operator.nodes.stream().anyMatch(own -> own.isAssignableFrom(type)))
+              .findFirst()
+              .orElse(UNKNOWN);
+        }
+      };
 
   private final Growth growth;
   private final Reach reach;
@@ -130,7 +140,7 @@ public enum Operator {
     } else if (node instanceof Generate rows && rows.generator() instanceof ReplicateRows) {
       return REPLICATION;
     }
-    return ALL.stream().filter(operator -> operator.includes(node)).findFirst().orElse(UNKNOWN);
+    return BY_CLASS.get(node.getClass());
   }
 
   /** Whether Spark would run a join for some operator of a plan, outside its subqueries. */
@@ -181,6 +191,15 @@ public enum Operator {
   /** Whether a node takes its rows as they come, so that a count of it is one of joined rows. */
   public static boolean passesJoinedRows(LogicalPlan node) {
     return keepsRows(node) || EnumSet.of(PROJECTION, FILTER, UNION).contains(of(node));
+  }
+
+  /** Whether a node hands on its inputs' columns, and needs none but those that it names. */
+  public static boolean passesColumns(LogicalPlan node) {
+    return node instanceof Join
+        || node instanceof Window
+        || node instanceof GlobalLimit
+        || node instanceof LocalLimit
+        || EnumSet.of(REARRANGEMENT, FILTER).contains(of(node));
   }
 
   private boolean includes(LogicalPlan node) {

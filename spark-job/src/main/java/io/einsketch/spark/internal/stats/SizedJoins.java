@@ -7,6 +7,7 @@ import io.einsketch.internal.join.engine.Result;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Plans;
+import io.einsketch.spark.internal.plan.network.Rewrites;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -35,16 +36,16 @@ public final class SizedJoins {
    */
   SizedJoins(
       JoinStatistics statistics,
-      LogicalPlan plan,
+      LogicalPlan optimized,
       List<LogicalPlan> hidden,
       Optional<LogicalPlan> uninferred) {
-    this.plan = plan;
+    plan = Rewrites.withoutResultColumns(optimized);
     joins =
         Stream.concat(Stream.of(plan), hidden.stream())
             .flatMap(Catalyst::nodes)
             .filter(Operator::mayBlowUp)
             .toList();
-    uninferred.ifPresent(this::findWholeInputs);
+    uninferred.map(Rewrites::withoutResultColumns).ifPresent(this::findWholeInputs);
     List<LogicalPlan> sized =
         uninferred.isEmpty()
             ? joins

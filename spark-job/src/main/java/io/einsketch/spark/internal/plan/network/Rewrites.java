@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.plan.network;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.Condition;
 import io.einsketch.spark.internal.plan.Joins;
+import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Plans;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,6 +11,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.AttributeSet;
+import org.apache.spark.sql.catalyst.expressions.AttributeSet$;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
@@ -22,6 +25,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.catalyst.trees.TreePattern;
 import org.apache.spark.sql.types.DataTypes;
 
 /** Other plans for the same rows. */
@@ -67,6 +71,9 @@ public final class Rewrites {
    * only if the list is empty or there is no such NULL, and then as in any anti join.
    */
   public static LogicalPlan withoutNotIn(LogicalPlan plan) {
+    if (!plan.containsPattern(TreePattern.LEFT_SEMI_OR_ANTI_JOIN())) {
+      return plan;
+    }
     LogicalPlan node = Catalyst.mapInputs(plan, Rewrites::withoutNotIn);
     if (!(node instanceof Join join
         && join.joinType().equals(Joins.ANTI)
@@ -98,6 +105,42 @@ public final class Rewrites {
         Joins.SEMI,
         Catalyst.aggregate(List.of(), List.of(rows, values), notIn.right()),
         List.of(passes));
+  }
+
+  /**
+   * Drops, before each join, the columns that only the query's result has. They change no count,
+   * and each join of a {@code SELECT *} would carry those of all the joins below it.
+   */
+  public static LogicalPlan withoutResultColumns(LogicalPlan query) {
+    return narrowed(query, AttributeSet$.MODULE$.empty());
+  }
+
+  /** Takes the columns that are read above the node. */
+  private static LogicalPlan narrowed(LogicalPlan node, AttributeSet read) {
+    if (!Operator.hasJoin(node)) {
+      return node;
+    } else if (node instanceof Project project) {
+      // What is computed stays, since it may hold a subquery with joins of its own.
+      List<NamedExpression> kept =
+          Catalyst.list(project.projectList()).stream()
+              .filter(column -> !(column instanceof Attribute) || read.contains(column))
+              .toList();
+      LogicalPlan fewer = Plans.project(kept.stream(), project.child());
+      return fewer.mapChildren(input -> narrowed(input, fewer.references()));
+    } else if (!Operator.passesColumns(node)) {
+      return node;
+    }
+    AttributeSet needed = read.$plus$plus(node.references());
+    return node.mapChildren(
+        input -> node instanceof Join ? only(needed, input) : narrowed(input, needed));
+  }
+
+  private static LogicalPlan only(AttributeSet needed, LogicalPlan input) {
+    LogicalPlan narrow = narrowed(input, needed);
+    List<Attribute> columns = Plans.output(narrow);
+    return columns.stream().allMatch(needed::contains)
+        ? narrow
+        : Plans.project(columns.stream().filter(needed::contains), narrow);
   }
 
   /** Puts a condition as far down as projections and joins allow. */
