@@ -3,11 +3,13 @@ package io.einsketch.spark.internal.stats.bound;
 import com.google.common.base.Strings;
 import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.net.URI;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
@@ -27,8 +29,10 @@ final class FileStamps {
   /** Empty if the file system gives nothing of the kind. */
   static Optional<String> ofFile(Path file, Configuration hadoop) throws IOException {
     try {
-      return stamp(file.getFileSystem(hadoop).getFileStatus(file));
-    } catch (FileNotFoundException e) {
+      return isLocal(file)
+          ? Optional.of(stamp(local(file)))
+          : stamp(file.getFileSystem(hadoop).getFileStatus(file));
+    } catch (FileNotFoundException | NoSuchFileException e) {
       return Optional.of(file + " is gone");
     }
   }
@@ -37,16 +41,24 @@ final class FileStamps {
   static Optional<String> ofFolder(Path folder, Configuration hadoop) throws IOException {
     List<String> stamps = new ArrayList<>();
     try {
-      for (FileStatus file : folder.getFileSystem(hadoop).listStatus(folder)) {
-        if (file.isFile()) {
-          Optional<String> stamp = stamp(file);
+      if (isLocal(folder)) {
+        // Hadoop's listing would ask about each file several times, and not for its inode.
+        try (DirectoryStream<java.nio.file.Path> files =
+            Files.newDirectoryStream(local(folder), file -> !file.toString().endsWith(".crc"))) {
+          for (java.nio.file.Path file : files) {
+            stamps.add(stamp(file));
+          }
+        }
+      } else {
+        for (FileStatus file : folder.getFileSystem(hadoop).listStatus(folder)) {
+          Optional<String> stamp = file.isFile() ? stamp(file) : Optional.of("");
           if (stamp.isEmpty()) {
             return stamp;
           }
           stamps.add(stamp.get());
         }
       }
-    } catch (FileNotFoundException e) {
+    } catch (FileNotFoundException | NoSuchFileException e) {
       // A folder that changes under us gets a stamp that never comes again.
       return Optional.of(UUID.randomUUID().toString());
     }
@@ -57,22 +69,28 @@ final class FileStamps {
     return file.getPath() + " " + file.getLen() + " " + file.getModificationTime();
   }
 
-  private static Optional<String> stamp(FileStatus file) throws IOException {
-    return generation(file).map(generation -> describe(file) + " " + generation);
+  private static Optional<String> stamp(FileStatus file) {
+    Optional<Object> generation =
+        file instanceof EtagSource object
+            ? Optional.ofNullable(Strings.emptyToNull(object.getEtag()))
+            : file instanceof HdfsFileStatus inode
+                ? Optional.of(inode.getFileId())
+                : Optional.empty();
+    return generation.map(own -> describe(file) + " " + own);
   }
 
-  private static Optional<Object> generation(FileStatus file) throws IOException {
-    URI uri = file.getPath().toUri();
-    if (file instanceof EtagSource object) {
-      return Optional.ofNullable(Strings.emptyToNull(object.getEtag()));
-    } else if (file instanceof HdfsFileStatus inode) {
-      return Optional.of(inode.getFileId());
-    } else if (!"file".equals(uri.getScheme())
-        || !FileSystems.getDefault().supportedFileAttributeViews().contains("unix")) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        new TreeMap<>(
-            Files.readAttributes(java.nio.file.Path.of(uri.getPath()), "unix:ino,ctime")));
+  /** Blank for a folder. */
+  private static String stamp(java.nio.file.Path file) throws IOException {
+    Map<String, Object> found = Files.readAttributes(file, "unix:isDirectory,size,ino,ctime");
+    return Boolean.TRUE.equals(found.get("isDirectory")) ? "" : file + " " + new TreeMap<>(found);
+  }
+
+  private static boolean isLocal(Path path) {
+    return "file".equals(path.toUri().getScheme())
+        && FileSystems.getDefault().supportedFileAttributeViews().contains("unix");
+  }
+
+  private static java.nio.file.Path local(Path path) {
+    return java.nio.file.Path.of(path.toUri().getPath());
   }
 }
