@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.einsketch.Estimate;
 import io.einsketch.Options;
 import io.einsketch.testing.LocalSpark;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -114,6 +117,25 @@ class ExplodingJoinsTest {
     assertThat(exploding.rows().value()).isEqualTo(INNER);
     assertThat(exploding.hotKeys().get(0).value().getLong(0)).isZero();
     assertThat(exploding.hotKeys().get(0).rows().value()).isEqualTo(1e10);
+  }
+
+  /** No join has more than twice the rows of its inputs, and no one network holds them all. */
+  @Test
+  void aLongChainThatDoublesAtEachJoinIsNotRun() {
+    spark.sql("CREATE OR REPLACE TEMP VIEW twice AS SELECT id % 10 k, id DIV 2 n FROM range(20)");
+    String sql =
+        IntStream.rangeClosed(1, 52)
+            .mapToObj(n -> " JOIN twice t%d ON t%1$d.k = t%d.n".formatted(n, n - 1))
+            .collect(Collectors.joining("", "SELECT * FROM twice t0", ""));
+
+    List<PlannedJoin> joins = Explanation.of(spark, sql, Options.defaults()).joins();
+
+    assertThat(joins).hasSize(52);
+    for (int length = 1; length <= 52; length++) {
+      Estimate rows = joins.get(52 - length).rows();
+      assertThat(20 * Math.pow(2, length)).isBetween(rows.lower(), rows.upper());
+      assertThat(rows.exact() || length > 47).isTrue();
+    }
   }
 
   @Test

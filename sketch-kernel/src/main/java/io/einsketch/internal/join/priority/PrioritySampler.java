@@ -81,9 +81,15 @@ public final class PrioritySampler {
     return PackedRows.capacity(bytes, PriorityPass.COLUMNS, false);
   }
 
-  /** Whether so many pairs cost little more than the scan of the rows that they come from. */
-  public static boolean areModest(double pairs, DoubleSupplier rowsRead) {
-    return pairs <= FEW_PAIRS || pairs <= PAIRS_PER_ROW * rowsRead.getAsDouble();
+  /**
+   * Whether so many pairs cost little more than the scan of the rows that they come from. Those may
+   * be joined rows, so the tables count too, or joins that each double the rows would all pass.
+   */
+  public static boolean areModest(
+      double pairs, DoubleSupplier inputRows, DoubleSupplier tableRows) {
+    return pairs <= FEW_PAIRS
+        || (pairs <= PAIRS_PER_ROW * inputRows.getAsDouble()
+            && pairs <= PAIRS_PER_ROW * PAIRS_PER_ROW * tableRows.getAsDouble());
   }
 
   public Draw draw() {

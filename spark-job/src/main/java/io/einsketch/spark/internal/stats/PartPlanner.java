@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -30,12 +31,14 @@ final class PartPlanner {
   private final NetworkFinder networks;
   private final RowCounts counts;
   private final Broadcasts broadcasts;
+  private final Splitter splitter;
   private final IdentityHashMap<LogicalPlan, Boolean> computable = new IdentityHashMap<>();
 
   PartPlanner(NetworkFinder networks, RowCounts counts, Broadcasts broadcasts) {
     this.networks = networks;
     this.counts = counts;
     this.broadcasts = broadcasts;
+    splitter = new Splitter(networks, this::isComputable);
   }
 
   /**
@@ -43,8 +46,7 @@ final class PartPlanner {
    */
   List<Part> parts(Measure measure) {
     List<Part> parts = new ArrayList<>();
-    for (Splitter.Branch branch :
-        new Splitter(networks, this::isComputable).split(measure.rows())) {
+    for (Splitter.Branch branch : splitter.split(measure.rows())) {
       List<Part> own = parts(measure.on(branch.plan()), branch.superset());
       if (own.isEmpty()) {
         return List.of();
@@ -93,8 +95,7 @@ final class PartPlanner {
     Catalyst.list(node.subqueries()).forEach(subquery -> addPrerequisites(subquery, true, needed));
     if (node instanceof Join join) {
       needed.addAll(isNetwork ? List.of() : Plans.inputs(join));
-      // A network is its own pairs, so it cannot wait for them.
-      if (mayTestManyPairs(join) && (computed || !(isNetwork || Joins.hasOnlyKeys(join)))) {
+      if (computed && mayTestManyPairs(join)) {
         needed.add(networks.pairs(join));
       }
     }
@@ -120,7 +121,19 @@ final class PartPlanner {
     return !mayTestManyPairs(join)
         || PrioritySampler.areModest(
             counts.interval(networks.pairs(join)).upper(),
-            () -> counts.of(Plans.inputs(join)).stream().mapToDouble(Estimate::value).sum());
+            () -> rows(Plans.inputs(join)),
+            () -> rows(tablesOf(join).toList()));
+  }
+
+  private double rows(List<LogicalPlan> plans) {
+    return counts.of(plans).stream().mapToDouble(Estimate::value).sum();
+  }
+
+  /** Where a plan's rows come from before any join multiplies them. */
+  private static Stream<LogicalPlan> tablesOf(LogicalPlan plan) {
+    return Operator.hasJoin(plan) && !Operator.generatesRows(plan)
+        ? Plans.inputs(plan).stream().flatMap(PartPlanner::tablesOf)
+        : Stream.of(plan);
   }
 
   private static boolean mayTestManyPairs(Join join) {

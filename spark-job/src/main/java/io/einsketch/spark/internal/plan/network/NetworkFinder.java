@@ -34,12 +34,14 @@ public final class NetworkFinder {
     if (!(Plans.belowProjections(plan) instanceof Join join) || !Joins.isInner(join)) {
       return false;
     } else if (!networks.containsKey(join)) {
-      networks.put(
-          join,
-          relations(join.left()) + relations(join.right()) <= MAX_RELATIONS
-              && terms(Measure.ofRows(join), join).isPresent());
+      networks.put(join, !isTooLong(join) && terms(Measure.ofRows(join), join).isPresent());
     }
     return requireNonNull(networks.get(join));
+  }
+
+  /** Whether its sides have more relations than one network may. */
+  boolean isTooLong(Join join) {
+    return relations(join.left()) + relations(join.right()) > MAX_RELATIONS;
   }
 
   /** How many a plan has as a side of a network. */

@@ -121,7 +121,10 @@ public final class Splitter {
 
   /** The same rows, with this join out of the way of one that explodes. */
   private Optional<LogicalPlan> rearranged(Join join) {
-    if (isComputable.test(join.right())) {
+    if (Joins.isInnerEquiJoin(join) && networks.isTooLong(join)) {
+      // It is as long in any order, so its joins would trade places for ever.
+      return Optional.empty();
+    } else if (isComputable.test(join.right())) {
       return Rewrites.earlier(join, networks);
     } else if (Joins.isInner(join)) {
       return isComputable.test(join.left())
