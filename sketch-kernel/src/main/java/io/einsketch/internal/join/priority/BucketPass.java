@@ -4,6 +4,7 @@ import io.einsketch.internal.core.pass.Fold;
 import io.einsketch.internal.core.pass.Pass;
 import io.einsketch.internal.core.pass.Summary;
 import io.einsketch.internal.core.relation.Relation;
+import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.summary.WeightTable;
 import java.util.stream.IntStream;
 
@@ -39,9 +40,27 @@ public record BucketPass(Relation relation) implements Pass<BucketPass.Sums> {
     Sums sums = new Sums(new WeightTable(groups + 1), new WeightTable(groups + 1));
     return Fold.of(
         batch -> {
-          sums.byLeft.add(batch.view(left));
-          sums.byRight.add(batch.view(right));
+          sums.byLeft.add(shortened(batch.view(left)));
+          sums.byRight.add(shortened(batch.view(right)));
         },
         () -> sums);
+  }
+
+  /** Without groups there is only the bucket, and an array adds up faster than a table does. */
+  private static Rows shortened(Rows batch) {
+    if (batch.arity() > 1) {
+      return batch;
+    }
+    double[] totals = new double[Inclusion.BUCKETS + 1];
+    long[] buckets = batch.column(0);
+    double[] weights = batch.weights();
+    for (int row = 0; row < batch.size(); row++) {
+      totals[(int) buckets[row]] += weights[row];
+    }
+    Rows rows = new Rows(1, totals.length);
+    for (int bucket = 0; bucket < totals.length; bucket++) {
+      rows.add(totals[bucket], bucket);
+    }
+    return rows;
   }
 }

@@ -22,7 +22,9 @@ record Priority(
           case SEMI -> Math.min(1, partners.of(key));
           case ANTI -> 1;
         };
-    return joined * Math.max(1, copies.of(content));
+    double own = copies.of(content);
+    // None only if the table has changed.
+    return own == 0 ? joined : joined * own;
   }
 
   /** Uniform between zero and the reciprocal of the importance. */

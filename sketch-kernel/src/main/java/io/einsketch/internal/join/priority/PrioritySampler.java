@@ -5,12 +5,9 @@ import io.einsketch.internal.core.relation.PackedRows;
 import io.einsketch.internal.core.relation.Relation;
 import io.einsketch.internal.core.relation.Rows;
 import io.einsketch.internal.join.method.Budget;
-import io.einsketch.internal.join.summary.LowestRows;
 import io.einsketch.internal.join.summary.WeightTable;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.DoubleSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -36,6 +33,12 @@ public final class PrioritySampler {
 
   /** Enough to show the values that matter, and small enough to ship with every task. */
   private static final int MAX_WIDTH = 1 << 15;
+
+  /** A sample may have this many rows for each of its pilot's. */
+  private static final int ROWS_PER_PILOT_ROW = 32;
+
+  /** A pilot tells nothing of rows whose chance is over this many times what it was there. */
+  private static final int PILOT_REACH = 4 * ROWS_PER_PILOT_ROW;
 
   private static final int LEFT = 0;
   private static final int RIGHT = 1;
@@ -94,43 +97,50 @@ public final class PrioritySampler {
 
   public Draw draw() {
     int smaller = rows(RIGHT) <= rows(LEFT) ? RIGHT : LEFT;
-    Ranked first = rank(smaller);
-    if (first.isAffordableWhole()) {
-      return first.alone(first.size());
+    Side first = survey(smaller);
+    if (first.isWhole() && first.pilot.hasOneRowPerKey()) {
+      return first.alone(Double.POSITIVE_INFINITY);
+    }
+    double affordable = first.affordable(0);
+    if (Double.isInfinite(affordable)) {
+      return first.alone(affordable);
     }
     if (matching != Matching.INNER) {
-      Ranked left = smaller == LEFT ? first : rank(LEFT);
-      return left.alone(Math.max(FEWEST, left.affordable()));
+      Side left = smaller == LEFT ? first : survey(LEFT);
+      return left.alone(left.affordable(FEWEST));
     }
-    if (first.affordable() >= Math.min(FEWEST_ALONE, first.size())) {
-      return first.alone(first.affordable());
+    if (affordable >= first.holding(FEWEST_ALONE)) {
+      return first.alone(affordable);
     }
-    Ranked second = rank(1 - smaller);
+    Side second = survey(1 - smaller);
     return smaller == LEFT ? both(first, second) : both(second, first);
   }
 
-  private Draw both(Ranked left, Ranked right) {
-    int count = Math.max(left.size(), right.size());
-    while (pairs(left.keys(count), right.keys(count)) > maxPairs) {
-      count = count * 4 / 5;
+  private Draw both(Side left, Side right) {
+    for (double count = Math.max(left.size(), right.size()); ; count *= 0.8) {
+      double ofLeft = left.holding(count);
+      double ofRight = right.holding(count);
+      if (pairs(left.pilot.keys(ofLeft), right.pilot.keys(ofRight)) <= maxPairs) {
+        return left.limits(ofLeft) || right.limits(ofRight)
+            ? both(left.surveyedFor(ofLeft), right.surveyedFor(ofRight))
+            : new Draw(left.sample(ofLeft), right.sample(ofRight));
+      }
     }
-    return new Draw(Optional.of(left.lowest(count)), Optional.of(right.lowest(count)));
   }
 
   private static double pairs(Rows left, Rows right) {
-    return Arrays.stream(WeightTable.of(left).weightsOf(right)).sum();
+    double[] partners = WeightTable.of(left).weightsOf(right);
+    return IntStream.range(0, right.size())
+        .mapToDouble(row -> partners[row] * right.weights()[row])
+        .sum();
   }
 
-  private Ranked rank(int side) {
-    Priority priority =
-        new Priority(
-            counts.get(2 * side + CONTENT),
-            counts.get(2 * (1 - side) + KEY),
-            side == LEFT ? matching : Matching.INNER,
-            budget.seed().child("priority").child(side));
-    LowestRows lowest =
-        scanner.scan(new PriorityPass(side(side, KEY, CONTENT), priority, capacity)).rows();
-    return new Ranked(side, priority, lowest);
+  /** Takes a second scan only if a small pilot leaves it open how many rows can be had. */
+  private Side survey(int side) {
+    int few = Math.max(FEWEST, capacity / ROWS_PER_PILOT_ROW);
+    Side found = new Side(side, capacity < rows(side) ? Math.min(few, capacity) : capacity);
+    return found.surveyedFor(
+        found.pilot.hasOneRowPerKey() ? found.holding(capacity) : found.affordable(0));
   }
 
   private double rows(int side) {
@@ -141,64 +151,70 @@ public final class PrioritySampler {
     return Relation.ofColumns(side, side == LEFT ? "the left side" : "the right side", columns);
   }
 
-  /** The distinct rows of one side that fit the budget, lowest rank first. */
-  private final class Ranked {
+  /** The samples that one side can give, by their thresholds. */
+  private final class Side {
     private final int side;
-    private final Priority priority;
-    private final LowestRows lowest;
-    private final Rows rows;
+    private final int pilotRows;
+    private final Pilot pilot;
 
-    Ranked(int side, Priority priority, LowestRows lowest) {
+    /** The highest threshold that the pilot can judge. */
+    private final double reach;
+
+    /** Scans it. The pilot has a seed of its own, so a threshold says nothing of what is drawn. */
+    Side(int side, int pilotRows) {
       this.side = side;
-      this.priority = priority;
-      this.lowest = lowest;
-      rows = lowest.inOrder(rank -> true);
+      this.pilotRows = pilotRows;
+      Priority priority = priority("pilot");
+      PriorityPass pass = new PriorityPass(side(side, KEY, CONTENT), priority, pilotRows);
+      pilot = new Pilot(priority, scanner.scan(pass).rows());
+      reach = PILOT_REACH * pilot.threshold();
     }
 
-    int size() {
-      return rows.size();
+    boolean isWhole() {
+      return Double.isInfinite(reach);
     }
 
-    /** How many of the rows can be tested against the whole other side. */
-    int affordable() {
-      double pairs = 0;
-      for (int row = 0; row < size(); row++) {
-        pairs += priority.partners().of(rows.column(KEY)[row]);
-        if (pairs > maxPairs) {
-          return row;
-        }
-      }
-      return size();
+    /** Whether a threshold might be higher, had the pilot been larger. */
+    boolean limits(double threshold) {
+      return pilotRows < capacity && !isWhole() && threshold >= reach;
     }
 
-    boolean isAffordableWhole() {
-      return lowest.firstRankBeyond(size()).isEmpty()
-          && (affordable() == size() || hasOneRowPerKey());
+    Side surveyedFor(double threshold) {
+      return limits(threshold) ? new Side(side, capacity) : this;
     }
 
-    private boolean hasOneRowPerKey() {
-      return WeightTable.of(keys(size())).rows().size() == size();
+    double size() {
+      return Math.min(capacity, pilot.size(reach));
     }
 
-    Rows keys(int count) {
-      Rows keys = new Rows(1, 0);
-      IntStream.range(0, Math.min(count, size()))
-          .forEach(row -> keys.add(1, rows.column(KEY)[row]));
-      return keys;
+    /** The threshold for so many distinct rows, or for as many as fit. */
+    double holding(double rows) {
+      return Pilot.highest(reach, other -> pilot.size(other) <= Math.min(rows, capacity));
     }
 
-    Inclusion lowest(int count) {
-      OptionalLong beyond = lowest.firstRankBeyond(count);
-      return new Inclusion(
-          priority,
-          beyond.isPresent()
-              ? Double.longBitsToDouble(beyond.getAsLong())
-              : Double.POSITIVE_INFINITY);
+    /** That for as many as can be tested against the whole other side, but at least a few. */
+    double affordable(int fewest) {
+      return Math.max(
+          holding(fewest),
+          Pilot.highest(holding(capacity), other -> pilot.pairs(other) <= maxPairs));
     }
 
-    Draw alone(int count) {
-      Optional<Inclusion> sample = Optional.of(lowest(count));
-      return side == LEFT ? new Draw(sample, Optional.empty()) : new Draw(Optional.empty(), sample);
+    Optional<Inclusion> sample(double threshold) {
+      return Optional.of(new Inclusion(priority("priority"), threshold));
+    }
+
+    Draw alone(double threshold) {
+      return side == LEFT
+          ? new Draw(sample(threshold), Optional.empty())
+          : new Draw(Optional.empty(), sample(threshold));
+    }
+
+    private Priority priority(String purpose) {
+      return new Priority(
+          counts.get(2 * side + CONTENT),
+          counts.get(2 * (1 - side) + KEY),
+          side == LEFT ? matching : Matching.INNER,
+          budget.seed().child(purpose).child(side));
     }
   }
 }

@@ -20,6 +20,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Ascending$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
@@ -27,11 +28,14 @@ import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.objects.Invoke;
 import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.trees.Origin;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.apache.spark.sql.execution.CommandExecutionMode;
@@ -207,14 +211,24 @@ public final class Catalyst {
     }
   }
 
-  /** Spark 4 has one more argument, a hint. */
   public static LogicalPlan aggregate(
       List<Expression> grouping, List<NamedExpression> columns, LogicalPlan input) {
-    Constructor<?> constructor = Aggregate.class.getConstructors()[0];
-    Object[] arguments = {seq(grouping), seq(columns), input, Option.empty()};
+    return withoutHint(Aggregate.class, seq(grouping), seq(columns), input);
+  }
+
+  /** Within each partition. */
+  public static LogicalPlan sortedLocally(Expression value, LogicalPlan input) {
+    SortOrder order = new SortOrder(value, Ascending$.MODULE$, NullsFirst$.MODULE$, seq(List.of()));
+    return withoutHint(Sort.class, seq(List.of(order)), false, input);
+  }
+
+  /** Spark 4 has one more argument, a hint. */
+  private static LogicalPlan withoutHint(Class<? extends LogicalPlan> operator, Object... given) {
+    Constructor<?> constructor = operator.getConstructors()[0];
+    Object[] arguments = Arrays.copyOf(given, constructor.getParameterCount());
+    Arrays.fill(arguments, given.length, arguments.length, Option.empty());
     try {
-      return (LogicalPlan)
-          constructor.newInstance(Arrays.copyOf(arguments, constructor.getParameterCount()));
+      return operator.cast(constructor.newInstance(arguments));
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }

@@ -8,7 +8,6 @@ import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.network.Source;
 import io.einsketch.spark.internal.plan.network.Weights;
 import io.einsketch.spark.internal.run.Caches;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -82,8 +81,12 @@ record SampledSide(LogicalPlan rows, List<Attribute> columns, List<Expression> k
                 Stream.of(content, commonScale, copies).map(NamedExpression::toAttribute),
                 columns.stream())
             .toList();
+    // The rows of one key are tested one after another, so they should lie together in memory.
+    LogicalPlan byKey =
+        Catalyst.sortedLocally(
+            keyHash(), Plans.projectAs(output, Plans.output(merged)::get, merged));
     return new Drawn(
-        caches.of(merged).withOutput(Catalyst.seq(output)),
+        caches.of(byKey).withOutput(Catalyst.seq(output)),
         content.toAttribute(),
         new Multiply(commonScale.toAttribute(), Weights.toDouble(copies.toAttribute())),
         Catalyst.invoke(
@@ -98,8 +101,14 @@ record SampledSide(LogicalPlan rows, List<Attribute> columns, List<Expression> k
     return hash(keys.stream().map(JoinKeys::fingerprintable));
   }
 
+  /** Spark's hash skips a NULL, which would make (1, NULL) the same as (NULL, 1). */
   private Expression contentHash() {
-    return hash(columns.stream().flatMap(SampledSide::distinguishing));
+    return hash(
+        columns.stream()
+            .flatMap(SampledSide::distinguishing)
+            .flatMap(
+                value ->
+                    value.nullable() ? Stream.of(new IsNull(value), value) : Stream.of(value)));
   }
 
   /** Spark's hash ignores a collation's details and where NULLs are nested, and takes no map. */
@@ -116,10 +125,8 @@ record SampledSide(LogicalPlan rows, List<Attribute> columns, List<Expression> k
         : Stream.of(value, Catalyst.cast(value, DataTypes.StringType));
   }
 
-  /** Spark's hash skips a NULL, which would make (1, NULL) the same as (NULL, 1). */
   private static Expression hash(Stream<Expression> values) {
-    List<Expression> parts = new ArrayList<>(List.of(Weights.constant(0)));
-    values.forEach(value -> parts.addAll(List.of(new IsNull(value), value)));
-    return new XxHash64(Catalyst.seq(parts), 0);
+    List<Expression> parts = values.toList();
+    return new XxHash64(Catalyst.seq(parts.isEmpty() ? List.of(Weights.constant(0)) : parts), 0);
   }
 }
