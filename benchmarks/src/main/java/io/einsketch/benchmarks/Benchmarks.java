@@ -22,6 +22,7 @@ import picocli.CommandLine.Command;
       QuestionsBenchmark.class,
       PlansBenchmark.class,
       SessionBenchmark.class,
+      ShapesBenchmark.class,
       CompressionBenchmark.class,
       EmbeddingBenchmark.class,
       TensorBenchmark.class,
