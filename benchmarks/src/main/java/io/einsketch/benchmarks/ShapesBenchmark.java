@@ -53,6 +53,7 @@ final class ShapesBenchmark implements Runnable {
   }
 
   enum Part {
+    PLANNING,
     JOINS,
     RANGES
   }
@@ -72,7 +73,7 @@ final class ShapesBenchmark implements Runnable {
   @Override
   public void run() {
     SparkSession spark = Bench.spark(2);
-    if (parts.contains(Part.JOINS)) {
+    if (parts.contains(Part.PLANNING) || parts.contains(Part.JOINS)) {
       manyJoins(spark);
     }
     if (parts.contains(Part.RANGES)) {
@@ -90,8 +91,16 @@ final class ShapesBenchmark implements Runnable {
           String sql = longQuery(spark, name, joins);
           Map<String, Race.Result> results =
               new Race()
-                  .add("plan", 0, runs, () -> optimize(spark, sql))
-                  .add("explain", 0, runs, () -> explain(spark, sql).value())
+                  .add(
+                      "plan",
+                      0,
+                      parts.contains(Part.PLANNING) ? runs : 0,
+                      () -> optimize(spark, sql))
+                  .add(
+                      "explain",
+                      0,
+                      parts.contains(Part.JOINS) ? runs : 0,
+                      () -> explain(spark, sql).value())
                   .run();
           Race.Result explained = requireNonNull(results.get("explain"));
           Bench.row(name, joins, seconds(results, "plan"), explained.seconds(), explained.answer());
