@@ -9,7 +9,9 @@ import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.regex.Pattern;
@@ -125,11 +127,20 @@ final class SelectedFiles {
         paths.size() <= FEW
             ? lookAtEach(paths, (file, conf) -> FileStamps.ofFile(file, conf).orElse(""))
             : lookAtEach(
-                paths.stream().map(Path::getParent).distinct().toList(),
-                (folder, conf) -> FileStamps.ofFolder(folder, conf).orElse(""));
+                foldersOf(paths), (folder, conf) -> FileStamps.ofFolder(folder, conf).orElse(""));
     return stamps.contains("")
         ? files.stream().map(listed -> "listing " + System.identityHashCode(listed))
         : stamps.stream();
+  }
+
+  /** Hadoop parses each parent anew, so one file stands for each folder. */
+  private static List<Path> foldersOf(List<Path> files) {
+    Map<String, Path> firsts = new LinkedHashMap<>();
+    for (Path file : files) {
+      String name = file.toUri().toString();
+      firsts.putIfAbsent(name.substring(0, name.lastIndexOf('/')), file);
+    }
+    return firsts.values().stream().map(Path::getParent).toList();
   }
 
   /** From the footers, if the files are Parquet and can all be read. */
