@@ -138,7 +138,7 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
     int kept = 0;
     for (int first = 0; first < keys.size(); first += step) {
       int run = Math.min(step, keys.size() - first);
-      values[kept] = values[first + (int) ((seed.hash(first) >>> 32) * run >>> 32)];
+      values[kept] = values[first + (int) (((seed.hash(first) >>> 32) * run) >>> 32)];
       keys.weights()[kept++] = run;
     }
     keys.setSize(kept);

@@ -146,7 +146,7 @@ public final class FoldingSketch implements Serializable {
   }
 
   private static int workingWidth(int doublings) {
-    return WORKING_WIDTH * Float.SIZE >> doublings;
+    return (WORKING_WIDTH * Float.SIZE) >> doublings;
   }
 
   private SignedCounters narrow() {

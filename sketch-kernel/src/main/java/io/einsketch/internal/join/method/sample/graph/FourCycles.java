@@ -18,7 +18,7 @@ record FourCycles() implements CycleSearch {
     int[] degrees = graph.degrees();
     long steps = 0;
     for (int node = 0; node < graph.nodes; node++) {
-      long above = graph.firstLink[node + 1] - graph.firstLink[node];
+      long above = (long) graph.firstLink[node + 1] - graph.firstLink[node];
       steps += above * (degrees[node] - above) + above * (above - 1) / 2;
     }
     return steps;
