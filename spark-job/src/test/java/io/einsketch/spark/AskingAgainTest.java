@@ -36,7 +36,7 @@ class AskingAgainTest {
     write("g", 200, "id % 50 AS a", "id AS y");
     write("h", 30, "string(id % 5) AS b");
     // Too large to be held on the driver.
-    write("large", 800_000, "xxhash64(id) AS k", "id % 40 AS a", "id AS x");
+    write("large", 1_200_000, "xxhash64(id) AS k", "id % 40 AS a", "id AS x");
     write("wide", 300_000, "xxhash64(id * 2) AS k");
   }
 
@@ -94,8 +94,8 @@ class AskingAgainTest {
   void theMessageOfALargeTableServesAnotherFilterOnTheRoot() throws Exception {
     String join = "SELECT COUNT(*) FROM large JOIN wide USING (k)";
 
-    assertThat(estimating(join).recordsRead).isEqualTo(1_100_000);
-    assertThat(estimating(join + " WHERE x % 3 = 0").recordsRead).isEqualTo(800_000);
+    assertThat(estimating(join).recordsRead).isEqualTo(1_500_000);
+    assertThat(estimating(join + " WHERE x % 3 = 0").recordsRead).isEqualTo(1_200_000);
   }
 
   @Test
@@ -114,10 +114,11 @@ class AskingAgainTest {
 
   @Test
   void explainReadsEachTableOnceForItsJoinsAndItsOwnRows() throws Exception {
-    String sql = "SELECT MAX(x) FROM large JOIN wide USING (k)";
+    String sql = "SELECT DISTINCT x FROM large JOIN wide USING (k)";
     JobLog log = JobLog.of(spark, () -> Explanation.of(spark, sql, Options.defaults()));
 
-    assertThat(log.recordsRead).isEqualTo(1_100_000);
+    assertThat(Explanation.of(spark, sql, Options.defaults()).measuresLargestJoin()).isTrue();
+    assertThat(log.recordsRead).isEqualTo(1_500_000);
   }
 
   @Test
@@ -173,6 +174,15 @@ class AskingAgainTest {
       MODULUS.set(modulus);
       assertIsRight(STAR + " WHERE rest(y) = 0");
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"current_timestamp()", "CAST('now' AS TIMESTAMP)"})
+  void theClockIsReadAgain(String now) {
+    String sql = "SELECT SUM(y + unix_micros(%s) %% 1000000000) FROM g WHERE y = 0".formatted(now);
+
+    assertThat(JoinSize.of(spark, sql).estimate().value())
+        .isNotEqualTo(JoinSize.of(spark, sql).estimate().value());
   }
 
   @Test

@@ -56,8 +56,8 @@ class PartialReadingTest {
   @ParameterizedTest
   @ValueSource(strings = {JOIN, JOIN + " WHERE shop <> 's3'"})
   void shuffledFilesAreReadInPart(String sql) throws Exception {
-    Estimate estimate = checked(sql);
     JobLog log = JobLog.of(spark, () -> JoinSize.of(spark, sql).estimate(QUICK));
+    Estimate estimate = checked(sql);
 
     assertThat(estimate.exact()).isFalse();
     assertThat(estimate.shareRead()).isLessThan(0.2);

@@ -8,6 +8,7 @@ import org.apache.spark.sql.catalyst.expressions.ApplyFunctionExpression;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.ExpressionWithRandomSeed;
 import org.apache.spark.sql.catalyst.expressions.LeafExpression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.UserDefinedExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.V2Aggregator;
@@ -83,7 +84,7 @@ public final class Repeatability {
         && !(value instanceof UserDefinedExpression
             || value instanceof ApplyFunctionExpression
             || value instanceof V2Aggregator
-            || value.dataType() instanceof ObjectType
+            || (value instanceof Literal && value.dataType() instanceof ObjectType)
             || (value instanceof StaticInvoke call
                 && !call.staticObject().getName().startsWith("org.apache.spark.")));
   }

@@ -3,11 +3,14 @@ package io.einsketch.spark.internal.run;
 import io.einsketch.internal.core.pass.Memory;
 import io.einsketch.internal.core.pass.Same;
 import io.einsketch.spark.internal.plan.Repeatability;
+import java.time.LocalDate;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.util.DateTimeUtils;
+import org.apache.spark.sql.internal.SQLConf;
 
 /**
  * What one question of a session may leave for the next. All the sessions of a JVM share the room,
@@ -26,16 +29,20 @@ public record SessionMemory(SparkSession spark, Function<LogicalPlan, Optional<?
   }
 
   /**
-   * A value that is equal only while the session's settings and some tables stay as they are. Empty
-   * if that does not fix the rows of a plan over those tables.
+   * A value that is equal only while the session's settings, the date and some tables stay as they
+   * are. Empty if that does not fix the rows of a plan over those tables.
    */
   public Optional<Object> stateOf(LogicalPlan plan, List<LogicalPlan> tables) {
     if (!Repeatability.followsFromItsTables(plan)) {
       return Optional.empty();
     }
     List<Optional<?>> all = tables.stream().map(versions).takeWhile(Optional::isPresent).toList();
-    return all.size() < tables.size()
-        ? Optional.empty()
-        : Optional.of(List.of(new Same(spark), spark.sessionState().conf().getAllConfs(), all));
+    if (all.size() < tables.size()) {
+      return Optional.empty();
+    }
+    SQLConf settings = spark.sessionState().conf();
+    // Text that has only a time of day is cast to that time today.
+    LocalDate today = LocalDate.now(DateTimeUtils.getZoneId(settings.sessionLocalTimeZone()));
+    return Optional.of(List.of(new Same(spark), settings.getAllConfs(), today, all));
   }
 }

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.optimizer.SpecialDatetimeValues;
 import org.apache.spark.sql.catalyst.plans.logical.LocalRelation$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
@@ -31,7 +32,9 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
 
   /** Takes an analysed plan. Empty if its answer may change unseen. */
   static Optional<QueryKey> of(LogicalPlan query, SessionMemory memory) {
-    LogicalPlan read = Catalyst.execution(memory.spark(), query).withCachedData();
+    // A cast of 'now' reads the clock, and nothing but this rule shows it.
+    LogicalPlan read =
+        SpecialDatetimeValues.apply(Catalyst.execution(memory.spark(), query).withCachedData());
     List<LogicalPlan> tables =
         Catalyst.nodes(read).filter(node -> node.children().isEmpty()).toList();
     if (!tables.stream().allMatch(QueryKey::isListed)) {
