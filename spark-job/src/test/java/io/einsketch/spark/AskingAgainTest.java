@@ -121,6 +121,15 @@ class AskingAgainTest {
     assertThat(log.recordsRead).isEqualTo(1_500_000);
   }
 
+  /** The three uses of f share a scan, although only the first leaves out the NULLs of a. */
+  @Test
+  void usesOfATableThatDifferInTheirNullsKeepTheirOwnRows() {
+    assertIsRight(
+        "SELECT COUNT(*) FROM f p JOIN f q ON p.a <=> q.a JOIN f r ON q.x <=> r.x + 1 JOIN g ON p.a"
+            + " = g.a");
+    assertIsRight("SELECT COUNT(*) FROM f p JOIN f q ON p.x = q.x JOIN g ON p.a = g.a");
+  }
+
   @Test
   void aQueryInOtherWordsIsExplainedInThose() {
     for (String alias : new String[] {"one", "other"}) {

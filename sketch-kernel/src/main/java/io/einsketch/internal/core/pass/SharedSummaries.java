@@ -16,9 +16,11 @@ public record SharedSummaries(IntFunction<Origin> origins) {
    * What an operand is, in values that are equal wherever the same is meant.
    *
    * @param columns for each of the operand's own
+   * @param bytes what those values take
    * @param memories those in which its summaries may be kept
    */
-  public record Origin(Object rows, IntFunction<Object> columns, List<Memory> memories) {}
+  public record Origin(
+      Object rows, IntFunction<Object> columns, long bytes, List<Memory> memories) {}
 
   /** Takes what runs the passes that are left, which is not called if there are none. */
   public <S extends Summary<S>> List<Scanned<S>> run(
@@ -45,7 +47,7 @@ public record SharedSummaries(IntFunction<Origin> origins) {
     if (!needed.isEmpty()) {
       scanned.addAll(scan.apply(needed));
       // To be measured a summary is finished, which takes long while all other cores wait.
-      scanned.parallelStream().forEach(result -> result.summary().bytes());
+      positions.values().parallelStream().forEach(own -> scanned.get(own).summary().bytes());
     }
     return results.stream().map(Supplier::get).toList();
   }
@@ -62,11 +64,12 @@ public record SharedSummaries(IntFunction<Origin> origins) {
                         pass.weighting(),
                         form.work()),
                     form.draws(),
+                    origin.bytes,
                     origin.memories));
   }
 
   /** Where the result of a pass is kept. */
-  private record Place(Object work, Object draws, List<Memory> memories) {
+  private record Place(Object work, Object draws, long keyBytes, List<Memory> memories) {
     <S extends Summary<S>> Optional<Scanned<S>> find() {
       return Stream.of(work, List.of(work, draws))
           .flatMap(
@@ -80,7 +83,7 @@ public record SharedSummaries(IntFunction<Origin> origins) {
     <S extends Summary<S>> Scanned<S> keep(Scanned<S> found) {
       Scanned<S> result = this.<S>find().orElse(found);
       Object key = result.summary().isExact() ? work : List.of(work, draws);
-      memories.forEach(memory -> memory.keep(key, result, result.summary().bytes()));
+      memories.forEach(memory -> memory.keep(key, result, keyBytes + result.summary().bytes()));
       return result;
     }
   }

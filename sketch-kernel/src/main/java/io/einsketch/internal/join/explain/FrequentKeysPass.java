@@ -99,7 +99,7 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
 
     @Override
     public long bytes() {
-      return table.bytes();
+      return hasEveryValue() ? table.bytes() : 8 * CAPACITY * Rows.rowBytes(1);
     }
   }
 

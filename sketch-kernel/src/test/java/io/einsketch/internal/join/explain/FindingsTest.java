@@ -52,7 +52,7 @@ class FindingsTest {
     @Override
     public <S extends Summary<S>> List<Scanned<S>> run(List<? extends Pass<S>> round) {
       return new SharedSummaries(
-              operand -> new SharedSummaries.Origin(operand, column -> column, List.of(memory)))
+              operand -> new SharedSummaries.Origin(operand, column -> column, 0, List.of(memory)))
           .run(round, this::count);
     }
 

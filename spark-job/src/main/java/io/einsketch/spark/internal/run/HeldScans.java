@@ -45,7 +45,7 @@ final class HeldScans {
     if (bytes > 0 && partitions.size() == partitionCount) {
       long size = hold(scan, partitions);
       if (scan.lasting()) {
-        SessionMemory.VALUES.keep(scan, partitions, size);
+        SessionMemory.VALUES.keep(scan.place(), partitions, scan.bytes() + size);
       }
     }
   }
@@ -54,7 +54,7 @@ final class HeldScans {
   boolean contains(ScanOrigin scan) {
     if (!held.containsKey(scan) && scan.lasting()) {
       SessionMemory.VALUES
-          .<List<Rows>>find(scan)
+          .<List<Rows>>find(scan.place())
           .filter(partitions -> bytesOf(partitions) <= freeBytes)
           .ifPresent(partitions -> hold(scan, partitions));
     }

@@ -62,17 +62,16 @@ record MergedSource(Source source, List<Expression> checks, LogicalPlan unchecke
       return Optional.empty();
     }
     List<Expression> theirs = inOwnTerms(other, other.checks);
-    List<Expression> flags =
-        Stream.concat(without(checks, theirs).stream(), without(theirs, checks).stream()).toList();
+    List<Expression> onlyMine = without(checks, theirs);
+    List<Expression> onlyTheirs = without(theirs, checks);
+    if (!mayLose(onlyMine) || !other.mayLose(onlyTheirs)) {
+      return Optional.empty();
+    }
+    List<Expression> flags = Stream.concat(onlyMine.stream(), onlyTheirs.stream()).toList();
     List<Expression> keys = new ArrayList<>(source.keys());
     Stream.concat(inOwnTerms(other, other.source.keys()).stream(), flags.stream())
         .filter(key -> positionOf(key, keys) < 0)
         .forEachOrdered(keys::add);
-    // A computed key could fail on a row that a check was to keep from it.
-    if (!flags.isEmpty()
-        && !keys.stream().allMatch(key -> key instanceof Attribute || isCheck(key))) {
-      return Optional.empty();
-    }
     return Optional.of(
         new MergedSource(
             new Source(source.table(), without(source.conditions(), flags), keys, source.weight()),
@@ -96,6 +95,12 @@ record MergedSource(Source source, List<Expression> checks, LogicalPlan unchecke
                         .distinct()
                         .sorted()
                         .toList()));
+  }
+
+  /** A computed key could fail on a row that a check was to keep from it. */
+  private boolean mayLose(List<Expression> lost) {
+    return lost.isEmpty()
+        || source.keys().stream().allMatch(key -> key instanceof Attribute || isCheck(key));
   }
 
   static boolean isCheck(Expression value) {

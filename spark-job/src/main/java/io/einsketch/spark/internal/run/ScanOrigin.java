@@ -20,9 +20,10 @@ import org.apache.spark.sql.catalyst.plans.logical.Project;
 /**
  * The rows and keys of a scan, as values that hold no plan.
  *
+ * @param bytes what these values take
  * @param lasting whether equal values mean the same in a later question too
  */
-record ScanOrigin(Object table, Set<?> conditions, List<?> keys, boolean lasting) {
+record ScanOrigin(Object table, Set<?> conditions, List<?> keys, long bytes, boolean lasting) {
   /**
    * Takes an optimised plan of so many keys, and then perhaps a weight. It lasts if that only
    * filters and projects a table that has a version.
@@ -50,7 +51,7 @@ record ScanOrigin(Object table, Set<?> conditions, List<?> keys, boolean lasting
             : Optional.empty();
     if (state.isEmpty()) {
       return new ScanOrigin(
-          new Object(), Set.of(), IntStream.range(0, keys).boxed().toList(), false);
+          new Object(), Set.of(), IntStream.range(0, keys).boxed().toList(), 0, false);
     }
     List<Expression> values = canonical(columns, node);
     Set<Expression> tests = new HashSet<>(canonical(conditions, node));
@@ -58,7 +59,13 @@ record ScanOrigin(Object table, Set<?> conditions, List<?> keys, boolean lasting
         List.of(state.get(), values.subList(keys, weighted ? keys + 1 : keys)),
         tests,
         values.subList(0, keys),
+        SessionMemory.bytesOf(plan),
         true);
+  }
+
+  /** Where its rows are kept in a memory. Its bytes are left out, as they vary with the query. */
+  Object place() {
+    return List.of(table, conditions, keys);
   }
 
   /** Of one source. Takes the memory of its own question. */
@@ -68,6 +75,7 @@ record ScanOrigin(Object table, Set<?> conditions, List<?> keys, boolean lasting
     return new SharedSummaries.Origin(
         List.of(table, all),
         column -> keys.get(view.columns()[column]),
+        bytes,
         lasting ? List.of(own, SessionMemory.VALUES) : List.of(own));
   }
 

@@ -2,15 +2,21 @@ package io.einsketch.spark.internal.run;
 
 import io.einsketch.internal.core.pass.Memory;
 import io.einsketch.internal.core.pass.Same;
+import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.Repeatability;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.InSet;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.util.DateTimeUtils;
 import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.util.SizeEstimator;
 
 /**
  * What one question of a session may leave for the next. All the sessions of a JVM share the room,
@@ -19,9 +25,31 @@ import org.apache.spark.sql.internal.SQLConf;
  * @param versions of a leaf with any filter on it; empty for a table that may change unseen
  */
 public record SessionMemory(SparkSession spark, Function<LogicalPlan, Optional<?>> versions) {
-  /** Tables of keys take up to three times their bytes, with the index by which they are read. */
+  /** Tables of keys take about three times their bytes, with the index by which they are read. */
   public static final Memory VALUES =
       new Memory(Math.min(256 << 20, Runtime.getRuntime().maxMemory() / 16));
+
+  /** What a part of an expression takes, or a value in its set, roughly. */
+  private static final int PART_BYTES = 128;
+
+  /** What a key made of a plan's expressions takes. Each of those holds the text of its query. */
+  public static long bytesOf(LogicalPlan plan) {
+    List<Expression> parts =
+        Catalyst.nodes(plan).flatMap(Plans::expressions).flatMap(Catalyst::descendants).toList();
+    return parts.stream().mapToLong(SessionMemory::bytesOf).sum()
+        + parts.stream()
+            .flatMap(part -> Catalyst.list(part.origin().sqlText().toList()).stream())
+            .distinct()
+            .mapToLong(String::length)
+            .sum();
+  }
+
+  private static long bytesOf(Expression part) {
+    if (part instanceof InSet values) {
+      return (1L + values.hset().size()) * PART_BYTES;
+    }
+    return PART_BYTES + (part instanceof Literal value ? SizeEstimator.estimate(value.value()) : 0);
+  }
 
   /** For work that is not asked for twice. */
   static SessionMemory none(SparkSession spark) {

@@ -27,8 +27,8 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
   /** To take the version of more partitions may cost more than reading those that a query needs. */
   private static final int MAX_PARTITIONS = 100;
 
-  /** A node of the plan with its expressions, roughly. */
-  private static final int WORD_BYTES = 256;
+  /** What a string takes beside its characters, roughly. */
+  private static final int WORD_BYTES = 64;
 
   /** Takes an analysed plan. Empty if its answer may change unseen. */
   static Optional<QueryKey> of(LogicalPlan query, SessionMemory memory) {
@@ -52,7 +52,8 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
   }
 
   long bytes() {
-    return words.stream().mapToLong(word -> WORD_BYTES + 2L * word.length()).sum();
+    return SessionMemory.bytesOf(shape)
+        + words.stream().mapToLong(word -> WORD_BYTES + word.length()).sum();
   }
 
   private static boolean isListed(LogicalPlan leaf) {

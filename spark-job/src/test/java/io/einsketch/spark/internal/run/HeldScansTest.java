@@ -12,7 +12,7 @@ class HeldScansTest {
   private final Rows partition = new Rows(1, 1).add(1, 7);
 
   private static ScanOrigin scan(int table) {
-    return new ScanOrigin(table, Set.of(), List.of(0), false);
+    return new ScanOrigin(table, Set.of(), List.of(0), 0, false);
   }
 
   @Test
