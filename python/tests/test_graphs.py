@@ -31,6 +31,13 @@ def test_patterns_are_counted_in_a_graph_that_needs_cleaning(spark):
         count = einsketch.count_pattern(edges, pattern)
         assert (count.subgraphs.value, count.subgraphs.exact) == (expected, True)
         assert (count.edges, count.self_loops, count.repeats) == (len(EDGES), 1, 1)
+        assert not count.edges_estimated
+
+
+def test_edges_that_were_not_all_kept_are_marked_as_estimated(spark):
+    edges = spark.range(20_000).selectExpr("id % 2000 AS src", "2000 + id DIV 7 AS dst")
+
+    assert einsketch.count_pattern(edges, "triangle", size=256).edges_estimated
 
 
 def test_columns_are_named_as_they_are(spark):

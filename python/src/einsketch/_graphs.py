@@ -22,19 +22,19 @@ _PATTERNS = {"triangle": "TRIANGLE", "wedge": "WEDGE", "4-cycle": "FOUR_CYCLE"}
 class GraphCount:
     """How often a pattern occurs. Only `subgraphs` is set under `simple`, or for quick triangles.
 
-    Where `subgraphs` is not exact, `edges` and `repeats` may be scaled up from a sample too.
-
     Attributes:
         subgraphs: Their number or, with weights, the sum of the products of their edges' weights.
         edges: The edges that were kept.
         self_loops: The rows that were dropped because their ends were equal.
         repeats: The rows that were dropped because they gave an edge again.
+        edges_estimated: Whether `edges` and `repeats` are scaled up from a sample.
     """
 
     subgraphs: Estimate
     edges: int | None
     self_loops: int | None
     repeats: int | None
+    edges_estimated: bool = False
 
 
 def count_pattern(
