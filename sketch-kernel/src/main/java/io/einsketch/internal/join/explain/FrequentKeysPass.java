@@ -26,6 +26,9 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
   /** A value in more than one of this many rows is sure to be found. */
   private static final int CAPACITY = 4096;
 
+  /** With more than these, the rare ones are dropped. */
+  private static final int MAX_KEYS = 8 * CAPACITY;
+
   /** After so many rows of a task, each one that is counted stands for one more. */
   private static final int ROWS_PER_STEP = 1 << 17;
 
@@ -44,13 +47,13 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
     private void add(Rows keys) {
       table.add(keys);
       Rows rows = table.rows();
-      if (rows.size() > 8 * CAPACITY) {
+      if (rows.size() > MAX_KEYS) {
         double cut =
             StatUtils.percentile(
                 rows.weights(), 0, rows.size(), 100 - 100.0 * (CAPACITY + 1) / rows.size());
         Rows survivors = rows.where(row -> rows.weights()[row] > cut);
         Arrays.setAll(survivors.weights(), row -> survivors.weights()[row] - cut);
-        table = WeightTable.withRoom(1, 8 * CAPACITY + Rows.BATCH);
+        table = WeightTable.withRoom(1, MAX_KEYS + Rows.BATCH);
         table.add(survivors);
         dropped += cut;
       }
@@ -99,7 +102,7 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
 
     @Override
     public long bytes() {
-      return hasEveryValue() ? table.bytes() : 8 * CAPACITY * Rows.rowBytes(1);
+      return hasEveryValue() ? table.bytes() : MAX_KEYS * Rows.rowBytes(1);
     }
   }
 
@@ -110,7 +113,7 @@ record FrequentKeysPass(Relation relation, int index) implements Pass<FrequentKe
 
   @Override
   public long summaryBytes() {
-    return 8 * CAPACITY * Rows.rowBytes(1);
+    return MAX_KEYS * Rows.rowBytes(1);
   }
 
   @Override

@@ -43,14 +43,12 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
   }
 
   List<ExplainedQuery.SizedJoin> joins() {
-    PlanOutline outline =
-        new PlanOutline(
-            statistics.joinsAndInputs(statistics.plan(query, List.of())), query.names());
+    PlanOutline outline = new PlanOutline(sizedJoins(), query.names());
     return joins(outline, hotKeys(finder(outline)));
   }
 
   private ExplainedQuery ofPlan() {
-    SizedJoins sized = statistics.joinsAndInputs(statistics.plan(query, List.of()));
+    SizedJoins sized = sizedJoins();
     PlanOutline outline = new PlanOutline(sized, query.names());
     Optional<HotKeyFinder> finder = finder(outline);
     List<HotKey> hot = hotKeys(finder);
@@ -85,9 +83,12 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
             network, tables, sparks.stream().toList(), key -> Shown.text(writer.keyText(key)));
     SizedJoins sized = statistics.joinsAndInputs(planned);
     PlanOutline outline = new PlanOutline(sized, query.names());
-    Optional<HotKeyFinder> blowUp = sized.joins().size() == 1 ? Optional.empty() : finder(outline);
+    // The hot keys of an only join are those of the network.
+    boolean isOneJoin = sized.joins().size() == 1;
+    Optional<HotKeyFinder> blowUp = isOneJoin ? Optional.empty() : finder(outline);
     List<List<HotKey>> hot =
         HotKeyFinder.values(Stream.concat(Stream.of(survey.hotKeys()), blowUp.stream()).toList());
+    List<HotKey> ofBlowUp = blowUp.isPresent() ? hot.get(1) : List.of();
 
     SubJoins found = survey.findings().subJoins();
     IntFunction<String> name = id -> SideNames.shown(network.operands().get(id).name(), id);
@@ -114,9 +115,11 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
         named.apply(survey.findings().cheapest()),
         sparks.map(named),
         outline.steps(),
-        joins(
-            outline,
-            sized.joins().size() == 1 || blowUp.isPresent() ? hot.get(hot.size() - 1) : List.of()));
+        joins(outline, isOneJoin ? hot.get(0) : ofBlowUp));
+  }
+
+  private SizedJoins sizedJoins() {
+    return statistics.joinsAndInputs(statistics.plan(query, List.of()));
   }
 
   private Optional<HotKeyFinder> finder(PlanOutline outline) {

@@ -102,6 +102,11 @@ public final class Catalyst {
         : Stream.of(condition);
   }
 
+  /** The whole statements that some nodes were parsed from, each once. */
+  public static Stream<String> statements(Stream<Origin> origins) {
+    return origins.flatMap(origin -> list(origin.sqlText().toList()).stream()).distinct();
+  }
+
   /** The user's own text for a node, if the parser kept it. */
   public static Optional<String> written(Origin origin) {
     if (origin.sqlText().isEmpty()

@@ -63,8 +63,9 @@ final class HeldScans {
 
   private long hold(ScanOrigin scan, List<Rows> partitions) {
     held.put(scan, partitions);
-    freeBytes -= bytesOf(partitions);
-    return bytesOf(partitions);
+    long bytes = bytesOf(partitions);
+    freeBytes -= bytes;
+    return bytes;
   }
 
   private static long bytesOf(List<Rows> partitions) {

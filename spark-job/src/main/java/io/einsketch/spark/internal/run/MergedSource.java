@@ -44,6 +44,10 @@ record MergedSource(Source source, List<Expression> checks, LogicalPlan unchecke
         unchecked);
   }
 
+  LogicalPlan plan() {
+    return source.plan();
+  }
+
   /** Equal for any two that can be merged. */
   int rowsHash() {
     return unchecked.semanticHash();

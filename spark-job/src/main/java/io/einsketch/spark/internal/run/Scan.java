@@ -35,7 +35,6 @@ final class Scan {
 
   private final int number;
   private final MergedSource merged;
-  private final Source source;
   private final ScanOrigin origin;
   private final QueryExecution execution;
   private final List<LogicalPlan> liveTables;
@@ -51,7 +50,7 @@ final class Scan {
     SparkSession spark = memory.spark();
     this.number = number;
     this.merged = merged;
-    source = merged.source();
+    Source source = merged.source();
     origin = ScanOrigin.of(plan, source.keys().size(), source.weight().isPresent(), memory);
     execution = Catalyst.execution(spark, plan);
     liveTables = Repeatability.liveTables(source.filtered());
@@ -75,7 +74,7 @@ final class Scan {
   }
 
   Source source() {
-    return source;
+    return merged.source();
   }
 
   /** In Spark's own form, for the values behind fingerprints. */
@@ -86,7 +85,7 @@ final class Scan {
   PhysicalScan<?> physical() {
     PhysicalScan<?> physical = opened;
     if (physical == null) {
-      physical = PhysicalScan.of(source, execution);
+      physical = PhysicalScan.of(source(), execution);
       opened = physical;
     }
     return physical;

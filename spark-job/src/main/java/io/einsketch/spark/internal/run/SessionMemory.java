@@ -37,9 +37,7 @@ public record SessionMemory(SparkSession spark, Function<LogicalPlan, Optional<?
     List<Expression> parts =
         Catalyst.nodes(plan).flatMap(Plans::expressions).flatMap(Catalyst::descendants).toList();
     return parts.stream().mapToLong(SessionMemory::bytesOf).sum()
-        + parts.stream()
-            .flatMap(part -> Catalyst.list(part.origin().sqlText().toList()).stream())
-            .distinct()
+        + Catalyst.statements(parts.stream().map(Expression::origin))
             .mapToLong(String::length)
             .sum();
   }

@@ -77,8 +77,7 @@ public final class Snapshot implements AutoCloseable {
     List<MergedSource> merged = newScans(alongside);
     List<LogicalPlan> pinned =
         plans.pin(
-            Stream.concat(Stream.of(analyzed), merged.stream().map(each -> each.source().plan()))
-                .toList());
+            Stream.concat(Stream.of(analyzed), merged.stream().map(MergedSource::plan)).toList());
     List<LogicalPlan> optimized = plans.optimize(pinned, true);
     open(merged, optimized.subList(1, optimized.size()));
     return new Planned(
@@ -91,8 +90,7 @@ public final class Snapshot implements AutoCloseable {
     if (!merged.isEmpty()) {
       open(
           merged,
-          plans.optimize(
-              plans.pin(merged.stream().map(each -> each.source().plan()).toList()), true));
+          plans.optimize(plans.pin(merged.stream().map(MergedSource::plan).toList()), true));
     }
   }
 

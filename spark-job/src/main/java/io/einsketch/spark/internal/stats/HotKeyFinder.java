@@ -87,11 +87,11 @@ public final class HotKeyFinder {
     return indices().stream().mapToObj(this::key).toList();
   }
 
-  /** The values of each finder, from the most rows to the fewest. Their searches share scans. */
+  /**
+   * The values of each of one or more finders, from the most rows to the fewest. Their searches
+   * share scans.
+   */
   public static List<List<HotKey>> values(List<HotKeyFinder> finders) {
-    if (finders.isEmpty()) {
-      return List.of();
-    }
     JoinStatistics statistics = finders.get(0).statistics;
     Iterator<List<HotKeys.Hit>> hits =
         SharedScans.run(
@@ -114,10 +114,10 @@ public final class HotKeyFinder {
       return List.of();
     }
     Estimate pairs = statistics.counts().roughly(pairs());
-    Runner runner = statistics.snapshot().sharedRunner(query.sources());
-    SharedRounds rounds = SharedRounds.of(runner, statistics.options());
+    SharedRounds rounds =
+        SharedRounds.of(statistics.snapshot().sharedRunner(query.sources()), statistics.options());
     Map<HotKeys.Hit, HotKey> found =
-        withValues(searchAmong(pairs).apply(runner).stream().limit(limit).toList(), pairs);
+        withValues(search().find(indices(), pairs, rounds).stream().limit(limit).toList(), pairs);
     List<HotKeys.Hit> hits = List.copyOf(found.keySet());
     Iterator<Estimate> left = search().rowsIn(left(), hits, rounds).iterator();
     Iterator<Estimate> right =

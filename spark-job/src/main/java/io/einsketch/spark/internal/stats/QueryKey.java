@@ -71,12 +71,12 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
   }
 
   private static Stream<String> texts(LogicalPlan query) {
-    return Catalyst.nodes(query)
-        .flatMap(
-            node ->
-                Stream.concat(Stream.of(node.origin()), expressions(node).map(Expression::origin)))
-        .flatMap(origin -> Catalyst.list(origin.sqlText().toList()).stream())
-        .distinct();
+    return Catalyst.statements(
+        Catalyst.nodes(query)
+            .flatMap(
+                node ->
+                    Stream.concat(
+                        Stream.of(node.origin()), expressions(node).map(Expression::origin))));
   }
 
   private static Stream<String> names(LogicalPlan node) {
