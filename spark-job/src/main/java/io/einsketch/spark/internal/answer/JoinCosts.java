@@ -6,10 +6,11 @@ import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.network.Rewrites;
 import io.einsketch.spark.internal.plan.range.RangeJoin;
+import io.einsketch.spark.internal.plan.split.HotKeySplit;
 import io.einsketch.spark.internal.result.ExplainedQuery;
 import io.einsketch.spark.internal.result.HotKey;
 import io.einsketch.spark.internal.stats.JoinStatistics;
-import io.einsketch.spark.internal.stats.KeyPairs;
+import io.einsketch.spark.internal.stats.KeySkew;
 import io.einsketch.spark.internal.stats.SizedJoins;
 import io.einsketch.spark.internal.stats.Work;
 import io.einsketch.spark.internal.stats.bound.UpperBounds;
@@ -88,11 +89,10 @@ final class JoinCosts {
   }
 
   private boolean canSplit(Join join, ExplainedQuery.SizedJoin found) {
-    return Joins.givesPairs(join)
-        && !Joins.keys(join).isEmpty()
-        && KeyPairs.canEstimate(join)
+    boolean shuffles = Broadcasting.of(spark).side(join).isEmpty();
+    return KeySkew.canBeFound(join)
         && (found.rows().value() > harmlessRows(join)
-            || (Joins.isOuter(join) && Broadcasting.of(spark).side(join).isEmpty()));
+            || (Joins.isOuter(join) && shuffles && HotKeySplit.suits(join)));
   }
 
   private Optional<String> aggregateFirst() {

@@ -44,7 +44,15 @@ public record KeySkew(
 
   private record Load(Optional<Row> key, long sampled, double input, double rows) {}
 
-  /** Takes a join that gives pairs, and has keys and sides that Spark may compute. */
+  /** Whether a join's keys can be sampled, at the price of a scan of its tables. */
+  public static boolean canBeFound(Join join) {
+    return Joins.givesPairs(join)
+        && !Joins.keys(join).isEmpty()
+        && join.subqueries().isEmpty()
+        && KeyPairs.canEstimate(join);
+  }
+
+  /** Takes a join for which it can. */
   static Optional<KeySkew> of(JoinStatistics statistics, Join join, UpperBounds bounds, int tasks) {
     List<Double> sizes = Plans.inputs(join).stream().map(bounds::expectedRows).toList();
     double[] shares =

@@ -63,14 +63,14 @@ public final class EagerAggregation {
   public static boolean hasCycle(LogicalPlan node) {
     return Plans.inputs(node).stream()
         .filter(EagerAggregation::passes)
-        .anyMatch(
-            input ->
-                Joins.isMovable(input)
-                    ? Ears.of(input).isCyclic()
-                        || Ears.of(input).relations().stream()
-                            .filter(EagerAggregation::passes)
-                            .anyMatch(EagerAggregation::hasCycle)
-                    : hasCycle(input));
+        .anyMatch(input -> Joins.isMovable(input) ? hasCycle(Ears.of(input)) : hasCycle(input));
+  }
+
+  private static boolean hasCycle(Ears run) {
+    return run.isCyclic()
+        || run.relations().stream()
+            .filter(EagerAggregation::passes)
+            .anyMatch(EagerAggregation::hasCycle);
   }
 
   /** Whether it is an aggregate over a join, all of whose functions can take partial values. */

@@ -6,7 +6,6 @@ import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.split.HotKeySplit;
 import io.einsketch.spark.internal.rules.session.JoinRule;
 import io.einsketch.spark.internal.rules.session.Settings;
-import io.einsketch.spark.internal.stats.KeyPairs;
 import io.einsketch.spark.internal.stats.KeySkew;
 import io.einsketch.spark.internal.stats.Work;
 import java.util.Optional;
@@ -38,10 +37,7 @@ public final class HotKeySplitting implements JoinRule {
 
   @Override
   public Optional<LogicalPlan> rewrite(Join join, Context context) {
-    if (!Joins.givesPairs(join)
-        || Joins.keys(join).isEmpty()
-        || !join.subqueries().isEmpty()
-        || !KeyPairs.canEstimate(join)) {
+    if (!KeySkew.canBeFound(join)) {
       return Optional.empty();
     }
     Work work = new Work(context.spark());
