@@ -53,6 +53,7 @@ public final class JoinStatistics implements AutoCloseable {
   private final long start = System.nanoTime();
   private final Options options;
   private final JoinText text;
+  private final TableVersions versions;
   private final SessionMemory memory;
   private final Snapshot snapshot;
   private final NetworkFinder networks;
@@ -65,7 +66,8 @@ public final class JoinStatistics implements AutoCloseable {
   public JoinStatistics(SparkSession spark, Options options, SideNames names) {
     this.options = options;
     text = new JoinText(names);
-    memory = new SessionMemory(spark, new TableVersions(spark)::of);
+    versions = new TableVersions(spark);
+    memory = new SessionMemory(spark, versions::of);
     snapshot = new Snapshot(memory, options.maxMemory() / 4, this::mayDraw);
     networks = new NetworkFinder(names);
     counts = new RowCounts(this, networks);
@@ -135,7 +137,7 @@ public final class JoinStatistics implements AutoCloseable {
    *     cannot add to its rows does not make us read it
    */
   public UpperBounds bounds(ToDoubleFunction<LogicalPlan> knownRows, double batchRows) {
-    return new UpperBounds(snapshot, knownRows, batchRows);
+    return new UpperBounds(snapshot, versions, knownRows, batchRows);
   }
 
   /** The same where nothing is known from elsewhere. */

@@ -15,6 +15,7 @@ import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.InMemoryFileIndex;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 
 /**
  * Equal for two queries only if they have the same answers, in the same words. It holds no table.
@@ -57,10 +58,11 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
   }
 
   private static boolean isListed(LogicalPlan leaf) {
-    return !(leaf instanceof LogicalRelation table)
-        || (table.relation() instanceof HadoopFsRelation files
+    return leaf instanceof LogicalRelation table
+        ? table.relation() instanceof HadoopFsRelation files
             && files.location() instanceof InMemoryFileIndex listing
-            && listing.partitionSpec().partitions().size() <= MAX_PARTITIONS);
+            && listing.partitionSpec().partitions().size() <= MAX_PARTITIONS
+        : !(leaf instanceof DataSourceV2Relation);
   }
 
   private static LogicalPlan withoutTables(LogicalPlan node) {

@@ -7,9 +7,11 @@ import com.google.common.cache.CacheBuilder;
 import com.google.common.hash.HashCode;
 import com.google.common.hash.Hasher;
 import com.google.common.hash.Hashing;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The counts that have been taken, by table version, for all the sessions of a JVM. */
 final class FactCache {
@@ -34,6 +36,13 @@ final class FactCache {
     Hasher hasher = Hashing.sha256().newHasher();
     parts.map(String::valueOf).forEach(part -> hasher.putInt(part.length()).putString(part, UTF_8));
     return hasher.hash();
+  }
+
+  /** Text that tells a value of Spark's from any other of its type. */
+  static String spelt(@Nullable Object value) {
+    return value instanceof byte[] bytes
+        ? Arrays.toString(bytes)
+        : Optional.ofNullable(value).toString();
   }
 
   private static HashCode key(HashCode version, List<String> columns) {

@@ -1,22 +1,24 @@
 package io.einsketch.spark.internal.stats.bound;
 
+import com.google.common.base.Supplier;
+import com.google.common.base.Suppliers;
 import com.google.common.hash.HashCode;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.catalyst.ParquetFooters;
+import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.run.Jobs;
 import java.io.IOException;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
@@ -24,82 +26,99 @@ import org.apache.hadoop.io.compress.CompressionCodecFactory;
 import org.apache.parquet.hadoop.ParquetFileReader;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.execution.datasources.FileStatusWithMetadata;
 import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
 import org.apache.spark.sql.execution.datasources.PartitionDirectory;
 import org.apache.spark.util.SerializableConfiguration;
-import scala.Product;
 
 /** The files that a query reads of a table, after partition pruning. */
-final class SelectedFiles {
+final class SelectedFiles implements TableRead {
   /** Up to this many files or folders, the driver looks at each itself. */
   private static final int FEW = 100;
-
-  /** The settings that jobs often change, and that cannot alter what is read. */
-  private static final Pattern HARMLESS_SETTING =
-      Pattern.compile(
-          "spark\\.(einsketch\\..*|sql\\.(adaptive\\..*|shuffle\\..*|autoBroadcastJoinThreshold))");
 
   /** Any other ending may be that of a codec or an archive, of which each Spark knows more. */
   private static final Pattern PLAIN_TEXT =
       Pattern.compile("(?i)[^.]*|.*\\.(csv|tsv|psv|txt|tbl|dat|log|json|jsonl|ndjson)");
 
-  private final SparkSession spark;
+  private final ReadSettings settings;
   private final HadoopFsRelation table;
   private final KnownFormat format;
-  private final Configuration hadoop;
-  private final List<PartitionDirectory> partitions;
-  private final List<FileStatus> files;
+  private final List<Expression> filters;
+  private final Supplier<List<PartitionDirectory>> partitions;
 
   private interface Look<T> extends Serializable {
     T at(Path path, Configuration hadoop) throws IOException;
   }
 
-  SelectedFiles(
-      SparkSession spark,
-      HadoopFsRelation table,
-      KnownFormat format,
-      List<Expression> partitionFilters) {
-    this.spark = spark;
+  private SelectedFiles(ReadSettings settings, HadoopFsRelation table, List<Expression> filters) {
+    this.settings = settings;
     this.table = table;
-    this.format = format;
-    hadoop = spark.sessionState().newHadoopConfWithOptions(table.options());
+    this.filters = filters;
+    format = KnownFormat.of(table.fileFormat()).orElseThrow();
     partitions =
-        Catalyst.list(
-            table.location().listFiles(Catalyst.seq(partitionFilters), Catalyst.seq(List.of())));
-    files =
-        partitions.stream()
-            .flatMap(partition -> Catalyst.list(partition.files()).stream())
-            .map(FileStatusWithMetadata::fileStatus)
-            .toList();
+        Suppliers.memoize(
+            () ->
+                Catalyst.list(
+                    table.location().listFiles(Catalyst.seq(filters), Catalyst.seq(List.of()))));
   }
 
-  /** Changes with the files, and with the way in which they are read. */
-  HashCode version() {
-    Stream<String> listed = partitions.stream().flatMap(this::describe);
+  static Optional<TableRead> of(ReadSettings settings, LogicalPlan leaf, List<Expression> tests) {
+    return relationOf(leaf)
+        .map(table -> new SelectedFiles(settings, table, partitionFilters(tests, leaf, table)));
+  }
+
+  /** If the leaf's rows all lie in listed files. */
+  static Optional<HadoopFsRelation> relationOf(LogicalPlan leaf) {
+    return leaf instanceof LogicalRelation relation
+            && relation.relation() instanceof HadoopFsRelation files
+            && KnownFormat.of(files.fileFormat()).isPresent()
+        ? Optional.of(files)
+        : Optional.empty();
+  }
+
+  /** With the columns spelt as in the table, since a listing finds them by name. */
+  private static List<Expression> partitionFilters(
+      List<Expression> tests, LogicalPlan leaf, HadoopFsRelation relation) {
+    List<String> names = List.of(relation.partitionSchema().fieldNames());
+    Map<ExprId, Expression> columns =
+        Plans.output(leaf).stream()
+            .filter(column -> names.contains(column.name()))
+            .collect(Collectors.toMap(Attribute::exprId, column -> column));
+    return tests.stream()
+        .filter(test -> !SubqueryExpression.hasSubquery(test))
+        .filter(test -> test.references().forall(column -> columns.containsKey(column.exprId())))
+        .map(test -> Catalyst.substitute(test, columns))
+        .toList();
+  }
+
+  @Override
+  public Object storage() {
+    return table;
+  }
+
+  @Override
+  public List<Expression> filters() {
+    return filters;
+  }
+
+  @Override
+  public HashCode version() {
+    Stream<String> listed = partitions.get().stream().flatMap(this::describe);
     return FactCache.digest(
-        Stream.concat(reading(), Stream.concat(listed, asTheyAreNow()).sorted()));
+        Stream.concat(settings.describe(table), Stream.concat(listed, asTheyAreNow()).sorted()));
   }
 
-  /** Hadoop's settings for a table include the session's. */
-  private Stream<Object> reading() {
-    Stream<String> settings =
-        StreamSupport.stream(hadoop.spliterator(), false)
-            .filter(setting -> !HARMLESS_SETTING.matcher(setting.getKey()).matches())
-            .map(String::valueOf)
-            .sorted();
-    // Delta's format holds the mapping from columns to those of the files.
-    Stream<Object> mapping =
-        table.fileFormat() instanceof Product delta ? Catalyst.arguments(delta) : Stream.empty();
-    return Stream.concat(
-        Stream.of(
-            table.fileFormat().getClass(),
-            table.options(),
-            table.schema().json(),
-            spark.sessionState().conf().sessionLocalTimeZone()),
-        Stream.concat(mapping, settings));
+  private List<FileStatus> files() {
+    return partitions.get().stream()
+        .flatMap(partition -> Catalyst.list(partition.files()).stream())
+        .map(FileStatusWithMetadata::fileStatus)
+        .toList();
   }
 
   /** A partition can be renamed and keep its files. Delta has its deleted rows in the metadata. */
@@ -107,11 +126,7 @@ final class SelectedFiles {
     HashCode values =
         FactCache.digest(
             Catalyst.list(partition.values().toSeq(table.partitionSchema())).stream()
-                .map(
-                    value ->
-                        value instanceof byte[] bytes
-                            ? Arrays.toString(bytes)
-                            : Optional.ofNullable(value)));
+                .map(FactCache::spelt));
     return Catalyst.list(partition.files()).stream()
         .map(file -> values + FileStamps.describe(file.fileStatus()) + file.metadata());
   }
@@ -122,14 +137,14 @@ final class SelectedFiles {
       // Delta never rewrites a file.
       return Stream.empty();
     }
-    List<Path> paths = files.stream().map(FileStatus::getPath).toList();
+    List<Path> paths = files().stream().map(FileStatus::getPath).toList();
     List<String> stamps =
         paths.size() <= FEW
             ? lookAtEach(paths, (file, conf) -> FileStamps.ofFile(file, conf).orElse(""))
             : lookAtEach(
                 foldersOf(paths), (folder, conf) -> FileStamps.ofFolder(folder, conf).orElse(""));
     return stamps.contains("")
-        ? files.stream().map(listed -> "listing " + System.identityHashCode(listed))
+        ? files().stream().map(listed -> "listing " + System.identityHashCode(listed))
         : stamps.stream();
   }
 
@@ -144,24 +159,26 @@ final class SelectedFiles {
   }
 
   /** From the footers, if the files are Parquet and can all be read. */
-  OptionalDouble countedRows() {
+  @Override
+  public OptionalDouble countedRows() {
     if (format != KnownFormat.PARQUET) {
       return OptionalDouble.empty();
     }
     double rows =
-        lookAtEach(files.stream().map(FileStatus::getPath).toList(), SelectedFiles::footerRows)
+        lookAtEach(files().stream().map(FileStatus::getPath).toList(), SelectedFiles::footerRows)
             .stream()
             .reduce(0.0, Double::sum);
     return Double.isNaN(rows) ? OptionalDouble.empty() : OptionalDouble.of(rows);
   }
 
   /** A row of plain text takes a byte at least, or is a whole file. Other files hold any number. */
-  double mostRows() {
+  @Override
+  public double mostRows() {
     if (format != KnownFormat.TEXT) {
       return Double.POSITIVE_INFINITY;
     }
-    CompressionCodecFactory codecs = new CompressionCodecFactory(hadoop);
-    return files.stream()
+    CompressionCodecFactory codecs = new CompressionCodecFactory(settings.hadoop(table));
+    return files().stream()
         .mapToDouble(
             file ->
                 PLAIN_TEXT.matcher(file.getPath().getName()).matches()
@@ -173,17 +190,17 @@ final class SelectedFiles {
 
   private <T> List<T> lookAtEach(List<Path> paths, Look<T> look) {
     if (paths.size() > FEW) {
-      SerializableConfiguration shipped = new SerializableConfiguration(hadoop);
+      SerializableConfiguration shipped = new SerializableConfiguration(settings.hadoop(table));
       JavaRDD<T> seen =
-          JavaSparkContext.fromSparkContext(spark.sparkContext())
+          JavaSparkContext.fromSparkContext(settings.spark().sparkContext())
               .parallelize(paths)
               .map(path -> look.at(path, shipped.value()));
-      return Jobs.run(spark, () -> seen.collect());
+      return Jobs.run(settings.spark(), () -> seen.collect());
     }
     List<T> seen = new ArrayList<>();
     for (Path path : paths) {
       try {
-        seen.add(look.at(path, hadoop));
+        seen.add(look.at(path, settings.hadoop(table)));
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }

@@ -23,15 +23,12 @@ import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
-import org.apache.spark.sql.catalyst.plans.logical.Statistics;
 import org.apache.spark.sql.execution.LogicalRDD;
-import org.apache.spark.sql.execution.columnar.InMemoryRelation;
-import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 
 /**
  * Bounds on the rows of one table as a query reads it. If the table has a version, they are taken
- * without the query's filters, except on partitions, so that they serve later queries too.
+ * without the query's filters, except those that skip files, so that they serve later queries too.
  */
 final class TableFacts {
   private final Snapshot snapshot;
@@ -56,15 +53,12 @@ final class TableFacts {
   }
 
   /** Takes a leaf with any filter on it, or another plan without a join. */
-  static TableFacts of(Snapshot snapshot, LogicalPlan written) {
+  static TableFacts of(Snapshot snapshot, TableVersions versions, LogicalPlan written) {
     LogicalPlan table = written instanceof Filter filter ? withoutRandomTests(filter) : written;
     LogicalPlan leaf = table instanceof Filter filter ? filter.child() : table;
-    Optional<HadoopFsRelation> files = TableVersions.filesOf(leaf);
-    Optional<HashCode> cached = TableVersions.ofCache(snapshot.spark(), leaf);
-    if (files.isPresent()) {
-      return ofFiles(snapshot, table, leaf, files.get());
-    } else if (cached.isPresent()) {
-      return new TableFacts(snapshot, table, leaf, cached, cachedRows((InMemoryRelation) leaf));
+    Optional<TableVersions.Taken> taken = versions.take(table);
+    if (taken.isPresent()) {
+      return ofVersion(snapshot, table, leaf, taken.get().read(), taken.get().version());
     }
     // Statistics are no bound: a catalog's may be older than the table, and a connector's are
     // guesses.
@@ -77,21 +71,13 @@ final class TableFacts {
         Catalyst.conjuncts(filter.condition()).filter(Expression::deterministic), filter.child());
   }
 
-  private static TableFacts ofFiles(
-      Snapshot snapshot, LogicalPlan table, LogicalPlan leaf, HadoopFsRelation relation) {
-    List<Expression> pruning = TableVersions.partitionFilters(table, leaf, relation);
-    SelectedFiles files = TableVersions.select(snapshot.spark(), relation, pruning);
-    HashCode version = files.version();
+  private static TableFacts ofVersion(
+      Snapshot snapshot, LogicalPlan table, LogicalPlan leaf, TableRead read, HashCode version) {
     if (FactCache.find(version, List.of()).isEmpty()) {
-      files.countedRows().ifPresent(rows -> FactCache.put(version, List.of(), rows));
+      read.countedRows().ifPresent(rows -> FactCache.put(version, List.of(), rows));
     }
-    LogicalPlan pruned = Plans.filter(pruning.stream(), leaf);
-    return new TableFacts(snapshot, table, pruned, Optional.of(version), files.mostRows());
-  }
-
-  private static double cachedRows(InMemoryRelation filled) {
-    Statistics now = filled.computeStats();
-    return now.rowCount().isDefined() ? now.rowCount().get().toDouble() : Double.POSITIVE_INFINITY;
+    LogicalPlan pruned = Plans.filter(read.filters().stream(), leaf);
+    return new TableFacts(snapshot, table, pruned, Optional.of(version), read.mostRows());
   }
 
   /** Whether this is the batch of a stream, which reports each reading of it as more input. */

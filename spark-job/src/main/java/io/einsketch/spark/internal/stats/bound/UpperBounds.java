@@ -34,13 +34,19 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
   private static final double QUICKLY_COUNTED = 1e7;
 
   private final Snapshot snapshot;
+  private final TableVersions versions;
   private final double batchRows;
   private final ToDoubleFunction<LogicalPlan> knownRows;
   private final IdentityHashMap<LogicalPlan, TableFacts> tables = new IdentityHashMap<>();
 
-  public UpperBounds(Snapshot snapshot, ToDoubleFunction<LogicalPlan> knownRows, double batchRows) {
+  public UpperBounds(
+      Snapshot snapshot,
+      TableVersions versions,
+      ToDoubleFunction<LogicalPlan> knownRows,
+      double batchRows) {
     this.batchRows = batchRows;
     this.snapshot = snapshot;
+    this.versions = versions;
     this.knownRows = knownRows;
   }
 
@@ -110,7 +116,7 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
   }
 
   TableFacts facts(LogicalPlan table) {
-    return tables.computeIfAbsent(table, unused -> TableFacts.of(snapshot, table));
+    return tables.computeIfAbsent(table, unused -> TableFacts.of(snapshot, versions, table));
   }
 
   /** Nothing bounds the rows that a generator makes, but they are cheap to count. */

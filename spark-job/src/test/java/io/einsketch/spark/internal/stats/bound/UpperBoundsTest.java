@@ -26,7 +26,8 @@ class UpperBoundsTest {
   private List<Double> bounds(LogicalPlan plan) {
     List<Double> bounds = new ArrayList<>();
     try (Snapshot snapshot = new Snapshot(spark, List.of())) {
-      new UpperBounds(snapshot, any -> Double.POSITIVE_INFINITY, 0)
+      new UpperBounds(
+              snapshot, new TableVersions(snapshot.spark()), any -> Double.POSITIVE_INFINITY, 0)
           .prove(plan, rows -> !bounds.add(rows.applyAsDouble(plan)));
     }
     return bounds;
