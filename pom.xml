@@ -23,10 +23,15 @@
     <maven.compiler.release>17</maven.compiler.release>
     <!-- Passes -Werror. -->
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
-    <spark.version>4.3.0</spark.version>
+    <!-- The latest line that has both Delta's connector and Iceberg's. -->
+    <spark.version>4.1.4</spark.version>
+    <spark.lines>4.0, 4.1, 4.2, 4.3</spark.lines>
     <scala.binary.version>2.13</scala.binary.version>
-    <!-- The one that Spark brings, for the HDFS of the tests. -->
-    <hadoop.version>3.5.0</hadoop.version>
+    <delta.artifact>delta-spark_4.1_2.13</delta.artifact>
+    <delta.version>4.4.1</delta.version>
+    <iceberg.artifact>iceberg-spark-runtime-4.1_2.13</iceberg.artifact>
+    <!-- The one that Spark brings, for the HDFS and the S3 of the tests. -->
+    <hadoop.version>3.4.2</hadoop.version>
     <!-- The jar carries this one. The library runs on its host's, which is 14.0.1 in Spark 3.5. -->
     <guava.version>32.0.0-jre</guava.version>
     <!-- The profile "slow" adds the tests that these two leave out. -->
@@ -172,7 +177,11 @@
       <id>spark-3.5</id>
       <properties>
         <spark.version>3.5.10</spark.version>
+        <spark.lines>3.5</spark.lines>
         <scala.binary.version>2.12</scala.binary.version>
+        <delta.artifact>delta-spark_2.12</delta.artifact>
+        <delta.version>3.3.2</delta.version>
+        <iceberg.artifact>iceberg-spark-runtime-3.5_2.12</iceberg.artifact>
         <hadoop.version>3.3.4</hadoop.version>
       </properties>
       <build>

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +26,9 @@ class JarsHook(BuildHookInterface):  # type: ignore[type-arg]
         checkout = Path(self.root).parent
         package = "src/einsketch" if self.target_name == "sdist" else "einsketch"
         included = build_data["force_include"]
-        for line, (options, folder) in SPARK_LINES.items():
-            build(checkout, options)
+        with ThreadPoolExecutor() as builders:
+            list(builders.map(lambda line: build(checkout, line[0]), SPARK_LINES.values()))
+        for line, (_, folder) in SPARK_LINES.items():
             jar = checkout / "spark-job" / folder / "einsketch.jar"
             included[str(jar)] = f"{package}/jars/einsketch-spark-{line}.jar"
         for name in SETTINGS:
@@ -39,10 +42,13 @@ def build(checkout: Path, options: list[str]) -> None:
             "building einsketch needs its whole repository, a JDK (17 or later) and Maven (mvn) on"
             " the PATH; a wheel that is built already needs none of them"
         )
-    only_the_jar = ["-Dquick", "-Dmaven.test.skip", "-Dmdep.skip", "--projects", "spark-job"]
+    only_the_jar = ["-Dquick", "-Dbare", "-Dmaven.test.skip", "-Dmdep.skip", "-pl", "spark-job"]
+    # These JVMs end before optimising their code would pay.
+    jvm = f"-XX:TieredStopAtLevel=1 {os.environ.get('MAVEN_OPTS', '')}"
     subprocess.run(
         [maven, "--batch-mode", "--quiet", *only_the_jar, "--also-make", *options, "package"],
         cwd=checkout,
+        env={**os.environ, "MAVEN_OPTS": jvm},
         stdin=subprocess.DEVNULL,
         check=True,
     )

@@ -61,21 +61,15 @@
       <version>2.42.0</version>
       <optional>true</optional>
     </dependency>
-    <dependency>
-      <groupId>com.h2database</groupId>
-      <artifactId>h2</artifactId>
-      <version>2.3.232</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.hadoop</groupId>
-      <artifactId>hadoop-client-minicluster</artifactId>
-      <version>${hadoop.version}</version>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+        <filtering>true</filtering>
+      </resource>
+    </resources>
     <plugins>
       <!-- Spark's Maven jars, laid out as the SPARK_HOME that the launcher runs. -->
       <plugin>
@@ -240,23 +234,74 @@
   </build>
 
   <profiles>
+    <!-- For the launcher's Spark and for the tests. The jar holds none, so -Dbare builds it without. -->
     <profile>
-      <id>spark-3.5</id>
-      <!-- The tests write Delta and Iceberg tables with the real connectors, which serve this line. -->
+      <id>connectors</id>
+      <activation>
+        <property>
+          <name>!bare</name>
+        </property>
+      </activation>
       <dependencies>
         <dependency>
           <groupId>io.delta</groupId>
-          <artifactId>delta-spark_2.12</artifactId>
-          <version>3.3.2</version>
-          <scope>test</scope>
+          <artifactId>${delta.artifact}</artifactId>
+          <version>${delta.version}</version>
+          <scope>provided</scope>
         </dependency>
         <dependency>
           <groupId>org.apache.iceberg</groupId>
-          <artifactId>iceberg-spark-runtime-3.5_2.12</artifactId>
+          <artifactId>${iceberg.artifact}</artifactId>
           <version>1.12.0</version>
+          <scope>provided</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+
+    <!-- Maven would download these even for a build that has no tests. -->
+    <profile>
+      <id>test-servers</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>com.h2database</groupId>
+          <artifactId>h2</artifactId>
+          <version>2.3.232</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.hadoop</groupId>
+          <artifactId>hadoop-client-minicluster</artifactId>
+          <version>${hadoop.version}</version>
           <scope>test</scope>
         </dependency>
       </dependencies>
+    </profile>
+
+    <!-- The test of S3 needs the path of a Python that has moto. -->
+    <profile>
+      <id>s3</id>
+      <activation>
+        <property>
+          <name>einsketch.moto</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>org.apache.hadoop</groupId>
+          <artifactId>hadoop-aws</artifactId>
+          <version>${hadoop.version}</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+
+    <profile>
+      <id>spark-3.5</id>
       <build>
         <plugins>
           <!-- Installs under a classifier, beside the jar for Spark 4 and not over it. -->

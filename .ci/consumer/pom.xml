@@ -10,7 +10,7 @@
     <maven.compiler.source>17</maven.compiler.source>
     <maven.compiler.target>17</maven.compiler.target>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <spark.version>4.3.0</spark.version>
+    <spark.version>4.1.4</spark.version>
     <scala.version>2.13</scala.version>
     <einsketch.classifier/>
   </properties>

@@ -19,6 +19,11 @@ QUIET = {
     "spark.sql.shuffle.partitions": "2",
     "spark.log.level": "ERROR",
 }
+DELTA = {
+    "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
+    "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
+    "spark.databricks.delta.snapshotPartitions": "1",
+}
 
 
 def pytest_addoption(parser):
@@ -27,6 +32,7 @@ def pytest_addoption(parser):
         metavar="PYTHON",
         help="test as a Spark Connect client, of a server from this Python's PySpark and einsketch",
     )
+    parser.addoption("--packages", default="", help="the Maven coordinates of connectors to test")
 
 
 def pytest_configure(config):
@@ -107,6 +113,8 @@ def session(request, tmp_path_factory):
     else:
         builder = SparkSession.builder.master("local[2]").config(map=QUIET)
         builder.config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
+        if packages := request.config.getoption("--packages"):
+            builder.config("spark.jars.packages", packages).config(map=DELTA)
     spark = einsketch.configure(builder).getOrCreate()
     # Guests have the user -1: 100 orders and 400 clicks. The others have 1 order and 2 clicks.
     spark.range(1000).selectExpr(

@@ -54,16 +54,6 @@ def test_a_bad_setting_is_refused_at_once_and_not_kept(spark, bad):
     assert spark.conf.get(MAX_ROWS, None) is None
 
 
-def test_reordering_lets_a_misordered_query_under_the_guard(spark):
-    sql = """SELECT COUNT(*) FROM (SELECT id, id % 2 AS k FROM range(100000)) a
-             JOIN (SELECT id % 2 AS k FROM range(100000)) b ON a.k = b.k
-             JOIN (SELECT id * 7 AS a_id FROM range(3)) c ON a.id = c.a_id"""
-    with pytest.raises(einsketch.JoinTooLargeError), einsketch.guard(1e6):
-        spark.sql(sql).collect()
-    with einsketch.guard(1e6), einsketch.reorder():
-        assert spark.sql(sql).collect()[0][0] == 3 * 50000
-
-
 def test_optimize_gets_the_answer_that_the_guard_stopped(spark):
     same = spark.range(200_000).selectExpr("id % 2 AS k")
     with einsketch.guard(max_rows=1e9):

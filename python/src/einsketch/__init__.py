@@ -11,8 +11,8 @@ from importlib import util as _util
 
 if _util.find_spec("pyspark") is None:
     raise ModuleNotFoundError(
-        "einsketch needs PySpark: pip install 'pyspark~=4.3.0' or 'pyspark~=3.5.0', or for a Spark"
-        " Connect client with no JVM, 'pyspark-client~=4.3.0'",
+        "einsketch needs PySpark: pip install 'pyspark~=4.1.0' or 'pyspark~=3.5.0', or for a Spark"
+        " Connect client with no JVM, 'pyspark-client~=4.1.0'",
         name="pyspark",
     )
 

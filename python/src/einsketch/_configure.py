@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import pyspark
@@ -16,10 +17,10 @@ EXTENSION = "io.einsketch.spark.EinsketchExtensions"
 def jar_path(spark_version: str | None = None) -> str:
     """The package's jar for a version of Spark, by default that of the installed PySpark."""
     version = spark_version or pyspark.__version__
-    for line in ("4", "3.5"):
-        if f"{version}.".startswith(f"{line}."):
-            return str(Path(__file__).parent / "jars" / f"einsketch-spark-{line}.jar")
-    raise NotConfiguredError(f"einsketch runs on Spark 3.5 and 4, not on {version}")
+    line = re.fullmatch(r"(3\.5)(\..*)?|(4)(\.[0-3](\..*)?)?", version)
+    if line is None:
+        raise NotConfiguredError(f"einsketch runs on Spark 3.5 and 4.0 to 4.3, not on {version}")
+    return str(Path(__file__).parent / "jars" / f"einsketch-spark-{line[1] or line[3]}.jar")
 
 
 def configure(builder: SparkSession.Builder) -> SparkSession.Builder:

@@ -2,6 +2,7 @@ package io.einsketch.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.einsketch.BadInputException;
 import io.einsketch.cli.check.CheckCommand;
 import io.einsketch.cli.demo.DemoCommand;
 import io.einsketch.cli.estimate.EstimateCommand;
@@ -11,6 +12,7 @@ import io.einsketch.cli.graph.GraphCommand;
 import io.einsketch.cli.sketch.SketchCommand;
 import io.einsketch.cli.tensor.EinsumCommand;
 import io.einsketch.cli.tensor.TensorCommand;
+import io.einsketch.spark.internal.options.SparkLine;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -39,6 +41,12 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
+    try {
+      SparkLine.running().requireSupported();
+    } catch (BadInputException e) {
+      System.err.println("einsketch: " + e.getMessage());
+      System.exit(CommandLine.ExitCode.USAGE);
+    }
     int status =
         run(
             new PrintWriter(System.out, true, UTF_8),

@@ -1,6 +1,7 @@
 package io.einsketch.spark;
 
 import io.einsketch.BadInputException;
+import io.einsketch.spark.internal.options.SparkLine;
 import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.SparkSession;
@@ -25,6 +26,7 @@ final class ClassicSession {
               + " DataFrame can be named in the query as a temporary view. The Python package works"
               + " on Spark Connect too.");
     }
+    SparkLine.running().requireSupported();
     return spark;
   }
 

@@ -1,5 +1,6 @@
 package io.einsketch.spark;
 
+import io.einsketch.spark.internal.options.SparkLine;
 import io.einsketch.spark.internal.rules.SessionRules;
 import io.einsketch.spark.internal.sql.SqlFunction;
 import io.einsketch.spark.internal.sql.TableFunction;
@@ -26,6 +27,7 @@ public final class EinsketchExtensions
 
   @Override
   public BoxedUnit apply(SparkSessionExtensions extensions) {
+    SparkLine.running().requireSupported();
     SqlFunction.injectAll(extensions);
     TableFunction.injectAll(extensions);
 

@@ -11,14 +11,14 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tables that Delta's and Iceberg's own connectors wrote, and then deleted rows from. */
-@EnabledIf(Connectors.EXPECTED)
+@Tag("slow")
 class ConnectorTablesTest {
   /** The edges of the complete graph on five nodes, which has ten triangles. */
   private static final String EDGES =

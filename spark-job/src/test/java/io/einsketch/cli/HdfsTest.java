@@ -1,33 +1,31 @@
 package io.einsketch.cli;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
-import io.einsketch.testing.LocalSpark;
 import java.io.File;
 import java.io.IOException;
-import java.util.stream.Stream;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileStatus;
-import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
-import org.apache.spark.sql.SparkSession;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants.SafeModeAction;
+import org.apache.hadoop.hdfs.server.namenode.AuditLogger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Writing and replacing on a real HDFS, whose renames are not those of the local file system. */
+/** On Hadoop's mini cluster. A writer is dead once the name node is in safe mode. */
 @Tag("slow")
-class HdfsTest {
-  private static final String JOIN = "--sql=SELECT COUNT(*) FROM t a JOIN t b USING (k)";
+class HdfsTest extends RemoteFiles {
+  private static final AtomicInteger STEPS_LEFT = new AtomicInteger(Integer.MAX_VALUE);
   private static MiniDFSCluster cluster;
-
-  private final SparkSession spark = LocalSpark.session();
 
   @BeforeAll
   static void start(@TempDir File directory) throws IOException {
-    cluster = new MiniDFSCluster.Builder(new Configuration(), directory).build();
+    Configuration settings = new Configuration();
+    settings.set("dfs.namenode.audit.loggers", StepCounter.class.getName());
+    cluster = new MiniDFSCluster.Builder(settings, directory).build();
   }
 
   @AfterAll
@@ -35,51 +33,51 @@ class HdfsTest {
     cluster.shutdown();
   }
 
-  private static String at(String name) {
-    return cluster.getURI() + "/" + name;
+  @Override
+  String root() {
+    return cluster.getURI().toString();
   }
 
-  private static Stream<String> names(String folder) throws IOException {
-    return Stream.of(cluster.getFileSystem().listStatus(new Path(at(folder))))
-        .map(FileStatus::getPath)
-        .map(Path::getName);
+  @Override
+  boolean kills(int steps, Runnable work) {
+    STEPS_LEFT.set(steps + 1);
+    step();
+    work.run();
+    setSafeMode(SafeModeAction.SAFEMODE_LEAVE);
+    return STEPS_LEFT.getAndSet(Integer.MAX_VALUE) <= 0;
   }
 
-  @Test
-  void aRunningTotalIsReplacedInPlace() throws IOException {
-    spark.range(50).toDF("k").createOrReplaceTempView("t");
-    String total = at("files/total");
-    Run.of("sketch", "build", JOIN, "--relation=a", "--output", total).succeeded();
-    Run.of("sketch", "build", JOIN, "--relation=a", "--where=k < 5", "--output", at("files/day"))
-        .succeeded();
-    Run.of("sketch", "merge", at("files/*"), "--output", total).succeeded();
-
-    assertThat(Run.of("sketch", "describe", total, "--format=json").object().get("rows").asInt())
-        .isEqualTo(55);
-    assertThat(names("files")).containsExactly("day", "total");
-  }
-
-  @Test
-  void aNightlyJobReadsAndWritesThere() throws IOException {
-    spark.range(6).selectExpr("1 AS k", "id").write().option("header", true).csv(at("tables/t"));
-    for (int attempt = 0; attempt < 2; attempt++) {
-      Run.of(
-              "sketch",
-              "build",
-              JOIN,
-              "--tables",
-              at("tables"),
-              "--store",
-              at("store"),
-              "--label=monday")
-          .succeeded();
-      Run.of("sketch", "estimate", "--store", at("store"), "--output", at("log.parquet"))
-          .succeeded();
+  private static void step() {
+    if (STEPS_LEFT.decrementAndGet() == 0) {
+      setSafeMode(SafeModeAction.SAFEMODE_ENTER);
     }
+  }
 
-    assertThat(names("store/relation=a")).hasSize(1);
-    assertThat(spark.read().parquet(at("log.parquet")).select("estimate").collectAsList())
-        .extracting(row -> row.getDouble(0))
-        .containsExactly(36.0, 36.0);
+  private static void setSafeMode(SafeModeAction action) {
+    try {
+      cluster.getNameNodeRpc().setSafeMode(action, false);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** The name node calls this after each request, and before it answers. */
+  public static final class StepCounter implements AuditLogger {
+    @Override
+    public void initialize(Configuration settings) {}
+
+    @Override
+    public void logAuditEvent(
+        boolean succeeded,
+        String user,
+        InetAddress client,
+        String request,
+        String from,
+        String to,
+        FileStatus file) {
+      if (request.matches("(create|mkdirs|rename|delete).*")) {
+        step();
+      }
+    }
   }
 }

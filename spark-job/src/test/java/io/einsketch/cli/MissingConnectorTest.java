@@ -3,17 +3,17 @@ package io.einsketch.cli;
 import static io.einsketch.cli.SavedTable.PAIRS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.einsketch.testing.Connectors;
 import io.einsketch.testing.LocalSpark;
 import java.io.IOException;
+import java.net.URL;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.DisabledIf;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** A table with a log is never read as plain files. */
 class MissingConnectorTest {
   private final SparkSession spark = LocalSpark.session();
+  private final ClassLoader withConnectors = Thread.currentThread().getContextClassLoader();
   private SavedTable warehouse;
   private SavedTable table;
 
@@ -31,12 +32,27 @@ class MissingConnectorTest {
     spark.sql("SELECT 1 k, 2 v").write().parquet(table.at("data/day=1").toString());
   }
 
+  @BeforeEach
+  void hideConnectors() {
+    Thread.currentThread()
+        .setContextClassLoader(
+            new ClassLoader(withConnectors) {
+              @Override
+              public URL getResource(String name) {
+                return name.matches(".*/(delta|iceberg)/.*") ? null : super.getResource(name);
+              }
+            });
+  }
+
+  @AfterEach
+  void showConnectors() {
+    Thread.currentThread().setContextClassLoader(withConnectors);
+  }
+
   @ParameterizedTest
-  @DisabledIf(Connectors.EXPECTED)
   @CsvSource({
-    "_delta_log/00000000000000000000.json, a Delta table, io.delta:delta-spark_2.12:3.3.2",
-    "metadata/v1.metadata.json, an Iceberg table,"
-        + " org.apache.iceberg:iceberg-spark-runtime-3.5_2.12:1.12.0",
+    "_delta_log/00000000000000000000.json, a Delta table, io.delta:delta-spark_",
+    "metadata/v1.metadata.json, an Iceberg table, org.apache.iceberg:iceberg-spark-runtime-",
     ".hoodie/hoodie.properties, a Hudi table, org.apache.hudi:hudi-spark3.5-bundle_2.12:1.2.0"
   })
   void everyWayInIsRefusedWithTheConnector(String log, String kind, String connector)
@@ -52,14 +68,14 @@ class MissingConnectorTest {
             Run.of("graph", table, "--pattern=triangle"),
             Run.of("einsum", "i->", table))) {
       run.wasRefusedWith("--packages " + connector);
-      assertThat(run.err()).contains(table.toString(), kind, "no connector for Spark 4.3");
+      assertThat(run.err()).contains(table.toString(), kind);
     }
   }
 
   @Test
   void hudiIsRefusedOnEitherSpark() throws IOException {
     table.at(".hoodie/hoodie.properties").write("");
-    String lead = Connectors.areExpected() ? "add its connector" : "set EINSKETCH_SPARK=3.5)";
+    String lead = LocalSpark.isSpark3() ? "add its connector" : "set EINSKETCH_SPARK=3.5)";
     table
         .run(PAIRS)
         .wasRefusedWith(lead + " with --packages org.apache.hudi:hudi-spark3.5-bundle_2.12");

@@ -244,8 +244,7 @@ class SparkSubmitIT {
     assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(10);
   }
 
-  @Test
-  void settingsAloneGuardAndReorderOnACluster() throws Exception {
+  private String applicationJar() throws Exception {
     String application = directory.resolve("application.jar").toString();
     Path classes = Path.of(Shop.class.getProtectionDomain().getCodeSource().getLocation().toURI());
     ToolProvider.findFirst("jar")
@@ -258,6 +257,38 @@ class SparkSubmitIT {
             "-C",
             classes.toString(),
             "io/einsketch/testing");
+    return application;
+  }
+
+  /** The notes take a gigabyte, and their files about a megabyte. */
+  @Test
+  void aSideThatWouldFillTheHeapIsNotBroadcast() throws Exception {
+    List<String> command = new ArrayList<>(sparkSubmit());
+    command.add(1, "-Xmx700m");
+    command.addAll(
+        List.of(
+            "--master",
+            "local[2]",
+            "--conf",
+            "spark.ui.enabled=false",
+            "--conf",
+            "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions",
+            "--conf",
+            "spark.einsketch.optimize.enabled=true",
+            "--jars",
+            JAR,
+            "--class",
+            GuardedApplication.class.getName(),
+            applicationJar(),
+            directory.toString(),
+            "CREATE TABLE notes USING parquet AS SELECT id, repeat(id % 10, 5000) AS text FROM"
+                + " range(200000)",
+            "SELECT MAX(length(text) + id) FROM range(3000000) JOIN notes USING (id)"));
+    assertThat(runAnyProgram(command).lines()).containsExactly("[]", "[[204999]]");
+  }
+
+  @Test
+  void settingsAloneGuardAndReorderOnACluster() throws Exception {
     Stream<String> arguments =
         Stream.of(
             "--master",
@@ -274,7 +305,7 @@ class SparkSubmitIT {
             JAR,
             "--class",
             GuardedApplication.class.getName(),
-            application,
+            applicationJar(),
             directory.toString(),
             "SELECT count(*) FROM (%s)".formatted(Shop.HEALTHY),
             Shop.RUNAWAY,

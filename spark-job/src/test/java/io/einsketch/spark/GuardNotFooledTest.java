@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.einsketch.JoinTooLargeException;
-import io.einsketch.testing.Connectors;
 import io.einsketch.testing.JobLog;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.Log;
@@ -51,6 +50,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIf;
+import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -257,7 +257,7 @@ class GuardNotFooledTest {
   }
 
   @Test
-  @DisabledIf(Connectors.EXPECTED)
+  @EnabledIf(LocalSpark.IS_SPARK_4_3)
   void theBytesOfAZippedFileAreNoBound() throws IOException {
     Path zip = folder.resolve("keys.zip");
     try (ZipOutputStream out = new ZipOutputStream(Files.newOutputStream(zip))) {
@@ -272,7 +272,7 @@ class GuardNotFooledTest {
   }
 
   @Test
-  @DisabledIf(Connectors.EXPECTED)
+  @DisabledIf(LocalSpark.IS_SPARK_3)
   void anEqualityUnderACollationLeavesManyValues() {
     List<String> spellings =
         IntStream.range(0, 200)
@@ -316,7 +316,7 @@ class GuardNotFooledTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  @DisabledIf(Connectors.EXPECTED)
+  @EnabledIf(LocalSpark.IS_SPARK_4_3)
   void anAsOfJoinIsSized(boolean adaptive) {
     spark.conf().set("spark.sql.adaptive.enabled", adaptive);
     spark.conf().set("spark.sql.join.asofJoin.enabled", true);

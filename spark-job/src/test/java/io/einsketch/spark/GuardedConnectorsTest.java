@@ -5,23 +5,25 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.einsketch.JoinTooLargeException;
 import io.einsketch.testing.Connectors;
+import io.einsketch.testing.JobLog;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.Log;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("slow")
-@EnabledIf(Connectors.EXPECTED)
 class GuardedConnectorsTest {
   private static final String MAX_ROWS = "spark.einsketch.guard.maxRows";
 
@@ -45,6 +47,104 @@ class GuardedConnectorsTest {
     assertThat(Log.of(() -> assertThat(LocalSpark.answer(lake, sql)).isEqualTo(2000))).isEmpty();
     lake.sql("INSERT INTO %s SELECT 3 FROM range(100)".formatted(table));
     assertThatThrownBy(() -> LocalSpark.answer(lake, sql)).hasMessageContaining("22,000 rows");
+  }
+
+  /**
+   * Ten files of 100 rows, which the columns p and id each tell apart. The key k is in 10 of a
+   * file's rows.
+   */
+  private String createSales(String format) {
+    String table = format.equals("delta") ? "delta.`%s/sales`".formatted(folder) : "ice.sales";
+    lake.sql(
+        "CREATE TABLE %s USING %s PARTITIONED BY (p) AS SELECT /*+ COALESCE(1) */ id, id %% 10 AS k, id DIV 100 AS p FROM range(1000)"
+            .formatted(table, format));
+    return table;
+  }
+
+  private JobLog count(String rows) throws Exception {
+    return JobLog.of(lake, () -> lake.sql(rows).groupBy().count().collectAsList());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"delta, p = 3", "delta, id < 50", "iceberg, p = 3", "iceberg, id < 50"})
+  void theMetadataGivesTheRowsOfTheFilesThatAreRead(String format, String filter) throws Exception {
+    String table = createSales(format);
+    String sql = "SELECT * FROM (SELECT k FROM %s WHERE %s), range(7)".formatted(table, filter);
+    lake.conf().set(MAX_ROWS, 700);
+    // A count that opened the files which the query skips would fail.
+    try (Stream<Path> files = Files.walk(folder)) {
+      for (Path file :
+          files.filter(path -> path.toString().matches(".*/p=[1245].*parquet")).toList()) {
+        Files.delete(file);
+      }
+    }
+    assertThat(count(sql).ownJobs)
+        .hasSizeLessThanOrEqualTo(format.equals("delta") && filter.startsWith("p") ? 4 : 0);
+    assertThat(count(sql).ownJobs).isEmpty();
+    lake.conf().set(MAX_ROWS, 349);
+    assertThatThrownBy(() -> count(sql)).hasMessageContaining("above the limit");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delta", "iceberg"})
+  void aSecondQueryRunsNoJobOfOurs(String format) throws Exception {
+    String sql =
+        "SELECT * FROM range(5000) r JOIN %s s ON r.id %% 1000 = s.id"
+            .formatted(createSales(format));
+    lake.conf().set(MAX_ROWS, 5000);
+    assertThat(count(sql).ownJobs).isNotEmpty();
+    assertThat(count(sql).ownJobs).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delta", "iceberg"})
+  void whatIsCountedOfSomeRowsIsNotTakenForAll(String format) throws Exception {
+    String table = createSales(format);
+    String sql = "SELECT * FROM facts JOIN (SELECT k FROM " + table + " %s) USING (k)";
+    lake.conf().set(MAX_ROWS, 25_000);
+    for (String few :
+        List.of("LIMIT 5", "WHERE id < 10", "WHERE id IN (1, 2) OR p = 3", "WHERE p % 10 = 3")) {
+      count(sql.formatted(few));
+    }
+    for (String many :
+        List.of("", "WHERE id < 130", "WHERE id IN (1, 2) OR p > 3", "WHERE p % 2 = 1")) {
+      assertThatThrownBy(() -> count(sql.formatted(many))).hasMessageContaining("above the limit");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delta", "iceberg"})
+  void anEstimateIsNotRememberedPastADeletion(String format) {
+    String table = createSales(format);
+    lake.sql(
+        "ALTER TABLE %s SET TBLPROPERTIES (%s)"
+            .formatted(
+                table,
+                format.equals("delta")
+                    ? "delta.enableDeletionVectors = true"
+                    : "'write.delete.mode' = 'merge-on-read'"));
+    String sql = "SELECT count(*) FROM %s a JOIN %<s b USING (k)".formatted(table);
+    for (int deleted = 0; deleted < 3; deleted++) {
+      assertThat(JoinSize.of(lake, sql).estimate().value()).isEqualTo(LocalSpark.answer(lake, sql));
+      lake.sql("DELETE FROM %s WHERE id = %d".formatted(table, deleted));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delta", "iceberg"})
+  void aMergeIsCheckedAndNotRun(String format) {
+    String table = createSales(format);
+    lake.sql("CREATE TEMP VIEW changes AS VALUES (7L), (7L), (8L), (-1L) AS t(id)");
+    JoinCheck check =
+        JoinCheck.of(
+            lake,
+            "MERGE INTO %s sales USING changes ON sales.id = changes.id WHEN MATCHED THEN DELETE"
+                .formatted(table));
+    assertThat(check.toString())
+        .containsPattern("^changes -> .*sales")
+        .contains(
+            "1 value repeats in changes, such as 7 (twice), and a MERGE cannot update a row twice");
+    assertThat(lake.table(table).count()).isEqualTo(1000);
   }
 
   @Test

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.einsketch.BadInputException;
 import io.einsketch.JoinTooLargeException;
-import io.einsketch.testing.Connectors;
 import io.einsketch.testing.JobLog;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.Log;
@@ -244,7 +243,7 @@ class GuardedWritesTest {
   }
 
   @Test
-  @DisabledIf(Connectors.EXPECTED)
+  @DisabledIf(LocalSpark.IS_SPARK_3)
   void aStepOfARecursionOnlyWarnsOnceItsWriteHasBegun() {
     spark.range(3).write().saveAsTable("old");
     String sql =
@@ -259,7 +258,7 @@ class GuardedWritesTest {
   }
 
   @Test
-  @DisabledIf(Connectors.EXPECTED)
+  @DisabledIf(LocalSpark.IS_SPARK_3)
   void theFirstStepOfARecursionOnlyWarnsToo() {
     spark.range(3).write().saveAsTable("old");
     String steps =

@@ -21,6 +21,7 @@ import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIf;
 
 /** An operator that is no plain join, but may add rows, is sized or else reported as unknown. */
 class OtherOperatorsTest {
@@ -39,8 +40,8 @@ class OtherOperatorsTest {
   }
 
   @Test
+  @EnabledIf(LocalSpark.IS_SPARK_4_3)
   void anAsOfJoinIsSizedInEveryForm() {
-    assumeTrue(spark.version().startsWith("4"));
     spark.conf().set("spark.sql.join.asofJoin.enabled", true);
     String from = " FROM a ASOF JOIN b MATCH_CONDITION (a.t >= b.t) ON a.k = b.k";
     double truth = (double) spark.sql("SELECT *" + from).count();

@@ -20,8 +20,8 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -133,7 +133,7 @@ class ScriptTest {
   }
 
   @Test
-  @EnabledIf(Connectors.EXPECTED)
+  @Tag("connectors")
   void aConnectorsTableIsUpdatedOnlyInThought() throws IOException {
     dropTables();
     use(Connectors.session(folder));

@@ -30,8 +30,8 @@ import org.apache.spark.sql.api.java.UDF0;
 import org.apache.spark.sql.functions;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -291,8 +291,8 @@ class SnapshotTest {
   }
 
   @ParameterizedTest
-  @EnabledIf(Connectors.EXPECTED)
   @CsvSource({"ice.t, iceberg", "versions, delta"})
+  @Tag("connectors")
   void aCommitDuringTheScansIsNotSeen(String table, String format) {
     SparkSession lake = Connectors.session(folder);
     lake.sql(
@@ -317,7 +317,7 @@ class SnapshotTest {
   }
 
   @Test
-  @EnabledIf(Connectors.EXPECTED)
+  @Tag("connectors")
   void anIcebergColumnThatOldFilesLackIsNull() {
     SparkSession lake = Connectors.session(folder);
     lake.sql("CREATE TABLE ice.t USING iceberg AS SELECT id FROM range(4)");

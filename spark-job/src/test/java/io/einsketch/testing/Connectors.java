@@ -8,24 +8,14 @@ import org.apache.spark.sql.SparkSessionExtensions;
 import scala.Function1;
 import scala.runtime.BoxedUnit;
 
-/** Sessions with Delta's and Iceberg's own connectors, which the build has for Spark 3.5 only. */
+/** Sessions with Delta's and Iceberg's own connectors. */
 public final class Connectors {
-  /**
-   * For {@code @EnabledIf} and {@code @DisabledIf}. It asks for Spark's version and not for the
-   * classes, so that a build that lost a connector fails its tests and does not skip them.
-   */
-  public static final String EXPECTED = "io.einsketch.testing.Connectors#areExpected";
-
   private static final List<String> EXTENSIONS =
       List.of(
           "io.delta.sql.DeltaSparkSessionExtension",
           "org.apache.iceberg.spark.extensions.IcebergSparkSessionExtensions");
 
   private Connectors() {}
-
-  public static boolean areExpected() {
-    return LocalSpark.session().version().startsWith("3.5.");
-  }
 
   /**
    * An active session on the shared context. It takes {@code USING delta}, and its catalog {@code

@@ -11,6 +11,12 @@ public final class LocalSpark {
   /** So much room for tiny tables that most repetitions have no collision, and medians are true. */
   public static final Options ROOMY = Options.defaults().withSize(16_384).withRepetitions(9);
 
+  /** For {@code @DisabledIf}. */
+  public static final String IS_SPARK_3 = "io.einsketch.testing.LocalSpark#isSpark3";
+
+  /** For {@code @EnabledIf}. CI names the classes that have such tests, and runs them there. */
+  public static final String IS_SPARK_4_3 = "io.einsketch.testing.LocalSpark#isSpark43";
+
   private static final SparkSession SHARED =
       SparkSession.builder()
           .master("local[2]")
@@ -22,6 +28,14 @@ public final class LocalSpark {
           .getOrCreate();
 
   private LocalSpark() {}
+
+  public static boolean isSpark3() {
+    return SHARED.version().startsWith("3.");
+  }
+
+  public static boolean isSpark43() {
+    return SHARED.version().startsWith("4.3.");
+  }
 
   /** A session with no views, made active for the command line to find. */
   public static SparkSession session() {

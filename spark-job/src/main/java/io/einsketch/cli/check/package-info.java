@@ -1,3 +1,4 @@
+/** The command that checks joins. */
 @NullMarked
 package io.einsketch.cli.check;
 

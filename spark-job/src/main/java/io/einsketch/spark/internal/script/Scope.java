@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.script;
 
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Foreign;
 import io.einsketch.spark.internal.plan.written.AnalyzedQuery;
 import java.util.List;
 import java.util.Locale;
@@ -10,7 +11,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.catalog.SessionCatalog;
-import org.apache.spark.sql.connector.catalog.CatalogManager;
+import org.apache.spark.sql.connector.catalog.CatalogPlugin;
 import org.apache.spark.sql.connector.catalog.Identifier;
 import org.apache.spark.sql.connector.catalog.Table;
 import org.apache.spark.sql.connector.catalog.TableCatalog;
@@ -24,8 +25,14 @@ import org.apache.spark.sql.connector.catalog.TableCatalog;
  */
 record Scope(SparkSession spark, List<String> namespace, Set<List<String>> temporary) {
   static List<String> namespaceOf(SparkSession spark) {
-    CatalogManager catalogs = spark.sessionState().catalogManager();
-    return concat(List.of(catalogs.currentCatalog().name()), List.of(catalogs.currentNamespace()));
+    return concat(
+        List.of(((CatalogPlugin) catalogs(spark).call("currentCatalog").value()).name()),
+        List.of((String[]) catalogs(spark).call("currentNamespace").value()));
+  }
+
+  /** It is a class up to Spark 4.1, and then an interface. */
+  private static Foreign catalogs(SparkSession spark) {
+    return new Foreign(spark.sessionState().catalogManager());
   }
 
   /** One for all spellings of a name. */
@@ -47,7 +54,7 @@ record Scope(SparkSession spark, List<String> namespace, Set<List<String>> tempo
   }
 
   List<String> inCatalog(List<String> name) {
-    return spark.sessionState().catalogManager().isCatalogRegistered(name.get(0))
+    return (Boolean) catalogs(spark).call("isCatalogRegistered", name.get(0)).value()
         ? name
         : concat(namespace.subList(0, 1), name);
   }
@@ -83,8 +90,7 @@ record Scope(SparkSession spark, List<String> namespace, Set<List<String>> tempo
     Identifier identifier =
         Identifier.of(parts.subList(1, parts.size() - 1).toArray(String[]::new), last(parts));
     try {
-      return spark.sessionState().catalogManager().catalog(parts.get(0))
-              instanceof TableCatalog catalog
+      return catalogs(spark).call("catalog", parts.get(0)).value() instanceof TableCatalog catalog
           ? Optional.of(AnalyzedQuery.read("", () -> catalog.loadTable(identifier)))
           : Optional.empty();
     } catch (BadInputException notFound) {

@@ -80,8 +80,9 @@ record ScriptEffects(
           create.global(),
           attempt(() -> existing(Storage.of(create), schema)));
     } else if (statement instanceof CacheTableAsSelect cache) {
+      // The name comes first. It is an expression from Spark 4.2 on.
       catalog.createTemporary(
-          List.of(names().valueOf(cache.tempViewName())), catalog.view(cache.plan()));
+          List.of(names().valueOf(cache.productElement(0))), catalog.view(cache.plan()));
     } else if (statement instanceof CreateTableLikeCommand like) {
       create(
           Catalyst.list(like.targetTable().nameParts()),

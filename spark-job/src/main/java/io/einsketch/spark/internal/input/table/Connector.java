@@ -2,12 +2,13 @@ package io.einsketch.spark.internal.input.table;
 
 import io.einsketch.spark.internal.files.Listing;
 import io.einsketch.spark.internal.files.Location;
+import io.einsketch.spark.internal.options.SparkLine;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
-import scala.util.Properties;
 
 /** The table formats whose log says which files count, and the libraries that read them. */
 public enum Connector {
@@ -66,7 +67,7 @@ public enum Connector {
   /** What the user has to do before this session can read the format. */
   Optional<String> missingStep(SparkSession spark) {
     if (!isOnClassPath()) {
-      return Optional.of(howToAdd(line(spark.version()), line(Properties.versionNumberString())));
+      return Optional.of(howToAdd(SparkLine.running()));
     }
     // Without its extension, which also adds this function, Delta ignores deletion vectors.
     if (this == DELTA
@@ -79,31 +80,28 @@ public enum Connector {
     return Optional.empty();
   }
 
-  private String howToAdd(String spark, String scala) {
-    boolean released =
-        List.of("3.5", "4.0", "4.1").contains(spark) || (this == DELTA && spark.equals("4.2"));
-    return released
-        ? "add its connector with --packages " + packageFor(spark, scala)
-        : "einsketch knows of no connector for Spark %s, so use Spark 3.5 (for the launcher, set EINSKETCH_SPARK=3.5) with --packages %s"
-            .formatted(spark, packageFor("3.5", "2.12"));
+  String howToAdd(SparkLine line) {
+    String settings =
+        this == HUDI ? " --conf spark.serializer=org.apache.spark.serializer.KryoSerializer" : "";
+    return line.connector(format())
+            .map("add its connector with --packages "::concat)
+            .orElseGet(() -> elsewhere(line))
+        + settings;
   }
 
-  private String packageFor(String spark, String scala) {
-    return switch (this) {
-      case DELTA ->
-          spark.equals("3.5")
-              ? "io.delta:delta-spark_%s:3.3.2".formatted(scala)
-              : "io.delta:delta-spark_%s_%s:4.4.1".formatted(spark, scala);
-      case HUDI ->
-          "org.apache.hudi:hudi-spark%s-bundle_%s:1.2.0".formatted(spark, scala)
-              + " --conf spark.serializer=org.apache.spark.serializer.KryoSerializer";
-      case ICEBERG ->
-          "org.apache.iceberg:iceberg-spark-runtime-%s_%s:1.12.0".formatted(spark, scala);
-    };
+  private String elsewhere(SparkLine line) {
+    SparkLine other = this == HUDI ? new SparkLine("3.5", "2.12") : new SparkLine("4.1", "2.13");
+    return "einsketch knows of no connector for Spark %s, so use Spark %s%s with --packages %s"
+        .formatted(
+            line.spark(),
+            other.spark(),
+            this == HUDI ? " (for the launcher, set EINSKETCH_SPARK=3.5)" : "",
+            other.connector(format()).orElseThrow());
   }
 
-  private static String line(String version) {
-    return version.replaceFirst("^(\\d+\\.\\d+).*", "$1");
+  /** As Spark's reader names it. */
+  String format() {
+    return name().toLowerCase(Locale.ROOT);
   }
 
   /** Spark puts --packages and --jars in the thread's class loader. */

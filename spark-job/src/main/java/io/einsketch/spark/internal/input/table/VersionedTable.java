@@ -5,7 +5,6 @@ import io.einsketch.spark.internal.files.Location;
 import java.net.URI;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -93,9 +92,11 @@ record VersionedTable(Connector connector, Location root, NamedPath named) {
       prepareIceberg(spark);
     }
     try {
-      String format = connector.name().toLowerCase(Locale.ROOT);
       Dataset<Row> rows =
-          spark.read().format(format).load((isIcebergVersion() ? named.path() : root).toString());
+          spark
+              .read()
+              .format(connector.format())
+              .load((isIcebergVersion() ? named.path() : root).toString());
       return isWhole() ? rows : namedPart(rows);
     } catch (LinkageError e) {
       throw new BadInputException(

@@ -1,3 +1,4 @@
+/** Plans that join hot keys apart from the rest. */
 @NullMarked
 package io.einsketch.spark.internal.plan.split;
 

@@ -1,3 +1,4 @@
+/** The rule that aggregates before a join that explodes. */
 @NullMarked
 package io.einsketch.spark.internal.rules.aggregate;
 

@@ -1,3 +1,4 @@
+/** The rule that turns down large broadcasts. */
 @NullMarked
 package io.einsketch.spark.internal.rules.broadcast;
 

@@ -1,3 +1,4 @@
+/** The rule that joins ranges on bins. */
 @NullMarked
 package io.einsketch.spark.internal.rules.range;
 

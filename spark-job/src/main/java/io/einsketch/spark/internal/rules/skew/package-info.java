@@ -1,3 +1,4 @@
+/** The rule that spreads hot keys. */
 @NullMarked
 package io.einsketch.spark.internal.rules.skew;
 
