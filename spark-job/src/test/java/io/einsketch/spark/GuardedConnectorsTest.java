@@ -8,6 +8,7 @@ import io.einsketch.testing.Connectors;
 import io.einsketch.testing.JobLog;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.Log;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -61,6 +62,16 @@ class GuardedConnectorsTest {
     return table;
   }
 
+  /** A count that opened the files which a query skips then fails. */
+  private void deleteSomePartitions() throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
+      for (Path file :
+          files.filter(path -> path.toString().matches(".*/p=[1245].*parquet")).toList()) {
+        Files.delete(file);
+      }
+    }
+  }
+
   private JobLog count(String rows) throws Exception {
     return JobLog.of(lake, () -> lake.sql(rows).groupBy().count().collectAsList());
   }
@@ -71,13 +82,7 @@ class GuardedConnectorsTest {
     String table = createSales(format);
     String sql = "SELECT * FROM (SELECT k FROM %s WHERE %s), range(7)".formatted(table, filter);
     lake.conf().set(MAX_ROWS, 700);
-    // A count that opened the files which the query skips would fail.
-    try (Stream<Path> files = Files.walk(folder)) {
-      for (Path file :
-          files.filter(path -> path.toString().matches(".*/p=[1245].*parquet")).toList()) {
-        Files.delete(file);
-      }
-    }
+    deleteSomePartitions();
     assertThat(count(sql).ownJobs)
         .hasSizeLessThanOrEqualTo(format.equals("delta") && filter.startsWith("p") ? 4 : 0);
     assertThat(count(sql).ownJobs).isEmpty();
@@ -103,7 +108,9 @@ class GuardedConnectorsTest {
     String sql = "SELECT * FROM facts JOIN (SELECT k FROM " + table + " %s) USING (k)";
     lake.conf().set(MAX_ROWS, 25_000);
     for (String few :
-        List.of("LIMIT 5", "WHERE id < 10", "WHERE id IN (1, 2) OR p = 3", "WHERE p % 10 = 3")) {
+        List.of(
+            "WHERE p % 20 = 19",
+            "LIMIT 5", "WHERE id < 10", "WHERE id IN (1, 2) OR p = 3", "WHERE p % 10 = 3")) {
       count(sql.formatted(few));
     }
     for (String many :
@@ -145,6 +152,16 @@ class GuardedConnectorsTest {
         .contains(
             "1 value repeats in changes, such as 7 (twice), and a MERGE cannot update a row twice");
     assertThat(lake.table(table).count()).isEqualTo(1000);
+  }
+
+  @Test
+  void aFunctionOfDeltasPartitionsSparesUsTheOthers() throws Exception {
+    String sql =
+        "SELECT * FROM range(5000) r JOIN %s s ON r.id %% 1000 = s.id WHERE p %% 10 = 3"
+            .formatted(createSales("delta"));
+    deleteSomePartitions();
+    lake.conf().set(MAX_ROWS, 5000);
+    assertThat(Log.of(() -> assertThat(lake.sql(sql).count()).isEqualTo(500))).isEmpty();
   }
 
   @Test

@@ -22,7 +22,7 @@ record DeltaRead(
     HadoopFsRelation storage,
     Foreign snapshot,
     HashCode identity,
-    SkippingFilters skipping,
+    List<Expression> filters,
     OptionalDouble rowsRead)
     implements TableRead {
   private static final String UNPLANNED = "org.apache.spark.sql.delta.files.TahoeLogFileIndex";
@@ -30,13 +30,11 @@ record DeltaRead(
 
   static Optional<TableRead> of(ReadSettings settings, LogicalPlan leaf, List<Expression> tests) {
     return SelectedFiles.relationOf(leaf)
-        .flatMap(
-            table ->
-                Foreign.ifKnown(() -> of(settings, table, SkippingFilters.among(tests, leaf))));
+        .flatMap(table -> Foreign.ifKnown(() -> of(settings, table, leaf, tests)));
   }
 
   private static Optional<TableRead> of(
-      ReadSettings settings, HadoopFsRelation table, SkippingFilters skipping) {
+      ReadSettings settings, HadoopFsRelation table, LogicalPlan leaf, List<Expression> tests) {
     Foreign index = new Foreign(table.location());
     if (!index.is(UNPLANNED) && !index.is(PLANNED)) {
       return Optional.empty();
@@ -60,15 +58,26 @@ record DeltaRead(
             snapshot.call("version"),
             snapshot.call("timestamp"));
     // A LIMIT, or a filter that is not spelt out, may have narrowed the files.
-    Stream<String> files =
-        scan.isEmpty() || readsAll ? Stream.empty() : Stream.of(table.inputFiles()).sorted();
+    Optional<HashCode> files =
+        scan.filter(own -> !readsAll)
+            .map(own -> FactCache.digest(Stream.of(table.inputFiles()).sorted()));
+    SkippingFilters skipping = SkippingFilters.among(readsAll ? List.of() : tests, leaf);
+    // Other filters on partitions take whole files, so the list of those stands for them.
+    List<Expression> further =
+        SelectedFiles.partitionFilters(readsAll ? List.of() : tests, leaf, table).stream()
+            .filter(test -> skipping.tests().stream().noneMatch(test::semanticEquals))
+            .toList();
+    if (scan.isEmpty() && !further.isEmpty()) {
+      return Optional.empty();
+    }
     return Optional.of(
         new DeltaRead(
             settings,
             table,
             snapshot,
-            FactCache.digest(Stream.concat(commit, files)),
-            readsAll ? new SkippingFilters(skipping.leaf(), List.of()) : skipping,
+            FactCache.digest(
+                Stream.of(commit, Stream.of(files), skipping.digests()).flatMap(parts -> parts)),
+            Stream.concat(skipping.tests().stream(), further.stream()).toList(),
             scan.map(own -> size(own, "scanned", "rows")).orElse(OptionalDouble.empty())));
   }
 
@@ -77,15 +86,8 @@ record DeltaRead(
   }
 
   @Override
-  public List<Expression> filters() {
-    return skipping.tests();
-  }
-
-  @Override
   public HashCode version() {
-    return FactCache.digest(
-        Stream.of(Stream.of(identity), settings.describe(storage), skipping.digests())
-            .flatMap(parts -> parts));
+    return FactCache.digest(Stream.concat(Stream.of(identity), settings.describe(storage)));
   }
 
   @Override
@@ -102,7 +104,7 @@ record DeltaRead(
   /** NaN if the writer of a file left no statistics. */
   private double loggedRows() {
     return snapshot
-        .call("filesForScan", Catalyst.seq(filters()), /* keepNumRecords: */ true)
+        .call("filesForScan", Catalyst.seq(filters), /* keepNumRecords: */ true)
         .call("files")
         .elements()
         .mapToDouble(

@@ -16,8 +16,9 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2ScanRelation;
 import org.apache.spark.sql.execution.datasources.v2.V2ScanRelationPushDown;
 
 /**
- * The files of an Iceberg snapshot that a scan reads, whose manifests have their rows. No file is
- * ever rewritten, so they make a version that outlasts a commit to other partitions.
+ * The files of an Iceberg snapshot that a scan reads, whose manifests have their rows. Each has the
+ * number of the commit that added it, so they make a version that outlasts a commit to other
+ * partitions.
  */
 record IcebergRead(
     Object storage, List<Expression> filters, HashCode version, OptionalDouble countedRows)
@@ -49,6 +50,10 @@ record IcebergRead(
     List<Foreign> tasks = scan.call("tasks").elements().toList();
     Stream<Object> reading =
         Stream.of(
+            scan.value().getClass(),
+            scan.call("table").call("uuid"),
+            // These hold the mapping from columns to those of imported files.
+            scan.call("table").call("properties"),
             scan.call(scan.has("projection") ? "projection" : "expectedSchema"),
             scan.call(scan.has("filters") ? "filters" : "filterExpressions"),
             Plans.output(skipping.leaf()).stream().map(Attribute::name).toList());
@@ -73,7 +78,12 @@ record IcebergRead(
 
   private static String describe(Foreign task) {
     return Stream.concat(Stream.of(task.call("file")), task.call("deletes").elements())
-        .map(file -> file.call("path") + " " + file.call("partition"))
+        .flatMap(
+            file ->
+                Stream.of(
+                        "path", "partition", "fileSequenceNumber", "recordCount", "fileSizeInBytes")
+                    .map(file::call))
+        .map(Foreign::toString)
         .collect(Collectors.joining("\n"));
   }
 }

@@ -83,7 +83,7 @@ final class SelectedFiles implements TableRead {
   }
 
   /** With the columns spelt as in the table, since a listing finds them by name. */
-  private static List<Expression> partitionFilters(
+  static List<Expression> partitionFilters(
       List<Expression> tests, LogicalPlan leaf, HadoopFsRelation relation) {
     List<String> names = List.of(relation.partitionSchema().fieldNames());
     Map<ExprId, Expression> columns =
