@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.DoubleSupplier;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -234,6 +235,24 @@ final class RewritesBenchmark implements Callable<Integer> {
         String sql = "SELECT COUNT(*), MAX(%s) FROM t a JOIN t b USING (k)".formatted(work);
         race(spark, "a hot key, %s, %s".formatted(join, work), sql, sql);
       }
+      DoubleSupplier write =
+          () -> {
+            spark
+                .sql("SELECT * FROM t a JOIN t b USING (k)")
+                .write()
+                .format("noop")
+                .mode("append")
+                .save();
+            return 0;
+          };
+      Map<String, Race.Result> times =
+          new Race()
+              .add("ours", 1, runs, () -> prepare(spark, true), write)
+              .add("Spark", 1, runs, () -> prepare(spark, false), write)
+              .run();
+      double ours = requireNonNull(times.get("ours")).seconds();
+      double plain = requireNonNull(times.get("Spark")).seconds();
+      Bench.row("a hot key, %s, every row".formatted(join), ours, plain, ours / plain, "");
     }
   }
 

@@ -100,9 +100,13 @@ public record PreAggregation(boolean cyclic) implements OptimizerRule {
       if (before.size() != 1) {
         return false;
       }
+      Join after = Joins.within(contracted).get(0);
       KeyPairs pairs = statistics.pairs();
-      return LEAST_GAIN * pairs.tested(Joins.within(contracted).get(0), 0).lower()
-          > pairs.of(before.get(0)).orElseThrow().value();
+      // Columns such as ids show that for a scan, where a trial takes a shuffle.
+      return Catalyst.descendants((LogicalPlan) after)
+              .allMatch(node -> !(node instanceof Aggregate side) || bounds.mergesNoRows(side))
+          || LEAST_GAIN * pairs.tested(after, 0).lower()
+              > pairs.of(before.get(0)).orElseThrow().value();
     }
 
     private Optional<String> firstExplosion(LogicalPlan aggregate, double harmless) {

@@ -95,6 +95,14 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
     return new Derivation(effort, largestTable(join)).matches(join, side == 1, false) <= 1;
   }
 
+  /** Whether an aggregate of one table has a group for each of its rows. It may take a scan. */
+  public boolean mergesNoRows(Aggregate aggregate) {
+    return Plans.isScan(aggregate.child())
+        && new Derivation(Effort.ALL_BUT_LARGEST, largestTable(aggregate))
+                .rowsPerKey(aggregate.child(), Catalyst.list(aggregate.groupingExpressions()), true)
+            <= 1;
+  }
+
   public ByteCounts bytes() {
     return new ByteCounts(snapshot.spark(), this);
   }
