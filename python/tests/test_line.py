@@ -33,7 +33,7 @@ def test_the_three_questions(joined):
 
 @pytest.mark.classic
 def test_the_command_follows_a_script(tmp_path):
-    script = "CACHE TABLE c AS SELECT 1 k FROM range(6); CREATE TABLE t AS FROM c, range(7)"
+    script = "CACHE TABLE c AS SELECT 1 k FROM range(6); SELECT * FROM c, range(7)"
     (tmp_path / "job.sql").write_text(script)
     command = [Path(sys.executable).with_name("einsketch"), "estimate", "--sql-file", "job.sql"]
     printed = subprocess.check_output([*command, "--format=json"], cwd=tmp_path, text=True)
@@ -95,8 +95,17 @@ def test_a_lakehouse_table(spark, request, tmp_path, source):
     assert einsketch.check(merge).joins[0].rows == 41800
     with pytest.raises(einsketch.JoinTooLargeError), einsketch.guard(1e4):
         spark.sql(merge)
+
+    def jobs(group):
+        spark.sparkContext.setJobGroup(group, "")
+        assert spark.sql(f"SELECT * FROM {table}, range(7) WHERE item < 5").count() == 3500
+        spark.sparkContext._jsc.sc().listenerBus().waitUntilEmpty()
+        return len(spark.sparkContext.statusTracker().getJobIdsForGroup(group))
+
     with einsketch.guard(7000):
-        assert spark.sql(f"SELECT * FROM {table}, range(7)").count() == 7000
+        jobs(f"{source}, first")
+        guarded = jobs(f"{source}, second")
+    assert guarded == jobs(f"{source}, unguarded") > 0
 
 
 @pytest.mark.classic
