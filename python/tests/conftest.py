@@ -20,6 +20,9 @@ QUIET = {
     "spark.log.level": "ERROR",
 }
 DELTA = {
+    "spark.jars.excludes": (
+        "org.apache.hadoop:hadoop-client-runtime,org.apache.parquet:parquet-hadoop"
+    ),
     "spark.sql.extensions": "io.delta.sql.DeltaSparkSessionExtension",
     "spark.sql.catalog.spark_catalog": "org.apache.spark.sql.delta.catalog.DeltaCatalog",
     "spark.databricks.delta.snapshotPartitions": "1",

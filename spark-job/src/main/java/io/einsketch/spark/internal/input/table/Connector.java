@@ -20,6 +20,10 @@ public enum Connector {
   private static final String SESSION_CATALOG = "spark.sql.catalog.spark_catalog";
   private static final String DELTA_CATALOG = "org.apache.spark.sql.delta.catalog.DeltaCatalog";
 
+  /** Spark has these, and fails to fetch their parts if a Maven build has left only their POMs. */
+  private static final String IN_SPARK =
+      "org.apache.hadoop:hadoop-client-runtime,org.apache.parquet:parquet-hadoop";
+
   private final String kind;
   private final String sourceClass;
 
@@ -80,9 +84,13 @@ public enum Connector {
     return Optional.empty();
   }
 
-  String howToAdd(SparkLine line) {
+  private String howToAdd(SparkLine line) {
     String settings =
-        this == HUDI ? " --conf spark.serializer=org.apache.spark.serializer.KryoSerializer" : "";
+        switch (this) {
+          case DELTA -> " --conf spark.jars.excludes=" + IN_SPARK;
+          case HUDI -> " --conf spark.serializer=org.apache.spark.serializer.KryoSerializer";
+          case ICEBERG -> "";
+        };
     return line.connector(format())
             .map("add its connector with --packages "::concat)
             .orElseGet(() -> elsewhere(line))
