@@ -30,8 +30,8 @@
     <delta.artifact>delta-spark_4.1_2.13</delta.artifact>
     <delta.version>4.4.1</delta.version>
     <iceberg.artifact>iceberg-spark-runtime-4.1_2.13</iceberg.artifact>
-    <!-- The one that Spark brings, for the HDFS and the S3 of the tests. -->
-    <hadoop.version>3.4.2</hadoop.version>
+    <!-- The one that Spark 4.1 brings does not run on JDK 24 or later. -->
+    <hadoop.version>3.5.0</hadoop.version>
     <!-- The jar carries this one. The library runs on its host's, which is 14.0.1 in Spark 3.5. -->
     <guava.version>32.0.0-jre</guava.version>
     <!-- The profile "slow" adds the tests that these two leave out. -->
@@ -58,6 +58,16 @@
         <artifactId>spark-sql_${scala.binary.version}</artifactId>
         <version>${spark.version}</version>
         <scope>provided</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.hadoop</groupId>
+        <artifactId>hadoop-client-api</artifactId>
+        <version>${hadoop.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.hadoop</groupId>
+        <artifactId>hadoop-client-runtime</artifactId>
+        <version>${hadoop.version}</version>
       </dependency>
       <dependency>
         <groupId>info.picocli</groupId>

@@ -15,6 +15,8 @@
 
   <properties>
     <spark.home>${project.build.directory}/spark-${spark.version}</spark.home>
+    <!-- A test keeps about one core busy. -->
+    <forkCount>2</forkCount>
     <!-- Tests of small tables run much of Spark a few times, so optimising it does not pay. -->
     <test.jvm.options>-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=512m -XX:+UseParallelGC</test.jvm.options>
   </properties>
