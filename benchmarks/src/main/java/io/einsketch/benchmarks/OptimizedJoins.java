@@ -1,6 +1,7 @@
 package io.einsketch.benchmarks;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -57,7 +58,7 @@ final class OptimizedJoins {
             new Count(Catalyst.seq(List.<Expression>of(new Literal(1, DataTypes.IntegerType))))
                 .toAggregateExpression(),
             "rows");
-    return Catalyst.execution(spark, Catalyst.aggregate(List.of(), List.of(rows), join))
+    return Catalyst.execution(spark, Shims.aggregate(List.of(), List.of(rows), join))
         .executedPlan()
         .executeCollect()[0]
         .getLong(0);

@@ -38,6 +38,9 @@ class SparkSubmitIT {
   private static final String JAR = System.getProperty("einsketch.jar");
   private static final Path SPARK_HOME = Path.of(System.getenv("SPARK_HOME"));
 
+  private static final String EXTENSION =
+      "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions";
+
   @TempDir Path directory;
 
   @Test
@@ -52,16 +55,7 @@ class SparkSubmitIT {
   /** Shading renames the generator's classes, which only a run of the jar can show to be safe. */
   @Test
   void theJarGeneratesTpcds() throws Exception {
-    submit(
-        "--master",
-        "local[2]",
-        "--conf",
-        "spark.ui.enabled=false",
-        JAR,
-        "generate",
-        "tpcds",
-        "--scale=0.01",
-        "--output=tpcds");
+    submit("--master", "local[2]", JAR, "generate", "tpcds", "--scale=0.01", "--output=tpcds");
     assertThat(directory.resolve("tpcds").toFile().listFiles())
         .hasSize(24)
         .allMatch(table -> Files.exists(table.toPath().resolve("_SUCCESS")));
@@ -88,8 +82,6 @@ class SparkSubmitIT {
             "spark.serializer=org.apache.spark.serializer." + serializer,
             "--conf",
             "spark.kryo.registrationRequired=true",
-            "--conf",
-            "spark.ui.enabled=false",
             JAR,
             "estimate",
             "--tables=tables",
@@ -167,15 +159,7 @@ class SparkSubmitIT {
       throws Exception {
     List<String> command = new ArrayList<>(sparkSubmit());
     command.addAll(settings.startsWith("-X") ? 1 : command.size(), List.of(settings.split(" ")));
-    command.addAll(
-        List.of(
-            "--master",
-            "local[2]",
-            "--conf",
-            "spark.ui.enabled=false",
-            JAR,
-            question,
-            "--format=json"));
+    command.addAll(List.of("--master", "local[2]", JAR, question, "--format=json"));
     command.addAll(List.of(arguments));
     return new ObjectMapper().readTree(run(command));
   }
@@ -233,15 +217,29 @@ class SparkSubmitIT {
             "--master",
             "local-cluster[2,1,1024]",
             "--conf",
-            "spark.ui.enabled=false",
-            "--conf",
-            "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions",
+            EXTENSION,
             JAR,
             "estimate",
             "--format=json",
             "--sql=SELECT SUM(e.estimate) FROM (SELECT join_sketch_estimate(join_sketch_agg(id %"
                 + " 2), join_sketch_agg(id)) AS e FROM range(0, 10, 1, 3)) CROSS JOIN range(1)");
     assertThat(new ObjectMapper().readTree(output).get("estimate").asDouble()).isEqualTo(10);
+  }
+
+  /**
+   * The command for an application of a user's, which prints the rows or the error of each
+   * statement.
+   */
+  private List<String> application(String master, List<String> settings, String... statements)
+      throws Exception {
+    List<String> command = new ArrayList<>(sparkSubmit());
+    command.addAll(List.of("--master", master, "--jars", JAR, "--conf", EXTENSION));
+    settings.forEach(setting -> command.addAll(List.of("--conf", "spark.einsketch." + setting)));
+    command.addAll(
+        List.of(
+            "--class", GuardedApplication.class.getName(), applicationJar(), directory.toString()));
+    command.addAll(List.of(statements));
+    return command;
   }
 
   private String applicationJar() throws Exception {
@@ -263,50 +261,23 @@ class SparkSubmitIT {
   /** The notes take a gigabyte, and their files about a megabyte. */
   @Test
   void aSideThatWouldFillTheHeapIsNotBroadcast() throws Exception {
-    List<String> command = new ArrayList<>(sparkSubmit());
-    command.add(1, "-Xmx700m");
-    command.addAll(
-        List.of(
-            "--master",
+    List<String> command =
+        application(
             "local[2]",
-            "--conf",
-            "spark.ui.enabled=false",
-            "--conf",
-            "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions",
-            "--conf",
-            "spark.einsketch.optimize.enabled=true",
-            "--jars",
-            JAR,
-            "--class",
-            GuardedApplication.class.getName(),
-            applicationJar(),
-            directory.toString(),
+            List.of("optimize.enabled=true"),
             "CREATE TABLE notes USING parquet AS SELECT id, repeat(id % 10, 5000) AS text FROM"
                 + " range(200000)",
-            "SELECT MAX(length(text) + id) FROM range(3000000) JOIN notes USING (id)"));
+            "SELECT MAX(length(text) + id) FROM range(3000000) JOIN notes USING (id)");
+    command.add(1, "-Xmx700m");
     assertThat(runAnyProgram(command).lines()).containsExactly("[]", "[[204999]]");
   }
 
   @Test
   void settingsAloneGuardAndReorderOnACluster() throws Exception {
-    Stream<String> arguments =
-        Stream.of(
-            "--master",
+    List<String> command =
+        application(
             "local-cluster[2,1,1024]",
-            "--conf",
-            "spark.ui.enabled=false",
-            "--conf",
-            "spark.sql.extensions=io.einsketch.spark.EinsketchExtensions",
-            "--conf",
-            "spark.einsketch.guard.maxRows=1e5",
-            "--conf",
-            "spark.einsketch.reorder.enabled=true",
-            "--jars",
-            JAR,
-            "--class",
-            GuardedApplication.class.getName(),
-            applicationJar(),
-            directory.toString(),
+            List.of("guard.maxRows=1e5", "reorder.enabled=true"),
             "SELECT count(*) FROM (%s)".formatted(Shop.HEALTHY),
             Shop.RUNAWAY,
             "SELECT * FROM (SELECT DISTINCT * FROM sales) JOIN customers ON day BETWEEN town - 1"
@@ -316,7 +287,7 @@ class SparkSubmitIT {
                 + " a.customer JOIN products q ON q.product = b.customer WHERE p.shelf = 1 AND"
                 + " q.shelf = 1",
             "SELECT estimate FROM join_size('%s')".formatted(Shop.RUNAWAY));
-    String output = runAnyProgram(Stream.concat(sparkSubmit().stream(), arguments).toList());
+    String output = runAnyProgram(command);
     int[] salesByDay = new int[7];
     IntStream.range(0, 20_000)
         .filter(id -> id % 1000 < 49 && id % 10 == 5)
@@ -346,8 +317,6 @@ class SparkSubmitIT {
                     Stream.of(
                         "--master",
                         "local[1]",
-                        "--conf",
-                        "spark.ui.enabled=false",
                         JAR,
                         "generate",
                         "zipf",
@@ -377,8 +346,6 @@ class SparkSubmitIT {
         submit(
             "--master",
             "local-cluster[1,1,1024]",
-            "--conf",
-            "spark.ui.enabled=false",
             JAR,
             "tensor",
             "cp",
@@ -396,7 +363,9 @@ class SparkSubmitIT {
         "-XX:TieredStopAtLevel=1",
         "-cp",
         SPARK_HOME.resolve("jars") + File.separator + "*",
-        "org.apache.spark.deploy.SparkSubmit");
+        "org.apache.spark.deploy.SparkSubmit",
+        "--conf",
+        "spark.ui.enabled=false");
   }
 
   private String submit(String... arguments) throws Exception {

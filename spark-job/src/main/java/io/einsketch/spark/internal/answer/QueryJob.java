@@ -4,7 +4,7 @@ import io.einsketch.BadInputException;
 import io.einsketch.Estimate;
 import io.einsketch.JoinTooLargeException;
 import io.einsketch.Options;
-import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Refusal;
 import io.einsketch.spark.internal.plan.match.KeyForms;
 import io.einsketch.spark.internal.plan.match.Partners;
@@ -177,7 +177,7 @@ public final class QueryJob {
               ? Partners.repeatedRows(join, number)
               : Partners.unmatchedRows(join, number);
         };
-    return Catalyst.frame(query.spark(), query.spark().withActive(rows::get));
+    return Shims.frame(query.spark(), query.spark().withActive(rows::get));
   }
 
   public Run run(Options options) {

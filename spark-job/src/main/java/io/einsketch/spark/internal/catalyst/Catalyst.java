@@ -1,11 +1,8 @@
 package io.einsketch.spark.internal.catalyst;
 
-import io.einsketch.BadInputException;
 import java.io.Serializable;
-import java.lang.reflect.Constructor;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
@@ -15,13 +12,9 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.spark.sql.Column;
-import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
-import org.apache.spark.sql.catalyst.expressions.Ascending$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
 import org.apache.spark.sql.catalyst.expressions.Cast;
@@ -30,15 +23,10 @@ import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
-import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.objects.Invoke;
-import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeFloatingNumbers$;
-import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.trees.Origin;
 import org.apache.spark.sql.catalyst.trees.TreeNode;
 import org.apache.spark.sql.catalyst.trees.TreePattern;
@@ -51,10 +39,8 @@ import org.apache.spark.sql.types.ObjectType;
 import scala.Option;
 import scala.Product;
 
-/** Catalyst as seen from Java, in forms that work on both Spark 3.5 and Spark 4. */
+/** Catalyst as seen from Java. What differs between the lines of Spark is in {@link Shims}. */
 public final class Catalyst {
-  private static final String COLUMN_CONVERTER = "org.apache.spark.sql.classic.ExpressionUtils";
-
   private Catalyst() {}
 
   @SuppressWarnings("deprecation") // Its replacement is missing from Scala 2.12.
@@ -197,68 +183,6 @@ public final class Catalyst {
     return spark.sessionState().executePlan(plan, CommandExecutionMode.SKIP());
   }
 
-  /** The DataFrame of a plan that is no command. */
-  @SuppressWarnings("unchecked") // Spark declares it as a Dataset of rows.
-  public static Dataset<Row> frame(SparkSession spark, LogicalPlan plan) {
-    String classic = isSpark3() ? "org.apache.spark.sql." : "org.apache.spark.sql.classic.";
-    try {
-      return (Dataset<Row>)
-          Class.forName(classic + "Dataset")
-              .getMethod("ofRows", Class.forName(classic + "SparkSession"), LogicalPlan.class)
-              .invoke(null, spark, plan);
-    } catch (ReflectiveOperationException e) {
-      throw unsupported(e);
-    }
-  }
-
-  /** Replaces each use of a WITH clause by its definition. */
-  public static LogicalPlan inlineCommonTables(LogicalPlan plan) {
-    // The first flag is "always inline"; later Spark versions add flags that default to false.
-    Constructor<?> constructor = InlineCTE.class.getConstructors()[0];
-    Object[] flags = new Object[constructor.getParameterCount()];
-    Arrays.setAll(flags, position -> position == 0);
-    try {
-      return ((InlineCTE) constructor.newInstance(flags)).apply(plan);
-    } catch (ReflectiveOperationException e) {
-      throw unsupported(e);
-    }
-  }
-
-  public static LogicalPlan aggregate(
-      List<Expression> grouping, List<NamedExpression> columns, LogicalPlan input) {
-    return withoutHint(Aggregate.class, seq(grouping), seq(columns), input);
-  }
-
-  /** Within each partition. */
-  public static LogicalPlan sortedLocally(Expression value, LogicalPlan input) {
-    SortOrder order = new SortOrder(value, Ascending$.MODULE$, NullsFirst$.MODULE$, seq(List.of()));
-    return withoutHint(Sort.class, seq(List.of(order)), false, input);
-  }
-
-  /** Spark 4 has one more argument, a hint. */
-  private static LogicalPlan withoutHint(Class<? extends LogicalPlan> operator, Object... given) {
-    Constructor<?> constructor = operator.getConstructors()[0];
-    Object[] arguments = Arrays.copyOf(given, constructor.getParameterCount());
-    Arrays.fill(arguments, given.length, arguments.length, Option.empty());
-    try {
-      return operator.cast(constructor.newInstance(arguments));
-    } catch (ReflectiveOperationException e) {
-      throw unsupported(e);
-    }
-  }
-
-  /** Bytes that are equal exactly when the collated strings are. Only Spark 4 has collations. */
-  public static Expression collationKey(Expression string) {
-    try {
-      return Class.forName("org.apache.spark.sql.catalyst.expressions.CollationKey")
-          .asSubclass(Expression.class)
-          .getConstructor(Expression.class)
-          .newInstance(string);
-    } catch (ReflectiveOperationException e) {
-      throw new BadInputException("cannot match keys of type " + string.dataType().sql(), e);
-    }
-  }
-
   /** With one form for all NaNs, and one for both zeros, as Spark gives the keys of a join. */
   public static Expression normalized(Expression key) {
     return NormalizeFloatingNumbers$.MODULE$.normalize(key);
@@ -266,17 +190,6 @@ public final class Catalyst {
 
   public static Expression coalesce(Expression... values) {
     return new Coalesce(seq(List.of(values)));
-  }
-
-  /** Whether arithmetic or an aggregate has one of the {@link EvalMode}s. Spark 4.1 wraps those. */
-  public static boolean hasMode(Expression call, Object mode) {
-    return arguments(call)
-        .flatMap(
-            argument ->
-                argument instanceof Product context && !(argument instanceof Expression)
-                    ? arguments(context)
-                    : Stream.of(argument))
-        .anyMatch(mode::equals);
   }
 
   /**
@@ -298,33 +211,6 @@ public final class Catalyst {
     return cast.getTagValue(Cast.USER_SPECIFIED_CAST()).isEmpty();
   }
 
-  /** The expression that a column stands for. It may be unresolved. */
-  public static Expression expression(Column column) {
-    try {
-      return (Expression)
-          (isSpark3()
-              ? Column.class.getMethod("expr").invoke(column)
-              : Class.forName(COLUMN_CONVERTER)
-                  .getMethod("expression", Column.class)
-                  .invoke(null, column));
-    } catch (ReflectiveOperationException e) {
-      throw unsupported(e);
-    }
-  }
-
-  public static Column column(Expression expression) {
-    try {
-      return (Column)
-          (isSpark3()
-              ? Column.class.getConstructor(Expression.class).newInstance(expression)
-              : Class.forName(COLUMN_CONVERTER)
-                  .getMethod("column", Expression.class)
-                  .invoke(null, expression));
-    } catch (ReflectiveOperationException e) {
-      throw unsupported(e);
-    }
-  }
-
   /** From the columns of one plan to those at the same positions of another. */
   public static Map<ExprId, Expression> renames(LogicalPlan from, LogicalPlan to) {
     List<Attribute> old = list(from.output());
@@ -334,28 +220,5 @@ public final class Catalyst {
       renames.put(old.get(position).exprId(), renamed.get(position));
     }
     return renames;
-  }
-
-  /** Whether it stands for the last step of a recursive WITH, which Spark 3.5 lacks. */
-  public static boolean isRecursiveReference(LogicalPlan node) {
-    return node.nodeName().equals("UnionLoopRef");
-  }
-
-  /** Whether it is a recursive WITH. */
-  public static boolean isRecursion(LogicalPlan node) {
-    return node.nodeName().equals("UnionLoop");
-  }
-
-  /** Spark 3.5 lacks the class. */
-  public static boolean isCollationKey(Expression value) {
-    return value.nodeName().equals("CollationKey");
-  }
-
-  private static boolean isSpark3() {
-    return org.apache.spark.package$.MODULE$.SPARK_VERSION().startsWith("3.");
-  }
-
-  private static IllegalStateException unsupported(ReflectiveOperationException cause) {
-    return new IllegalStateException("this Spark version is not supported", cause);
   }
 }

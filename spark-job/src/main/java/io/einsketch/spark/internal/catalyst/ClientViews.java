@@ -35,6 +35,6 @@ public final class ClientViews {
     if (!(plan instanceof Filter filter) || !filter.condition().equals(Literal.TrueLiteral())) {
       throw new IllegalStateException("a client's view must be a filter that keeps every row");
     }
-    return Catalyst.frame(spark, filter.child());
+    return Shims.frame(spark, filter.child());
   }
 }

@@ -21,6 +21,15 @@ import scala.Option;
 public record Foreign(Object value) {
   private static final Map<List<Object>, Optional<Method>> METHODS = new ConcurrentHashMap<>();
 
+  /** A Scala object, such as the companion that makes the instances of a case class. */
+  static Foreign object(String name) {
+    try {
+      return new Foreign(Class.forName(name + "$").getField("MODULE$").get(null));
+    } catch (ReflectiveOperationException e) {
+      throw new UnsupportedOperationException(name, e);
+    }
+  }
+
   /** Nothing if the connector lacks a method. Its table is then scanned, as any other is. */
   public static <T> Optional<T> ifKnown(Supplier<Optional<T>> calls) {
     try {

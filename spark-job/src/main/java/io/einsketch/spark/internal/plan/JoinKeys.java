@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import org.apache.spark.sql.catalyst.analysis.TypeCoercion;
 import org.apache.spark.sql.catalyst.expressions.Cast;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
@@ -34,7 +35,7 @@ public final class JoinKeys {
     if (!canBeKey(key)) {
       throw Refusal.ofKeyType(key).exception();
     }
-    return KeyTypes.isSupported(key.dataType()) ? key : Catalyst.collationKey(key);
+    return KeyTypes.isSupported(key.dataType()) ? key : Shims.collationKey(key);
   }
 
   public static boolean canBeKey(Expression value) {

@@ -2,7 +2,7 @@ package io.einsketch.spark.internal.plan;
 
 import io.einsketch.BadInputException;
 import io.einsketch.internal.core.hash.Fingerprints;
-import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -89,7 +89,7 @@ public final class KeyTypes {
 
   /** The string that a collation key was made from, or else the key itself. */
   public static Expression uncollated(Expression key) {
-    return Catalyst.isCollationKey(key) ? key.children().head() : key;
+    return Shims.isCollationKey(key) ? key.children().head() : key;
   }
 
   private static String family(DataType type) {

@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntFunction;
@@ -138,7 +139,7 @@ public final class Plans {
       List<? extends NamedExpression> groups,
       List<? extends NamedExpression> aggregates,
       LogicalPlan input) {
-    return Catalyst.aggregate(
+    return Shims.aggregate(
         groups.stream()
             .map(group -> group instanceof Alias named ? named.child() : (Expression) group)
             .toList(),
@@ -149,7 +150,7 @@ public final class Plans {
   /** Whether it reads a row of the query around it, or a WITH clause that is defined elsewhere. */
   public static boolean readsItsSurroundings(LogicalPlan node) {
     return node instanceof CTERelationRef
-        || Catalyst.isRecursiveReference(node)
+        || Shims.isRecursiveReference(node)
         || expressions(node)
             .anyMatch(value -> value.exists(part -> part instanceof OuterReference));
   }

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.report;
 
 import com.google.common.collect.Lists;
 import io.einsketch.Estimate;
+import io.einsketch.internal.join.explain.HotKeys;
 import io.einsketch.spark.internal.result.ExplainedQuery;
 import io.einsketch.spark.internal.result.ExplainedQuery.Order;
 import io.einsketch.spark.internal.result.ExplainedQuery.SizedJoin;
@@ -20,7 +21,6 @@ import java.util.stream.Stream;
 public final class ExplainReport {
   static final String MATCHES = "How the rows match";
 
-  private static final int MAX_HOT_KEYS = 10;
   private static final String BLOWS_UP = "  <- blows up";
 
   /** Leaves room for the figures on a screen of 120 columns. */
@@ -89,7 +89,7 @@ public final class ExplainReport {
     return joins
         .flatMap(join -> join.hotKeys().stream())
         .sorted(Comparator.comparingDouble(hot -> -hot.rows().value()))
-        .limit(MAX_HOT_KEYS)
+        .limit(HotKeys.MAX_LISTED)
         .toList();
   }
 

@@ -1,7 +1,7 @@
 package io.einsketch.spark.internal.script;
 
 import io.einsketch.spark.internal.answer.QueryJob;
-import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.written.AnalyzedQuery;
 import java.util.ArrayList;
 import java.util.List;
@@ -50,7 +50,7 @@ public record Script(SparkSession spark, List<String> statements, Locator locato
                 plan -> {
                   found.incrementAndGet();
                   Optional<Dataset<Row>> frame =
-                      plan.map(query -> Catalyst.frame(run.session(), query));
+                      plan.map(query -> Shims.frame(run.session(), query));
                   action.accept(
                       new Query(statement.number() - 1, run.session(), statement.sql(), frame));
                 }));

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.sql;
 import io.einsketch.BadInputException;
 import io.einsketch.internal.join.stored.Recipe;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -97,8 +98,8 @@ public enum SqlFunction {
   }
 
   public Column call(Column... arguments) {
-    Expression call = build(Arrays.stream(arguments).map(Catalyst::expression).toList());
-    return Catalyst.column(
+    Expression call = build(Arrays.stream(arguments).map(Shims::expression).toList());
+    return Shims.column(
         call instanceof SketchAggregate aggregate ? aggregate.toAggregateExpression() : call);
   }
 

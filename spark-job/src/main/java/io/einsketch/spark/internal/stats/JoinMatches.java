@@ -5,7 +5,7 @@ import io.einsketch.internal.join.match.Keyless;
 import io.einsketch.internal.join.match.Matches;
 import io.einsketch.internal.join.match.RankedKey;
 import io.einsketch.internal.join.match.SideMatches;
-import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.match.CountedJoin;
 import io.einsketch.spark.internal.result.Relationship;
@@ -31,7 +31,7 @@ public record JoinMatches(Join join, Matches matches, Optional<Function<long[], 
     return new JoinMatches(
         counted.join(),
         matches,
-        !counted.keys(0).isEmpty() && counted.keys(0).stream().noneMatch(Catalyst::isCollationKey)
+        !counted.keys(0).isEmpty() && counted.keys(0).stream().noneMatch(Shims::isCollationKey)
             ? Optional.of(new KeyCodec(counted)::value)
             : Optional.empty());
   }

@@ -66,7 +66,7 @@ public final class KeyPairs {
    * only until it finds a partner, so it is taken to find those at an even pace.
    */
   public Estimate tested(Join join, double enough) {
-    Estimate onKeys = statistics.counts().of(List.of(statistics.networks().pairs(join))).get(0);
+    Estimate onKeys = onKeys(join);
     if (Joins.givesPairs(join) || onKeys.value() <= enough) {
       return onKeys;
     }
@@ -85,6 +85,11 @@ public final class KeyPairs {
             .sampled(
                 new Interval(share * onKeys.value(), share * onKeys.lower(), onKeys.upper()),
                 "a row is tested until it has a partner");
+  }
+
+  /** The pairs with equal keys of any join, sized with the usual care. */
+  Estimate onKeys(Join join) {
+    return statistics.counts().of(List.of(statistics.networks().pairs(join))).get(0);
   }
 
   /** The most rows of an inner join that has been estimated. It is infinite for any other plan. */

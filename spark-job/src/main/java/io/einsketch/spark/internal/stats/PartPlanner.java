@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.einsketch.Estimate;
 import io.einsketch.internal.join.priority.PrioritySampler;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Plans;
@@ -64,7 +65,7 @@ final class PartPlanner {
       // One step of a recursive WITH cannot run alone.
       computable.put(
           plan,
-          !Catalyst.isRecursiveReference(plan)
+          !Shims.isRecursiveReference(plan)
               && (hasComputableInputs(plan) || isPlainRecursion(plan))
               && (!(plan instanceof Join join) || isModest(join)));
     }
@@ -107,7 +108,7 @@ final class PartPlanner {
 
   /** One whose step gives no more rows than it got, up to Spark's limit on the steps. */
   private boolean isPlainRecursion(LogicalPlan plan) {
-    return Catalyst.isRecursion(plan)
+    return Shims.isRecursion(plan)
         && isComputable(plan.children().head())
         && Catalyst.nodes(plan.children().last())
             .allMatch(node -> node.children().isEmpty() || Operator.addsNoRows(node));

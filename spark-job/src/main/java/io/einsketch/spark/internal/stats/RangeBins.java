@@ -35,15 +35,7 @@ public final class RangeBins {
         || !Plans.inputs(join).stream().allMatch(statistics.counts()::isComputable)) {
       return Optional.empty();
     }
-    double onKeys =
-        Joins.keys(join).isEmpty()
-            ? Double.POSITIVE_INFINITY
-            : (KeyPairs.canEstimate(join)
-                    ? statistics.pairs().of(join)
-                    : Optional.<Estimate>empty())
-                .orElseGet(
-                    () -> statistics.counts().of(List.of(statistics.networks().pairs(join))).get(0))
-                .value();
+    double onKeys = pairsOnKeys(join);
     if (onKeys <= harmlessPairs) {
       return Optional.empty();
     }
@@ -74,6 +66,15 @@ public final class RangeBins {
 
   /** The pairs that a join tests as it is, and what it would take on bins. */
   public record Binning(double pairs, Bins.Choice choice) {}
+
+  private double pairsOnKeys(Join join) {
+    if (Joins.keys(join).isEmpty()) {
+      return Double.POSITIVE_INFINITY;
+    }
+    KeyPairs pairs = statistics.pairs();
+    Optional<Estimate> rough = KeyPairs.canEstimate(join) ? pairs.of(join) : Optional.empty();
+    return rough.orElseGet(() -> pairs.onKeys(join)).value();
+  }
 
   private static Source ends(RangeJoin range, int side) {
     LogicalPlan rows = range.join().children().apply(side);

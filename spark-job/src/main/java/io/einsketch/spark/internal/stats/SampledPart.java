@@ -6,6 +6,7 @@ import io.einsketch.internal.join.engine.Summand;
 import io.einsketch.internal.join.priority.Draw;
 import io.einsketch.internal.join.priority.Matching;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Condition;
 import io.einsketch.spark.internal.plan.JoinKeys;
 import io.einsketch.spark.internal.plan.Joins;
@@ -145,7 +146,7 @@ record SampledPart(Join join, Measure measure) implements Part {
         Joins.of(
             drawn.left(),
             Joins.isSemi(join) ? Joins.SEMI : Joins.ANTI,
-            Catalyst.aggregate(List.of(left.content()), List.of(matched), pairs),
+            Shims.aggregate(List.of(left.content()), List.of(matched), pairs),
             List.of(new EqualTo(left.content(), matched.toAttribute()))),
         Joins.BROADCAST_RIGHT);
   }

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.stats;
 
 import io.einsketch.internal.join.priority.Inclusion;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.JoinKeys;
 import io.einsketch.spark.internal.plan.KeyTypes;
 import io.einsketch.spark.internal.plan.Plans;
@@ -72,7 +73,7 @@ record SampledSide(LogicalPlan rows, List<Attribute> columns, List<Expression> k
                     Catalyst.alias(
                         new First(column, false).toAggregateExpression(), column.name()));
     LogicalPlan merged =
-        Catalyst.aggregate(
+        Shims.aggregate(
             List.of(content.toAttribute()),
             Stream.concat(Stream.of(content.toAttribute(), commonScale, copies), values).toList(),
             kept);
@@ -83,8 +84,7 @@ record SampledSide(LogicalPlan rows, List<Attribute> columns, List<Expression> k
             .toList();
     // The rows of one key are tested one after another, so they should lie together in memory.
     LogicalPlan byKey =
-        Catalyst.sortedLocally(
-            keyHash(), Plans.projectAs(output, Plans.output(merged)::get, merged));
+        Shims.sortedLocally(keyHash(), Plans.projectAs(output, Plans.output(merged)::get, merged));
     return new Drawn(
         caches.of(byKey).withOutput(Catalyst.seq(output)),
         content.toAttribute(),

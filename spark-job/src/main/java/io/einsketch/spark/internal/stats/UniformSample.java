@@ -6,6 +6,7 @@ import io.einsketch.internal.join.engine.Estimates;
 import io.einsketch.internal.join.interval.BernoulliSample;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.catalyst.OwnWork;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Plans;
@@ -70,7 +71,7 @@ record UniformSample(Join join, UpperBounds.Sides sides) {
                 Joins.conditions(join)),
             samplesLeft ? Joins.BROADCAST_LEFT : Joins.BROADCAST_RIGHT);
     LogicalPlan count =
-        Catalyst.aggregate(List.of(), List.of(Plans.count(Weights.constant(1))), drawn);
+        Shims.aggregate(List.of(), List.of(Plans.count(Weights.constant(1))), drawn);
     count.setAnalyzed();
     return count;
   }

@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.store;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.catalyst.ZonedTimes;
 import io.einsketch.spark.internal.files.StoredText;
 import io.einsketch.spark.internal.plan.Plans;
@@ -157,7 +158,7 @@ final class Lineage {
             || ((value instanceof ParseToDate || value instanceof ParseToTimestamp)
                 && value.children().size() == 1)
             || value.nodeName().equals("Collate")
-            || Catalyst.isCollationKey(value);
+            || Shims.isCollationKey(value);
     return retypes || value instanceof Alias ? bare(value.children().head()) : value;
   }
 

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.plan.contract;
 import static java.util.Objects.requireNonNull;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.network.Weights;
 import java.util.HashMap;
@@ -85,7 +86,7 @@ final class FinalAggregate {
                         : Plans.named(
                             rewritten((Expression) result, columns, input), result.toAttribute()))
             .toList();
-    return Catalyst.aggregate(
+    return Shims.aggregate(
         columns.values().stream().<Expression>map(NamedExpression::toAttribute).toList(),
         results,
         input.withColumns(columns.values()));
@@ -117,7 +118,7 @@ final class FinalAggregate {
         || function instanceof Max
         || (adds
             && function.dataType() instanceof NumericType
-            && !Catalyst.hasMode(function, EvalMode.TRY()));
+            && !Shims.hasMode(function, EvalMode.TRY()));
   }
 
   private Expression overPartials(AggregateExpression call) {
@@ -142,7 +143,7 @@ final class FinalAggregate {
             : function.dataType() instanceof LongType ? Ring.LONGS : Ring.DOUBLES;
     Optional<Expression> present = where(filter, Stream.of(ring.isPresent(value)));
     Expression sum =
-        ring == Ring.LONGS && Catalyst.hasMode(function, EvalMode.ANSI())
+        ring == Ring.LONGS && Shims.hasMode(function, EvalMode.ANSI())
             ? checked(List.of(value), filter)
             : total(
                 new Partial.Total(ring, List.of(value)), ring == Ring.DECIMALS ? present : filter);

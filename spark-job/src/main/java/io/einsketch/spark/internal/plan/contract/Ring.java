@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan.contract;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.JoinKeys;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.network.AfterJoin;
@@ -164,7 +165,7 @@ enum Ring {
    * true value is no loss.
    */
   private boolean isExact(Expression arithmetic) {
-    boolean raises = Catalyst.hasMode(arithmetic, EvalMode.ANSI());
+    boolean raises = Shims.hasMode(arithmetic, EvalMode.ANSI());
     if (arithmetic.dataType() instanceof DecimalType type) {
       IntStream scales = Catalyst.list(arithmetic.children()).stream().mapToInt(Weights::scale);
       return type.scale()
@@ -174,7 +175,7 @@ enum Ring {
       return raises
           || (this == LONGS
               && arithmetic.dataType() instanceof LongType
-              && Catalyst.hasMode(arithmetic, EvalMode.LEGACY()));
+              && Shims.hasMode(arithmetic, EvalMode.LEGACY()));
     }
     return arithmetic.dataType() instanceof DoubleType;
   }

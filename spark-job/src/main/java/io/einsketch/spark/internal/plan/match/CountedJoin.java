@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan.match;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.JoinKeys;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.KeyTypes;
@@ -82,7 +83,7 @@ public record CountedJoin(Join join, List<Measures> measures) {
     List<NamedExpression> sums = own.sums.stream().map(Plans::sum).toList();
     List<NamedExpression> totals = Stream.concat(Stream.of(copies), sums.stream()).toList();
     LogicalPlan groups =
-        Catalyst.aggregate(
+        Shims.aggregate(
             contents(side), Stream.concat(values.stream(), totals.stream()).toList(), side(side));
     LogicalPlan rows =
         Plans.projectAs(

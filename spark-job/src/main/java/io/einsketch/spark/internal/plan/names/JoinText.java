@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan.names;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.text.Redaction;
@@ -153,7 +154,7 @@ public record JoinText(SideNames names) {
     boolean added =
         value instanceof KnownFloatingPointNormalized
             || value instanceof NormalizeNaNAndZero
-            || Catalyst.isCollationKey(value);
+            || Shims.isCollationKey(value);
     return added ? asWritten(value.children().head()) : value.mapChildren(JoinText::asWritten);
   }
 }

@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan.network;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Add;
@@ -79,7 +80,7 @@ public final class AfterJoin {
           ? type.precision() < DecimalType.MAX_PRECISION()
           : call.dataType() instanceof FractionalType
               || (call.dataType() instanceof IntegralType
-                  && Catalyst.hasMode(call, EvalMode.LEGACY()));
+                  && Shims.hasMode(call, EvalMode.LEGACY()));
     }
     return (call instanceof Predicate && !hasVaryingPattern(call))
         || SAFE.stream().anyMatch(known -> known.isInstance(call));

@@ -1,6 +1,7 @@
 package io.einsketch.spark.internal.plan.network;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Condition;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Operator;
@@ -90,7 +91,7 @@ public final class Rewrites {
     return Joins.of(
         notIn.left(),
         Joins.SEMI,
-        Catalyst.aggregate(List.of(), List.of(rows, values), notIn.right()),
+        Shims.aggregate(List.of(), List.of(rows, values), notIn.right()),
         List.of(passes));
   }
 

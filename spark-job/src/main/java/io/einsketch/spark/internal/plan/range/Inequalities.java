@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.plan.range;
 
 import com.google.common.collect.Lists;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Broadcasting;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.network.AfterJoin;
@@ -121,7 +122,7 @@ record Inequalities(Join join, boolean aroundZero) {
    */
   private Inequality withoutExceptions(Inequality plain, Expression difference, int sign) {
     DataType type = difference.dataType();
-    if (type instanceof IntegralType && Catalyst.hasMode(difference, EvalMode.LEGACY())) {
+    if (type instanceof IntegralType && Shims.hasMode(difference, EvalMode.LEGACY())) {
       double half = Math.scalb(1.0, Byte.SIZE * type.defaultSize() - 1);
       double from = aroundZero ? -half / 2 : 0;
       return plain.map(

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.plan.written;
 
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.catalyst.SqlScript;
 import io.einsketch.spark.internal.plan.Refusal;
 import io.einsketch.spark.internal.text.Shown;
@@ -79,7 +80,7 @@ public record AnalyzedQuery(SparkSession spark, String sql, LogicalPlan plan) {
       throw notAQuery(sql.isEmpty() ? analyzed.nodeName() : sql);
     }
     QueryLimits.checkJoins(analyzed);
-    LogicalPlan plan = Catalyst.inlineCommonTables(analyzed);
+    LogicalPlan plan = Shims.inlineCommonTables(analyzed);
     // Each use of a WITH clause has brought its joins.
     QueryLimits.checkJoins(plan);
     LenientCasts.refuseIn(plan);

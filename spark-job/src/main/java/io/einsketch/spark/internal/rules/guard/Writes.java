@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.rules.guard;
 
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.catalyst.OwnWork;
+import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.rules.session.Attempts;
 import io.einsketch.spark.internal.rules.session.RunningQuery;
@@ -187,7 +188,7 @@ final class Writes {
   }
 
   private static boolean recurses(LogicalPlan plan) {
-    return operatorsOf(plan).anyMatch(Catalyst::isRecursiveReference);
+    return operatorsOf(plan).anyMatch(Shims::isRecursiveReference);
   }
 
   private static boolean mayJoin(LogicalPlan node) {

@@ -36,49 +36,72 @@ record DeltaRead(
   private static Optional<TableRead> of(
       ReadSettings settings, HadoopFsRelation table, LogicalPlan leaf, List<Expression> tests) {
     Foreign index = new Foreign(table.location());
-    if (!index.is(UNPLANNED) && !index.is(PLANNED)) {
+    return index.is(PLANNED)
+        ? Optional.of(planned(settings, table, leaf, tests))
+        : index.is(UNPLANNED) ? unplanned(settings, table, leaf, tests) : Optional.empty();
+  }
+
+  /** Empty if Delta would also choose files by a filter that cannot be part of a version. */
+  private static Optional<TableRead> unplanned(
+      ReadSettings settings, HadoopFsRelation table, LogicalPlan leaf, List<Expression> tests) {
+    SkippingFilters skipping = SkippingFilters.among(tests, leaf);
+    if (!otherPartitionFilters(tests, skipping, table).isEmpty()) {
       return Optional.empty();
     }
-    Optional<Foreign> scan =
-        index.is(PLANNED) ? Optional.of(index.call("preparedScan")) : Optional.empty();
-    Foreign snapshot =
-        scan.map(own -> own.call("scannedSnapshot")).orElseGet(() -> index.call("getSnapshot"));
-    // What is counted of all the files serves a query with any filter.
-    boolean readsAll =
-        scan.filter(
-                own ->
-                    size(own, "total", "files")
-                        .equals(OptionalDouble.of((double) own.call("files").elements().count())))
-            .isPresent();
-    // A table that is put back from a copy can come to the same version by other commits.
-    Stream<Foreign> commit =
-        Stream.of(
-            index.call("path"),
-            snapshot.call("metadata").call("id"),
-            snapshot.call("version"),
-            snapshot.call("timestamp"));
-    // A LIMIT, or a filter that is not spelt out, may have narrowed the files.
-    Optional<HashCode> files =
-        scan.filter(own -> !readsAll)
-            .map(own -> FactCache.digest(Stream.of(table.inputFiles()).sorted()));
-    SkippingFilters skipping = SkippingFilters.among(readsAll ? List.of() : tests, leaf);
-    // Other filters on partitions take whole files, so the list of those stands for them.
-    List<Expression> further =
-        SelectedFiles.partitionFilters(readsAll ? List.of() : tests, leaf, table).stream()
-            .filter(test -> skipping.tests().stream().noneMatch(test::semanticEquals))
-            .toList();
-    if (scan.isEmpty() && !further.isEmpty()) {
-      return Optional.empty();
-    }
+    Foreign snapshot = new Foreign(table.location()).call("getSnapshot");
+    HashCode identity = identity(table, snapshot, skipping, Optional.empty());
     return Optional.of(
         new DeltaRead(
-            settings,
-            table,
-            snapshot,
-            FactCache.digest(
-                Stream.of(commit, Stream.of(files), skipping.digests()).flatMap(parts -> parts)),
-            Stream.concat(skipping.tests().stream(), further.stream()).toList(),
-            scan.map(own -> size(own, "scanned", "rows")).orElse(OptionalDouble.empty())));
+            settings, table, snapshot, identity, skipping.tests(), OptionalDouble.empty()));
+  }
+
+  private static TableRead planned(
+      ReadSettings settings, HadoopFsRelation table, LogicalPlan leaf, List<Expression> written) {
+    Foreign scan = new Foreign(table.location()).call("preparedScan");
+    Foreign snapshot = scan.call("scannedSnapshot");
+    // What is counted of all the files serves a query with any filter.
+    boolean readsAll =
+        size(scan, "total", "files")
+            .equals(OptionalDouble.of((double) scan.call("files").elements().count()));
+    List<Expression> tests = readsAll ? List.of() : written;
+    SkippingFilters skipping = SkippingFilters.among(tests, leaf);
+    // The list of files stands for what else narrowed them: a LIMIT, or a filter on partitions.
+    Optional<HashCode> files =
+        readsAll
+            ? Optional.empty()
+            : Optional.of(FactCache.digest(Stream.of(table.inputFiles()).sorted()));
+    return new DeltaRead(
+        settings,
+        table,
+        snapshot,
+        identity(table, snapshot, skipping, files),
+        Stream.concat(
+                skipping.tests().stream(), otherPartitionFilters(tests, skipping, table).stream())
+            .toList(),
+        size(scan, "scanned", "rows"));
+  }
+
+  private static List<Expression> otherPartitionFilters(
+      List<Expression> tests, SkippingFilters skipping, HadoopFsRelation table) {
+    return SelectedFiles.partitionFilters(tests, skipping.leaf(), table).stream()
+        .filter(test -> skipping.tests().stream().noneMatch(test::semanticEquals))
+        .toList();
+  }
+
+  private static HashCode identity(
+      HadoopFsRelation table,
+      Foreign snapshot,
+      SkippingFilters skipping,
+      Optional<HashCode> files) {
+    // A table that is put back from a copy can come to the same version by other commits.
+    Stream<Object> commit =
+        Stream.of(
+            new Foreign(table.location()).call("path"),
+            snapshot.call("metadata").call("id"),
+            snapshot.call("version"),
+            snapshot.call("timestamp"),
+            files);
+    return FactCache.digest(Stream.concat(commit, skipping.digests()));
   }
 
   private static OptionalDouble size(Foreign scan, String part, String unit) {

@@ -55,7 +55,7 @@ final class TableFacts {
   /** Takes a leaf with any filter on it, or another plan without a join. */
   static TableFacts of(Snapshot snapshot, TableVersions versions, LogicalPlan written) {
     LogicalPlan table = written instanceof Filter filter ? withoutRandomTests(filter) : written;
-    LogicalPlan leaf = table instanceof Filter filter ? filter.child() : table;
+    LogicalPlan leaf = TableVersions.leafOf(table);
     Optional<TableVersions.Taken> taken = versions.take(table);
     if (taken.isPresent()) {
       return ofVersion(snapshot, table, leaf, taken.get().read(), taken.get().version());

@@ -18,7 +18,13 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
  */
 public final class TableVersions {
   private final ReadSettings settings;
+
+  /** By a use of a table, with its filters. */
   private final Map<List<Object>, Optional<TableRead>> reads = new HashMap<>();
+
+  /**
+   * By what is read, so that the uses of a table agree on its version and look at its files once.
+   */
   private final Map<List<Object>, Taken> taken = new HashMap<>();
 
   record Taken(TableRead read, HashCode version) {}
@@ -32,8 +38,12 @@ public final class TableVersions {
     return take(table).map(Taken::version);
   }
 
+  static LogicalPlan leafOf(LogicalPlan table) {
+    return table instanceof Filter filter ? filter.child() : table;
+  }
+
   Optional<Taken> take(LogicalPlan table) {
-    LogicalPlan leaf = table instanceof Filter filter ? filter.child() : table;
+    LogicalPlan leaf = leafOf(table);
     List<Expression> tests =
         table instanceof Filter filter
             ? Catalyst.conjuncts(filter.condition()).toList()
