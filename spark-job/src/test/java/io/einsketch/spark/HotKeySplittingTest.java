@@ -11,10 +11,14 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.api.java.UDF0;
+import org.apache.spark.sql.functions;
+import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class HotKeySplittingTest {
   private static final String RULE = "spark.einsketch.splitHotKeys.enabled";
@@ -66,6 +70,53 @@ class HotKeySplittingTest {
                     TYPES.get(seed % TYPES.size()),
                     CONDITIONS.get(random.nextInt(CONDITIONS.size())))
             + (random.nextInt(3) == 0 ? " LEFT JOIN a AS c ON c.id = b.j" : ""));
+  }
+
+  /** A cache skips batches by their least and greatest value, and NaN is neither. */
+  @Test
+  void aHotNaNOfACachedTableKeepsItsRows() {
+    spark.conf().set(THRESHOLD, -1);
+    spark.sql(
+        "CACHE TABLE t AS SELECT IF(id < 30, DOUBLE('NaN'), id) AS k FROM range(0, 40, 1, 1)");
+    try {
+      assertThat(SameResults.check(spark, RULE, "SELECT k FROM t a JOIN t b USING (k)")).isTrue();
+    } finally {
+      spark.sql("UNCACHE TABLE t");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "SELECT * FROM (SELECT id, id % 1 AS k FROM range(40)) a FULL JOIN VALUES (0L, 50, 1), (0L,"
+            + " -1, 0) b(k, id, z) ON a.k = b.k AND a.id < b.id AND 10 / z > 1",
+        "SELECT COUNT(b.id) FROM (SELECT BIGINT(s) AS k FROM (SELECT id, IF(id = 0, 'x', '1') AS s"
+            + " FROM range(3000000)) JOIN range(1, 3000000) USING (id)) a LEFT JOIN range(10) b ON"
+            + " a.k = b.id"
+      })
+  void nothingIsComputedOnRowsThatWouldMakeItFail(String sql) {
+    spark.conf().set("spark.sql.ansi.enabled", true);
+    spark.conf().set(THRESHOLD, -1);
+
+    assertThat(spark.sql(sql).collectAsList()).isNotEmpty();
+    SameResults.check(spark, RULE, sql);
+  }
+
+  /** Spark deals rows out by their bytes, so a task that ran again would deal them otherwise. */
+  @Test
+  void rowsThatChangeWhenTheyAreReadAgainAreNotDealtOut() {
+    spark
+        .udf()
+        .register(
+            "draw",
+            functions.udf((UDF0<Double>) Math::random, DataTypes.DoubleType).asNondeterministic());
+    spark.conf().set(RULE, "always");
+    String sql = "SELECT * FROM (SELECT id %% 2 AS k, %s FROM range(40)) JOIN range(2) ON k = id";
+
+    assertThat(spark.sql(sql.formatted("1")).queryExecution().optimizedPlan().toString())
+        .contains("Repartition");
+    assertThat(spark.sql(sql.formatted("draw()")).queryExecution().optimizedPlan().toString())
+        .doesNotContain("Repartition");
   }
 
   /** The share of a query's rows that its busiest task makes. */

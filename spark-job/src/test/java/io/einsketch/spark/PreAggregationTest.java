@@ -219,6 +219,11 @@ class PreAggregationTest {
         "SELECT SUM(pow(a.zero, b.k - 3)) FROM t a JOIN t b USING (k) WHERE k = 0",
         "SELECT g, h, COUNT(*) FROM (SELECT k AS i, ns AS g FROM t JOIN range(2) ON k = id) JOIN"
             + " (SELECT k AS j, ns AS h FROM t JOIN range(2) ON k = id) ON i = j GROUP BY 1, 2",
+        "SELECT 'all' AS g, ROUND(SUM(a.k / 3)) FROM t a JOIN t b USING (k) GROUP BY 1",
+        "SELECT g, SUM(IF(x < 0, 1 / 0, x)) FROM VALUES (1, 1), (1, 2), (2, -1) a(k, x) JOIN VALUES"
+            + " (1, 1), (1, 2) b(k, g) USING (k) GROUP BY g",
+        "SELECT MAX(CONCAT(STRING(zeros), b.k)) FROM t b JOIN VALUES (0, array(DOUBLE('-0.0'))),"
+            + " (0, array(DOUBLE('-0.0'))) a(k, zeros) USING (k)",
         "SELECT MAX(x) FROM chained"
       })
   void hardQueriesGiveTheSameRows(String sql) {

@@ -19,6 +19,8 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class RangeBinningTest {
   private static final String RULE = "spark.einsketch.binRanges.enabled";
@@ -141,6 +143,21 @@ class RangeBinningTest {
             end.formatted(type.name, "hi", type.usual.formatted("hi")))
         .localCheckpoint()
         .createOrReplaceTempView(table);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "VALUES (1, 1, 5, 1), (2, 1, 5, 0) a(k, lo, hi, z) LEFT JOIN VALUES (1, 2), (1, 3) b(k, p)"
+            + " ON a.k = b.k AND p BETWEEN lo AND hi AND 10 / z > 1",
+        "VALUES (DOUBLE('-0.0'), 5D), (1D, 5D) a(lo, hi) LEFT JOIN VALUES (1D), (2D) b(p) ON p"
+            + " BETWEEN lo AND hi AND concat(lo, p) LIKE '-%'"
+      })
+  void aKeptSideMeetsItsConditionsAsItDidBefore(String from) {
+    spark.conf().set("spark.sql.ansi.enabled", true);
+
+    assertThat(spark.sql("SELECT * FROM " + from).collectAsList()).isNotEmpty();
+    SameResults.check(spark, RULE, "SELECT * FROM " + from);
   }
 
   @Test

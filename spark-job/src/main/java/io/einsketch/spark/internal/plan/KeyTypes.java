@@ -63,6 +63,11 @@ public final class KeyTypes {
     return scalarReader(type) != null;
   }
 
+  /** Whether it or any of its parts is a float or a double. */
+  public static boolean hasFloats(DataType type) {
+    return type.existsRecursively(part -> part instanceof FloatType || part instanceof DoubleType);
+  }
+
   /** Whether strings of this type are equal only when their bytes are. */
   public static boolean isBinaryString(DataType type) {
     String name = type.typeName();

@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.rules;
 
+import com.google.common.base.Preconditions;
 import io.einsketch.Options;
 import io.einsketch.spark.internal.catalyst.OwnWork;
 import io.einsketch.spark.internal.plan.Joins;
@@ -69,12 +70,18 @@ public final class SessionRules {
             attempts
                 .run(
                     rule.purpose(),
-                    () -> rule.rewrite(spark, given, statistics),
+                    () -> requireResolved(rule.rewrite(spark, given, statistics), given),
                     "Spark's plan stays")
                 .orElse(given);
       }
       return best;
     }
+  }
+
+  /** Spark would fail on it only later, when its own plan is lost. */
+  private static LogicalPlan requireResolved(LogicalPlan rewritten, LogicalPlan given) {
+    Preconditions.checkState(rewritten.resolved() || !given.resolved(), "the plan is not valid");
+    return rewritten;
   }
 
   /**

@@ -97,7 +97,8 @@ final class FinalAggregate {
     if (result instanceof AggregateExpression) {
       return input.fill(requireNonNull(calls.get(result)));
     }
-    NamedExpression group = groupColumns.get(result.canonicalized());
+    // An argument that equals a constant group may have to stay a constant.
+    NamedExpression group = result.foldable() ? null : groupColumns.get(result.canonicalized());
     return group != null
         ? group.toAttribute()
         : result.mapChildren(part -> rewritten(part, groupColumns, input));

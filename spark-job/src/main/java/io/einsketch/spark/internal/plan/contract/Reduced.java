@@ -23,6 +23,7 @@ import org.apache.spark.sql.catalyst.expressions.KnownNotNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.types.DataType;
 
 /**
  * Rows that meet a request, and that may each stand for many.
@@ -47,7 +48,8 @@ record Reduced(Request request, LogicalPlan rows, Map<ExprId, Expression> meanin
   /** With one row for all that agree on the values, unless Spark would merge values that differ. */
   Reduced grouped() {
     if (!request.values().keySet().stream()
-        .allMatch(value -> KeyTypes.isSupported(value.dataType()))) {
+        .map(Expression::dataType)
+        .allMatch(Reduced::survivesGrouping)) {
       return this;
     }
     Map<ExprId, Expression> grouped = new HashMap<>();
@@ -111,6 +113,11 @@ record Reduced(Request request, LogicalPlan rows, Map<ExprId, Expression> meanin
     List<NamedExpression> added =
         columns.stream().filter(column -> !(column instanceof Attribute)).toList();
     return added.isEmpty() ? rows : Plans.adding(added.stream(), rows);
+  }
+
+  /** A lone -0.0 is told apart by a further value, and one within an array or a struct is not. */
+  private static boolean survivesGrouping(DataType type) {
+    return KeyTypes.isScalar(type) || (KeyTypes.isSupported(type) && !KeyTypes.hasFloats(type));
   }
 
   static NamedExpression named(Expression value) {

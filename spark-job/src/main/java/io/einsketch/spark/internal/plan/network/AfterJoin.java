@@ -28,6 +28,7 @@ import org.apache.spark.sql.catalyst.expressions.StringRegexExpression;
 import org.apache.spark.sql.catalyst.expressions.Subtract;
 import org.apache.spark.sql.catalyst.expressions.TryEval;
 import org.apache.spark.sql.catalyst.expressions.UnscaledValue;
+import org.apache.spark.sql.catalyst.optimizer.ConstantFolding$;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeNaNAndZero;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
@@ -64,7 +65,8 @@ public final class AfterJoin {
   /** Whether it is not known to give a value, or NULL, for any row. */
   public static boolean mayFail(Expression value) {
     if (value instanceof Attribute || value.foldable()) {
-      return false;
+      // Spark leaves a constant that fails in a branch, in case no row takes that.
+      return value.getTagValue(ConstantFolding$.MODULE$.FAILED_TO_EVALUATE()).isDefined();
     }
     return !isSafe(value) || Catalyst.list(value.children()).stream().anyMatch(AfterJoin::mayFail);
   }

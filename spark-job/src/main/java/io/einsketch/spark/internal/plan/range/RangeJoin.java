@@ -9,6 +9,7 @@ import io.einsketch.spark.internal.plan.KeyTypes;
 import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.Repeatability;
+import io.einsketch.spark.internal.plan.network.AfterJoin;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -19,6 +20,9 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BinaryArithmetic;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Coalesce;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
@@ -27,11 +31,13 @@ import org.apache.spark.sql.catalyst.expressions.Greatest;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.Or;
+import org.apache.spark.sql.catalyst.expressions.Predicate;
 import org.apache.spark.sql.catalyst.expressions.Sequence;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.JoinHint;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.types.DataTypes;
+import org.apache.spark.sql.types.NumericType;
 import scala.Option;
 
 /**
@@ -123,16 +129,33 @@ public record RangeJoin(Join join, List<Span> spans) {
         .findFirst();
   }
 
-  /** Such a side is read twice, so it must give the same rows both times. */
   private boolean canRun() {
-    return keptWithCopies().stream()
-        .allMatch(
-            side ->
-                JoinGraph.of(join.children().apply(side)).relations().stream()
-                        .allMatch(Plans::isScan)
-                    && Repeatability.isSteady(join.children().apply(side))
-                    && Joins.columnsRead(side, join).stream()
-                        .allMatch(column -> KeyTypes.isSupported(column.dataType())));
+    return keptWithCopies().stream().allMatch(this::canMatchByContent);
+  }
+
+  /**
+   * Such a side is read twice, so it must give the same rows both times. In an inner join, Spark
+   * tests its own conditions on all its rows.
+   */
+  private boolean canMatchByContent(int side) {
+    LogicalPlan rows = join.children().apply(side);
+    return JoinGraph.of(rows).relations().stream().allMatch(Plans::isScan)
+        && Repeatability.isSteady(rows)
+        && Joins.conditionsOn(side, join).noneMatch(AfterJoin::mayFail)
+        && Joins.columnsRead(side, join).stream()
+            .allMatch(column -> KeyTypes.isSupported(column.dataType()))
+        && Joins.conditions(join).stream()
+            .flatMap(Catalyst::descendants)
+            .noneMatch(RangeJoin::maySeeSignOfZero);
+  }
+
+  /** Grouping makes 0.0 of -0.0. */
+  private static boolean maySeeSignOfZero(Expression call) {
+    boolean isArithmetic =
+        call instanceof BinaryArithmetic
+            || (call instanceof Cast && call.dataType() instanceof NumericType);
+    return !(call instanceof Predicate || call instanceof Coalesce || isArithmetic)
+        && call.children().exists(argument -> KeyTypes.hasFloats(argument.dataType()));
   }
 
   /**

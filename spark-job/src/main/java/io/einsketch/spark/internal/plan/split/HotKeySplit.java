@@ -42,12 +42,26 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
    */
   public static boolean suits(Join join) {
     return Repeatability.isSteady(join)
-        && IntStream.of(0, 1)
-            .allMatch(
-                side ->
-                    Plans.isScan(join.children().apply(side))
-                        || Joins.keys(join).stream()
-                            .noneMatch(pair -> AfterJoin.mayFail(pair.keyOf(side))));
+        && IntStream.of(0, 1).noneMatch(side -> mayFail(join, side));
+  }
+
+  /** The parts of a full join are of types that let Spark move a side's conditions down too. */
+  private static boolean mayFail(Join join, int side) {
+    LogicalPlan rows = join.children().apply(side);
+    boolean isFull = Joins.keepsUnmatched(0, join) && Joins.keepsUnmatched(1, join);
+    return (isFull && Joins.conditionsOn(side, join).anyMatch(AfterJoin::mayFail))
+        || (!Plans.isScan(rows)
+            && Joins.keys(join).stream()
+                .flatMap(pair -> onItsTables(pair.keyOf(side), rows))
+                .anyMatch(AfterJoin::mayFail));
+  }
+
+  /** What a key becomes where a filter on it comes to rest, which a test of no effect shows. */
+  private static Stream<Expression> onItsTables(Expression key, LogicalPlan rows) {
+    return Catalyst.descendants(filtered(rows, new EqualNullSafe(key, key)))
+        .flatMap(Plans::expressions)
+        .flatMap(Catalyst::conjuncts)
+        .filter(test -> test instanceof EqualNullSafe same && same.left().equals(same.right()));
   }
 
   /** The rows that are broadcast. */
@@ -83,6 +97,11 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
     return new Union(Catalyst.seq(parts), false, false);
   }
 
+  /** Spark deals rows out by their bytes, so a task that runs again must get the same. */
+  public static boolean canDealOut(Join join, int side) {
+    return Repeatability.isSteady(join.children().apply(side));
+  }
+
   /** The same join, with one side dealt out whole to so many tasks, and the other broadcast. */
   public static Join dealtOut(Join join, int side, int tasks) {
     LogicalPlan dealt = new Repartition(tasks, true, join.children().apply(side));
@@ -93,7 +112,9 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
 
   /** It is never NULL, and is the same for any two rows whose keys match. */
   private Expression isHot(int ofSide) {
-    List<Expression> columns = Joins.keys(join).stream().map(pair -> pair.keyOf(ofSide)).toList();
+    // By a plain comparison, a cache or a file would skip the rows of NaN or of the other zero.
+    List<Expression> columns =
+        Joins.keys(join).stream().map(pair -> Catalyst.normalized(pair.keyOf(ofSide))).toList();
     return keys.stream()
         .map(
             key ->
@@ -119,11 +140,15 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
     return side == 0 ? Joins.withSides(join, own, other) : Joins.withSides(join, other, own);
   }
 
+  private LogicalPlan filtered(int ofSide, Expression test) {
+    return filtered(join.children().apply(ofSide), test);
+  }
+
   /**
    * Spark has moved the query's own filters down to its tables by now, and would not move this one.
    */
-  private LogicalPlan filtered(int ofSide, Expression test) {
-    LogicalPlan plan = new Filter(test, join.children().apply(ofSide));
+  private static LogicalPlan filtered(LogicalPlan rows, Expression test) {
+    LogicalPlan plan = new Filter(test, rows);
     for (int push = 0; push < MAX_PUSHES; push++) {
       plan = PushDownPredicates.apply(plan);
     }

@@ -43,7 +43,7 @@ public final class HotKeySplitting implements JoinRule {
     Work work = new Work(context.spark());
     OptionalInt sent = Broadcasting.of(context.spark()).side(join);
     if (sent.isPresent()) {
-      return explodes(join, context)
+      return HotKeySplit.canDealOut(join, 1 - sent.getAsInt()) && explodes(join, context)
           ? Optional.of(dealtOut(join, 1 - sent.getAsInt(), work, context))
           : Optional.empty();
     } else if (!keepsManyRows(join, work, context) && !explodes(join, context)) {
@@ -60,6 +60,7 @@ public final class HotKeySplitting implements JoinRule {
             skew ->
                 !context.forced()
                         && multiplies(skew)
+                        && HotKeySplit.canDealOut(join, skew.side())
                         && canSendWhole(join, 1 - skew.side(), context)
                     ? Optional.of(dealtOut(join, skew.side(), work, context))
                     : split(join, skew, work, context));
