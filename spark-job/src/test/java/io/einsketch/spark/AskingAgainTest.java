@@ -16,6 +16,7 @@ import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.types.DataTypes;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -192,6 +193,74 @@ class AskingAgainTest {
 
     assertThat(JoinSize.of(spark, sql).estimate().value())
         .isNotEqualTo(JoinSize.of(spark, sql).estimate().value());
+  }
+
+  @Test
+  void theClockOfASubqueryIsReadAgain() {
+    String sql =
+        "SELECT SUM(y + (SELECT MAX(unix_micros(CAST('now' AS TIMESTAMP)) % 1000000000 + y) FROM"
+            + " g)) FROM g WHERE y = 0";
+
+    assertThat(JoinSize.of(spark, sql).estimate().value())
+        .isNotEqualTo(JoinSize.of(spark, sql).estimate().value());
+  }
+
+  @Test
+  void sumsThatDifferInTheirRoundingAreNotTakenForOne(@TempDir Path folder) {
+    spark.sql("SELECT 1L a, 0.1D p, 0.2D q, 0.3D r").write().parquet(folder + "/t");
+    spark.read().parquet(folder + "/t").createOrReplaceTempView("t");
+
+    assertIsRight("SELECT COUNT(*) FROM t JOIN g USING (a) WHERE p + q + r > 0.6D");
+    assertIsRight("SELECT COUNT(*) FROM t JOIN g USING (a) WHERE r + q + p > 0.6D");
+  }
+
+  /** Spark finds a row malformed only in the columns that it parses. */
+  @Test
+  void rowsThatWereDroppedForAnotherColumnAreCounted(@TempDir Path folder) throws IOException {
+    Path file = Files.writeString(folder.resolve("t.csv"), "1,1\n1,x\n");
+    spark
+        .read()
+        .schema("a LONG, b LONG")
+        .option("mode", "dropMalformed")
+        .csv(file.toString())
+        .createOrReplaceTempView("t");
+
+    Explanation.of(
+        spark, "SELECT 1 FROM t JOIN f ON t.a = f.a AND t.b <=> f.x", Options.defaults());
+    Explanation.of(spark, "SELECT 1 FROM t p JOIN t q ON p.a = q.b", Options.defaults());
+
+    assertIsRight("SELECT COUNT(*) FROM t JOIN f USING (a)");
+    assertIsRight("SELECT COUNT(*) FROM t WHERE a IS NOT NULL");
+  }
+
+  @Test
+  void sparksOrderIsExplainedAgainOnceItHasStatistics() {
+    String sql = "SELECT * FROM analysed JOIN g USING (a)";
+    spark.sql("CREATE TABLE analysed USING parquet AS SELECT 1L a");
+    try {
+      Explanation before = Explanation.of(spark, sql, Options.defaults());
+      assertThat(Explanation.of(spark, sql, Options.defaults()).rows()).isSameAs(before.rows());
+
+      spark.sql("ANALYZE TABLE analysed COMPUTE STATISTICS FOR ALL COLUMNS");
+
+      assertThat(Explanation.of(spark, sql, Options.defaults()).rows()).isNotSameAs(before.rows());
+    } finally {
+      spark.sql("DROP TABLE analysed");
+    }
+  }
+
+  @Test
+  @Tag("slow")
+  void longValuesOfGroupsCountAgainstTheMemory() throws Exception {
+    long allThatIsKept = Math.min(256 << 20, Runtime.getRuntime().maxMemory() / 16);
+    String sql =
+        "SELECT rpad(y, %d) AS text, COUNT(*) FROM g JOIN f USING (a) GROUP BY 1"
+            .formatted(allThatIsKept / 180);
+    Runnable asking = () -> GroupedJoinSize.of(spark, sql).estimate();
+
+    asking.run();
+
+    assertThat(JobLog.of(spark, asking).jobs).isPositive();
   }
 
   @Test

@@ -30,7 +30,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.Dataset;
@@ -43,9 +42,6 @@ import org.apache.spark.sql.types.StructType;
 /** A query that has been read, and for which no job has run yet. */
 public final class QueryJob {
   private static final String LARGEST_JOIN = "largest join";
-
-  /** Its estimates, its lines of the plan and its share of the hot keys, roughly. */
-  private static final int EXPLAINED_JOIN_BYTES = 4096;
 
   private final WrittenQuery query;
 
@@ -138,25 +134,18 @@ public final class QueryJob {
   }
 
   public ExplainedQuery explain(Options options) {
-    return explaining(
-        options,
-        "explain",
-        found -> found.subJoins().size() + found.joins().size(),
-        Explainer::explain);
+    return explaining(options, "explain", Explainer::explain);
   }
 
   /** What explain finds about the joins of Spark's plan, without the search for another order. */
   public List<ExplainedQuery.SizedJoin> explainJoins(Options options) {
-    return explaining(options, "joins", List::size, Explainer::joins);
+    return explaining(options, "joins", Explainer::joins);
   }
 
   /** How the rows of each join match. */
   public CheckedQuery check() {
     return asking(
-        Options.defaults(),
-        "check",
-        found -> (long) found.joins().size() * EXPLAINED_JOIN_BYTES,
-        statistics -> new Checker(query, statistics).check());
+        Options.defaults(), "check", statistics -> new Checker(query, statistics).check());
   }
 
   /**
@@ -201,8 +190,7 @@ public final class QueryJob {
     return run.totals();
   }
 
-  private <T> T asking(
-      Options options, Object question, ToLongFunction<T> bytes, Function<JoinStatistics, T> work) {
+  private <T> T asking(Options options, Object question, Function<JoinStatistics, T> work) {
     try (JoinStatistics statistics = new JoinStatistics(query.spark(), options, query.names())) {
       // The session's settings say what to redact.
       return query
@@ -210,9 +198,7 @@ public final class QueryJob {
           .withActive(
               () ->
                   QueryLimits.withinDepth(
-                      () ->
-                          statistics.remembered(
-                              query, question, bytes, () -> work.apply(statistics))));
+                      () -> statistics.remembered(query, question, () -> work.apply(statistics))));
     }
   }
 
@@ -220,21 +206,15 @@ public final class QueryJob {
    * Shares of hot keys and steps of a plan would mix whole counts with partial ones, so it reads
    * all.
    */
-  private <T> T explaining(
-      Options options, String question, ToLongFunction<T> joins, Function<Explainer, T> part) {
+  private <T> T explaining(Options options, String question, Function<Explainer, T> part) {
     return asking(
         options.withQuick(false),
         question,
-        found -> joins.applyAsLong(found) * EXPLAINED_JOIN_BYTES,
         statistics -> part.apply(new Explainer(query, statistics)));
   }
 
   /** A {@link Run} without its session. */
-  private record Found(List<Answer> answers, Optional<JoinTooLargeException> excess) {
-    long bytes() {
-      return answers.stream().mapToLong(Answer::bytes).sum();
-    }
-  }
+  private record Found(List<Answer> answers, Optional<JoinTooLargeException> excess) {}
 
   private Run run(boolean byGroups, double limit, Options options) {
     Optional<Measure> asked = byGroups ? measure : measure.map(Measure::withoutGroups);
@@ -242,7 +222,6 @@ public final class QueryJob {
         asking(
             options,
             List.of(byGroups && isGrouped(), limit),
-            Found::bytes,
             statistics -> find(asked, limit, statistics));
     Map<String, GroupedResult> results = new LinkedHashMap<>();
     (measuresLargestJoin() ? List.of(LARGEST_JOIN) : aggregateNames())

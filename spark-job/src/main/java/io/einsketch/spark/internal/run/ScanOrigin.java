@@ -11,11 +11,16 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap;
+import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap$;
+import org.apache.spark.sql.execution.datasources.HadoopFsRelation;
+import org.apache.spark.sql.execution.datasources.LogicalRelation;
 
 /**
  * The rows and keys of a scan, as values that hold no plan.
@@ -53,10 +58,13 @@ record ScanOrigin(Object table, Set<?> conditions, List<?> keys, long bytes, boo
       return new ScanOrigin(
           new Object(), Set.of(), IntStream.range(0, keys).boxed().toList(), 0, false);
     }
-    List<Expression> values = canonical(columns, node);
-    Set<Expression> tests = new HashSet<>(canonical(conditions, node));
+    List<Expression> values = bound(columns, node);
+    Set<Expression> tests = new HashSet<>(bound(conditions, node));
     return new ScanOrigin(
-        List.of(state.get(), values.subList(keys, weighted ? keys + 1 : keys)),
+        List.of(
+            state.get(),
+            values.subList(keys, weighted ? keys + 1 : keys),
+            columnsThatJudgeRows(plan, node)),
         tests,
         values.subList(0, keys),
         SessionMemory.bytesOf(plan),
@@ -79,9 +87,32 @@ record ScanOrigin(Object table, Set<?> conditions, List<?> keys, long bytes, boo
         lasting ? List.of(own, SessionMemory.VALUES) : List.of(own));
   }
 
-  private static List<Expression> canonical(List<Expression> values, LogicalPlan leaf) {
-    return Catalyst.substitute(values, Catalyst.bound(Plans.output(leaf))).stream()
-        .map(Expression::canonicalized)
-        .toList();
+  /** Not in Spark's canonical form, which reorders sums of doubles. */
+  private static List<Expression> bound(List<Expression> values, LogicalPlan leaf) {
+    return Catalyst.substitute(values, Catalyst.bound(Plans.output(leaf)));
+  }
+
+  /** Spark finds a row of text malformed only in the columns that it parses. */
+  private static List<String> columnsThatJudgeRows(LogicalPlan plan, LogicalPlan leaf) {
+    if (!(leaf instanceof LogicalRelation table
+        && table.relation() instanceof HadoopFsRelation files)) {
+      return List.of();
+    }
+    List<String> read =
+        Plans.output(leaf).stream()
+            .filter(
+                column ->
+                    plan.exists(node -> node.references().contains(column))
+                        || plan.outputSet().contains(column))
+            .map(Attribute::name)
+            .toList();
+    CaseInsensitiveMap<String> options = CaseInsensitiveMap$.MODULE$.apply(files.options());
+    String corrupt =
+        options
+            .get("columnNameOfCorruptRecord")
+            .getOrElse(
+                () -> files.sparkSession().sessionState().conf().columnNameOfCorruptRecord());
+    boolean drops = options.get("mode").exists("DROPMALFORMED"::equalsIgnoreCase);
+    return drops || read.contains(corrupt) ? read : List.of();
   }
 }

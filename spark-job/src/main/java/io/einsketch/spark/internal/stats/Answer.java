@@ -1,6 +1,5 @@
 package io.einsketch.spark.internal.stats;
 
-import io.einsketch.internal.join.engine.Engine;
 import io.einsketch.internal.join.engine.Result;
 import java.util.List;
 import org.apache.spark.sql.Row;
@@ -10,11 +9,6 @@ public record Answer(Result result, GroupValues values) {
   /** With no group columns, or no groups. */
   public static Answer of(Result result) {
     return new Answer(result, new GroupValues(0));
-  }
-
-  /** Roughly, since values differ in length. */
-  public long bytes() {
-    return (result.groups().size() + values.size()) * Engine.GROUP_BYTES;
   }
 
   /** The values of the group columns, for each group of the result. */

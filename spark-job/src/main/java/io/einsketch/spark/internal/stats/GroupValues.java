@@ -42,11 +42,6 @@ public final class GroupValues {
     return both;
   }
 
-  /** How many combinations it holds. */
-  long size() {
-    return dictionaries.stream().mapToLong(dictionary -> dictionary.values.size()).sum();
-  }
-
   /** Scans each table that has group columns, and gives its number of combinations. */
   Map<Integer, Integer> read(Snapshot snapshot, JoinNetwork query) {
     List<Grouping> groups = query.groups();

@@ -35,12 +35,12 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
-import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.util.SizeEstimator;
 
 /**
  * Answers every question about the rows and keys of one query's joins, from one snapshot of its
@@ -78,17 +78,16 @@ public final class JoinStatistics implements AutoCloseable {
    * the tables last changed.
    *
    * @param question equal for questions that have the same answer, if the options are the same
-   * @param bytes what an answer takes. It must hold no plan, and never change
+   * @param work gives an answer that holds no plan, and never changes
    */
-  public <T> T remembered(
-      WrittenQuery query, Object question, ToLongFunction<T> bytes, Supplier<T> work) {
+  public <T> T remembered(WrittenQuery query, Object question, Supplier<T> work) {
     Optional<QueryKey> known = QueryKey.of(query.plan(), memory);
     if (known.isEmpty()) {
       return work.get();
     }
     Object key = List.of(known.get(), query.sql(), question, options);
     T answer = SessionMemory.VALUES.<T>find(key).orElseGet(work);
-    SessionMemory.VALUES.keep(key, answer, known.get().bytes() + bytes.applyAsLong(answer));
+    SessionMemory.VALUES.keep(key, answer, known.get().bytes() + SizeEstimator.estimate(answer));
     return answer;
   }
 

@@ -33,12 +33,10 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
 
   /** Takes an analysed plan. Empty if its answer may change unseen. */
   static Optional<QueryKey> of(LogicalPlan query, SessionMemory memory) {
-    // A cast of 'now' reads the clock, and nothing but this rule shows it.
-    LogicalPlan read =
-        SpecialDatetimeValues.apply(Catalyst.execution(memory.spark(), query).withCachedData());
+    LogicalPlan read = Catalyst.execution(memory.spark(), query).withCachedData();
     List<LogicalPlan> tables =
         Catalyst.nodes(read).filter(node -> node.children().isEmpty()).toList();
-    if (!tables.stream().allMatch(QueryKey::isListed)) {
+    if (!tables.stream().allMatch(QueryKey::isListed) || spellsATime(read)) {
       return Optional.empty();
     }
     return memory
@@ -46,7 +44,7 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
         .map(
             state ->
                 new QueryKey(
-                    state,
+                    List.of(state, tables.stream().flatMap(QueryKey::statistics).toList()),
                     withoutTables(read).canonicalized(),
                     Stream.concat(texts(query), Catalyst.nodes(query).flatMap(QueryKey::names))
                         .toList()));
@@ -55,6 +53,19 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
   long bytes() {
     return SessionMemory.bytesOf(shape)
         + words.stream().mapToLong(word -> WORD_BYTES + word.length()).sum();
+  }
+
+  /** A cast of 'now' reads the clock, and nothing but this rule shows it. */
+  private static boolean spellsATime(LogicalPlan query) {
+    return Stream.concat(Stream.of(query), Catalyst.list(query.subqueriesAll()).stream())
+        .anyMatch(plan -> !SpecialDatetimeValues.apply(plan).fastEquals(plan));
+  }
+
+  /** Spark's order of joins may follow from them. */
+  private static Stream<String> statistics(LogicalPlan leaf) {
+    return leaf instanceof LogicalRelation table
+        ? Stream.of(table.catalogTable().map(entry -> entry.stats()).toString())
+        : Stream.empty();
   }
 
   private static boolean isListed(LogicalPlan leaf) {

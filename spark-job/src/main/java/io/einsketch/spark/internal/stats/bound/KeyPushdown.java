@@ -66,7 +66,9 @@ final class KeyPushdown {
   static List<Expression> varying(
       LogicalPlan node, List<Expression> values, List<Expression> keys) {
     return values.stream()
-        .filter(value -> keys.stream().noneMatch(value::semanticEquals))
+        .filter(
+            value ->
+                !hasOneSpelling(value.dataType()) || keys.stream().noneMatch(value::semanticEquals))
         .flatMap(value -> Catalyst.list(value.references().toSeq()).stream())
         .filter(
             column ->

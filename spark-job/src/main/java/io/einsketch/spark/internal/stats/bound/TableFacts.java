@@ -24,6 +24,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Range;
 import org.apache.spark.sql.execution.LogicalRDD;
+import org.apache.spark.sql.execution.columnar.InMemoryRelation;
 import org.apache.spark.sql.execution.datasources.LogicalRelation;
 
 /**
@@ -122,7 +123,11 @@ final class TableFacts {
     if (known.isPresent() || !mayScan || !Plans.standsAlone(filtered)) {
       return known.orElse(Double.POSITIVE_INFINITY);
     }
-    double rows = count(lasting.isPresent() ? unfiltered : filtered, keys);
+    Source source = withKeys(lasting.isPresent() ? unfiltered : filtered, keys);
+    if (wouldReadAnotherCache(source.plan())) {
+      return Double.POSITIVE_INFINITY;
+    }
+    double rows = KeyCountPass.greatestCount(snapshot.runner(List.of(source)), keys.size());
     counted.put(keys, rows);
     lasting.ifPresent(own -> FactCache.put(own, positions(keys), rows));
     return rows;
@@ -175,11 +180,16 @@ final class TableFacts {
         .toList();
   }
 
-  private double count(LogicalPlan rows, List<Expression> keys) {
+  private static Source withKeys(LogicalPlan rows, List<Expression> keys) {
     rows.setAnalyzed();
-    Source source =
-        new Source(
-            rows, keys.stream().<Expression>map(IsNotNull::new).toList(), keys, Optional.empty());
-    return KeyCountPass.greatestCount(snapshot.runner(List.of(source)), keys.size());
+    return new Source(
+        rows, keys.stream().<Expression>map(IsNotNull::new).toList(), keys, Optional.empty());
+  }
+
+  /** A cache that the query itself does not read may be older than the table. */
+  private boolean wouldReadAnotherCache(LogicalPlan plan) {
+    LogicalPlan read = Catalyst.execution(snapshot.spark(), plan).withCachedData();
+    return !plan.exists(InMemoryRelation.class::isInstance)
+        && read.exists(InMemoryRelation.class::isInstance);
   }
 }

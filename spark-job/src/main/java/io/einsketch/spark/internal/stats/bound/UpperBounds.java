@@ -7,6 +7,7 @@ import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.contract.EagerAggregation;
 import io.einsketch.spark.internal.run.Snapshot;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -183,8 +184,10 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
       if (node instanceof Project) {
         return rowsPerKey(input, KeyPushdown.inlined(keys, node), mayScan);
       } else if (node instanceof Aggregate aggregate) {
-        List<Expression> groups = Catalyst.list(aggregate.groupingExpressions());
-        return Math.max(1, distinct(input, groups, KeyPushdown.grouped(keys, aggregate), mayScan));
+        List<Expression> fixed = KeyPushdown.grouped(keys, aggregate);
+        List<Expression> groups = new ArrayList<>(Catalyst.list(aggregate.groupingExpressions()));
+        groups.removeIf(group -> fixed.stream().anyMatch(group::semanticEquals));
+        return Math.max(1, distinct(input, groups, fixed, mayScan));
       } else if (node instanceof Expand expand) {
         return expand.projections().size() * rows(input);
       }

@@ -6,9 +6,13 @@ import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.run.Snapshot;
 import io.einsketch.testing.LocalSpark;
 import io.einsketch.testing.RandomQuery;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -16,6 +20,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -73,5 +78,36 @@ class UpperBoundsTest {
     assertThat(bounds(query.queryExecution().optimizedPlan()))
         .last()
         .isEqualTo((double) query.count());
+  }
+
+  @Test
+  void aKeyWithTwoSpellingsMayHaveTwoGroups() {
+    spark.range(2).selectExpr("id", "(id - 0.5D) * 0 AS x").createOrReplaceTempView("zeros");
+    Dataset<Row> query =
+        spark.sql(
+            "SELECT * FROM (SELECT 0D * id AS x FROM range(10)) JOIN (SELECT DISTINCT x, STRING(x)"
+                + " FROM zeros JOIN range(2) USING (id)) USING (x)");
+
+    assertThat(query.collectAsList()).hasSize(20);
+    assertThat(bounds(query.queryExecution().optimizedPlan())).allMatch(bound -> bound >= 20);
+  }
+
+  /** Spark reads a cache in place of any plan that is like it, even if the files have changed. */
+  @Test
+  void aStaleCacheThatTheQueryDoesNotReadGivesNoBound(@TempDir Path folder) throws IOException {
+    Files.writeString(folder.resolve("old.csv"), "7\n8\n");
+    Supplier<Dataset<Row>> table = () -> spark.read().schema("k LONG").csv(folder.toString());
+    Dataset<Row> stale = table.get().where("k IS NOT NULL").cache();
+    try {
+      stale.count();
+      Files.writeString(folder.resolve("new.csv"), "7\n".repeat(9));
+      Dataset<Row> query =
+          spark.range(1000).selectExpr("7 + id DIV 1000 AS k").join(table.get(), "k");
+
+      assertThat(query.collectAsList()).hasSize(10_000);
+      assertThat(bounds(query.queryExecution().optimizedPlan())).allMatch(bound -> bound >= 10_000);
+    } finally {
+      stale.unpersist();
+    }
   }
 }
