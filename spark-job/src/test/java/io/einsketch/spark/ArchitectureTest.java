@@ -158,7 +158,7 @@ class ArchitectureTest {
         .matching("io.einsketch.cli.(*)")
         .should()
         .notDependOnEachOther()
-        .ignoreDependency(alwaysTrue(), resideInAnyPackage("..cli.options", "..cli.report"))
+        .ignoreDependency(alwaysTrue(), resideInAnyPackage("..cli.options"))
         .check(CLASSES);
   }
 

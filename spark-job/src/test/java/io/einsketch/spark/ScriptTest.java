@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.einsketch.BadInputException;
 import io.einsketch.Options;
-import io.einsketch.cli.report.Statements;
 import io.einsketch.spark.internal.input.text.SqlStatements;
 import io.einsketch.spark.internal.script.Script;
 import io.einsketch.testing.Connectors;
@@ -228,7 +227,7 @@ class ScriptTest {
     List<Double> sizes = new ArrayList<>();
     script.forEachQuery(
         query -> {
-          if (query.position() == last) {
+          if (query.sql().equals(script.statements().get(last))) {
             sizes.add(size(query));
           }
         });
@@ -253,8 +252,7 @@ class ScriptTest {
   }
 
   private Script script(String text) {
-    return new Script(
-        spark, SqlStatements.inText(text.replace("$DIR", folder.toString())), Statements::forQuery);
+    return new Script(spark, SqlStatements.inText(text.replace("$DIR", folder.toString())));
   }
 
   /** The files, the catalog and the session's settings. */

@@ -5,7 +5,6 @@ import io.einsketch.cli.options.QueryOptions;
 import io.einsketch.cli.options.ReportOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
-import io.einsketch.cli.report.Statements;
 import io.einsketch.spark.internal.answer.Expectation;
 import io.einsketch.spark.internal.report.CheckReport;
 import io.einsketch.spark.internal.result.CheckFields;
@@ -58,11 +57,11 @@ public final class CheckCommand implements Callable<Integer> {
     List<CheckedQuery> results = new ArrayList<>();
     sparkOptions.withSession(
         spark -> {
-          Script script = new Script(spark, statements, Statements::forQuery);
+          Script script = new Script(spark, statements);
           tables.register(spark, script.substituted());
           // A mistake in the last query should not wait for all the others to run.
           script.forEachQuery(query -> report.warn(query.job().warnings()));
-          script.forEachQuery(query -> results.add(check(query, statements, expected)));
+          script.forEachQuery(query -> results.add(check(query, expected)));
         });
     expected.requireJoins(results);
     return results.stream().allMatch(result -> expected.violations(result).isEmpty())
@@ -70,14 +69,10 @@ public final class CheckCommand implements Callable<Integer> {
         : GateOption.TRIPPED;
   }
 
-  private CheckedQuery check(Script.Query query, List<String> statements, Expectation expected) {
+  private CheckedQuery check(Script.Query query, Expectation expected) {
     CheckedQuery checked = query.job().check();
-    report.print(
-        CheckFields.of(checked),
-        () -> Statements.titled(statements, query.position(), CheckReport.text(checked)));
-    expected
-        .violations(checked)
-        .forEach(line -> report.notice(Statements.prefix(statements, query.position()) + line));
+    report.print(CheckFields.of(checked), () -> query.titled(CheckReport.text(checked)));
+    expected.violations(checked).forEach(line -> report.notice(query.prefix() + line));
     return checked;
   }
 }

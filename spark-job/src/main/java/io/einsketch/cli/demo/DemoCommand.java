@@ -3,6 +3,7 @@ package io.einsketch.cli.demo;
 import io.einsketch.Options;
 import io.einsketch.cli.options.CommonOptions;
 import io.einsketch.cli.options.SparkOptions;
+import io.einsketch.spark.internal.options.KnownOption;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -13,7 +14,7 @@ import picocli.CommandLine.Spec;
     description = "Find a runaway join in generated tables, stop it, and check an estimate.")
 public final class DemoCommand implements Runnable {
   @Spec private CommandSpec spec = CommandSpec.create();
-  @Mixin private CommonOptions accuracy = new CommonOptions.OfEstimate();
+  @Mixin private CommonOptions accuracy = new CommonOptions(KnownOption.OF_ESTIMATE);
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 
   @Override

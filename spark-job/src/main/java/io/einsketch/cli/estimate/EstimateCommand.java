@@ -8,9 +8,9 @@ import io.einsketch.cli.options.QueryOptions;
 import io.einsketch.cli.options.ReportOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
-import io.einsketch.cli.report.Statements;
 import io.einsketch.spark.internal.answer.QueryJob;
 import io.einsketch.spark.internal.files.ResultTable;
+import io.einsketch.spark.internal.options.KnownOption;
 import io.einsketch.spark.internal.report.TextReport;
 import io.einsketch.spark.internal.result.EstimateFields;
 import io.einsketch.spark.internal.result.EstimatedQuery;
@@ -36,7 +36,7 @@ public final class EstimateCommand implements Callable<Integer> {
   private QueryOptions queries = new QueryOptions();
 
   @Mixin private GateOption gate = new GateOption();
-  @Mixin private CommonOptions accuracy = new CommonOptions.OfEstimate();
+  @Mixin private CommonOptions accuracy = new CommonOptions(KnownOption.OF_ESTIMATE);
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private OutputOption output = new OutputOption();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
@@ -49,11 +49,11 @@ public final class EstimateCommand implements Callable<Integer> {
     sparkOptions.withSession(
         spark -> {
           Optional<ResultTable> results = output.open(spark.sessionState().newHadoopConf());
-          Script script = new Script(spark, statements, Statements::forQuery);
+          Script script = new Script(spark, statements);
           tables.register(spark, script.substituted());
           // A mistake in the last query should not wait for all the others to run.
           script.forEachQuery(query -> check(query.job()));
-          script.forEachQuery(query -> answer(query, statements, options, results));
+          script.forEachQuery(query -> answer(query, options, results));
           results.ifPresent(table -> table.append(spark));
         });
     return gate.status();
@@ -63,17 +63,13 @@ public final class EstimateCommand implements Callable<Integer> {
     report.warn((job.isGrouped() ? job.requireGroups() : job).warnings());
   }
 
-  private void answer(
-      Script.Query query, List<String> statements, Options options, Optional<ResultTable> results) {
+  private void answer(Script.Query query, Options options, Optional<ResultTable> results) {
     QueryJob job = query.job();
     QueryJob.Run run = job.run(gate.limit(), options);
     EstimatedQuery answer = EstimatedQuery.of(run.results(), job.measuresLargestJoin());
     answer.aggregates().forEach(aggregate -> aggregate.groups().ifPresent(report::warnOfNoise));
     results.ifPresent(table -> table.add(query.sql(), answer));
-    report.print(
-        EstimateFields.of(answer),
-        () -> Statements.titled(statements, query.position(), TextReport.of(answer)));
-    run.excess()
-        .ifPresent(excess -> gate.trip(Statements.prefix(statements, query.position()), excess));
+    report.print(EstimateFields.of(answer), () -> query.titled(TextReport.of(answer)));
+    run.excess().ifPresent(excess -> gate.trip(query.prefix(), excess));
   }
 }

@@ -9,9 +9,9 @@ import io.einsketch.cli.options.QueryOptions;
 import io.einsketch.cli.options.ReportOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
-import io.einsketch.cli.report.Statements;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.files.Output;
+import io.einsketch.spark.internal.options.KnownOption;
 import io.einsketch.spark.internal.report.ExplainPage;
 import io.einsketch.spark.internal.report.ExplainReport;
 import io.einsketch.spark.internal.result.ExplainedQuery;
@@ -48,7 +48,7 @@ public final class ExplainCommand implements Runnable {
       description = "Also print the join graph and every sub-join, which JSON always has.")
   private boolean subJoins;
 
-  @Mixin private CommonOptions accuracy = new CommonOptions.OfEstimate();
+  @Mixin private CommonOptions accuracy = new CommonOptions(KnownOption.OF_ESTIMATE);
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 
@@ -62,7 +62,7 @@ public final class ExplainCommand implements Runnable {
   private void explain(SparkSession spark, List<String> statements, Options options) {
     Optional<Location> page = Optional.ofNullable(html).map(name -> Location.of(spark, name));
     page.ifPresent(file -> Output.requireReplaceable(file, "an HTML page", ExplainPage::begins));
-    Script script = new Script(spark, statements, Statements::forQuery);
+    Script script = new Script(spark, statements);
     tables.register(spark, script.substituted());
     // A mistake in the last query should not wait for all the others to run.
     int count = script.forEachQuery(query -> report.warn(query.job().warnings()));
@@ -74,9 +74,7 @@ public final class ExplainCommand implements Runnable {
           ExplainedQuery explained = query.job().explain(options);
           report.print(
               ExplanationFields.of(explained),
-              () ->
-                  Statements.titled(
-                      statements, query.position(), ExplainReport.text(explained, subJoins)));
+              () -> query.titled(ExplainReport.text(explained, subJoins)));
           page.ifPresent(
               file -> Output.write(file, ExplainPage.of(query.sql(), explained).getBytes(UTF_8)));
         });

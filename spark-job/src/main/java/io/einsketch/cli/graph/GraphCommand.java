@@ -13,6 +13,7 @@ import io.einsketch.spark.internal.input.table.TableReader;
 import io.einsketch.spark.internal.input.tensor.TensorFiles;
 import io.einsketch.spark.internal.job.GraphJob;
 import io.einsketch.spark.internal.job.GraphJob.Subgraph;
+import io.einsketch.spark.internal.options.KnownOption;
 import io.einsketch.spark.internal.report.TextReport;
 import io.einsketch.spark.internal.result.CountedGraph;
 import io.einsketch.spark.internal.result.EstimateFields;
@@ -81,7 +82,7 @@ public final class GraphCommand implements Runnable {
       description = "Sum the products of the edges' weights.")
   private @Nullable String weight;
 
-  @Mixin private CommonOptions accuracy = new CommonOptions.OfEstimate();
+  @Mixin private CommonOptions accuracy = new CommonOptions(KnownOption.OF_ESTIMATE);
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private OutputOption output = new OutputOption();
   @Mixin private TextOptions text = new TextOptions();

@@ -11,10 +11,10 @@ import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Spec;
 
 /** Declares options that other fronts have too, and hands what was given to their one parser. */
-public abstract class CommonOptions {
+public class CommonOptions {
   private final Map<KnownOption, OptionSpec> declared = new EnumMap<>(KnownOption.class);
 
-  private CommonOptions(List<KnownOption> known) {
+  public CommonOptions(List<KnownOption> known) {
     known.forEach(option -> declared.put(option, specOf(option)));
   }
 
@@ -41,12 +41,7 @@ public abstract class CommonOptions {
     return new GivenOptions(given, KnownOption::flag);
   }
 
-  public static final class OfEstimate extends CommonOptions {
-    public OfEstimate() {
-      super(KnownOption.OF_ESTIMATE);
-    }
-  }
-
+  /** picocli makes the parameters of a command itself, so those need a class each. */
   public static final class OfSketch extends CommonOptions {
     public OfSketch() {
       super(KnownOption.OF_SKETCH);
@@ -56,18 +51,6 @@ public abstract class CommonOptions {
   public static final class OfStored extends CommonOptions {
     public OfStored() {
       super(KnownOption.OF_STORED);
-    }
-  }
-
-  public static final class OfCompression extends CommonOptions {
-    public OfCompression() {
-      super(KnownOption.OF_COMPRESSION);
-    }
-  }
-
-  public static final class OfCp extends CommonOptions {
-    public OfCp() {
-      super(KnownOption.OF_CP);
     }
   }
 }

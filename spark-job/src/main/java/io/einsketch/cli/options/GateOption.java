@@ -2,7 +2,6 @@ package io.einsketch.cli.options;
 
 import io.einsketch.BadInputException;
 import io.einsketch.JoinTooLargeException;
-import io.einsketch.cli.report.Terminal;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;

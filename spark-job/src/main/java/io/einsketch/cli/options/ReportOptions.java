@@ -1,6 +1,5 @@
 package io.einsketch.cli.options;
 
-import io.einsketch.cli.report.Terminal;
 import io.einsketch.spark.internal.report.TextReport;
 import io.einsketch.spark.internal.result.Fields;
 import io.einsketch.spark.internal.result.GroupList;

@@ -1,7 +1,6 @@
 package io.einsketch.cli.options;
 
 import io.einsketch.BadInputException;
-import io.einsketch.cli.report.Terminal;
 import io.einsketch.spark.internal.input.table.TableFiles;
 import java.util.ArrayList;
 import java.util.List;

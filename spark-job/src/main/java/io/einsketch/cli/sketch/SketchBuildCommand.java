@@ -7,7 +7,7 @@ import io.einsketch.cli.options.CommonOptions;
 import io.einsketch.cli.options.QueryOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
-import io.einsketch.cli.report.Terminal;
+import io.einsketch.cli.options.Terminal;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.report.Display;
 import io.einsketch.spark.internal.store.Definition;

@@ -14,7 +14,7 @@ import io.einsketch.cli.options.QueryOptions;
 import io.einsketch.cli.options.ReportOptions;
 import io.einsketch.cli.options.SparkOptions;
 import io.einsketch.cli.options.TableOptions;
-import io.einsketch.cli.report.Terminal;
+import io.einsketch.cli.options.Terminal;
 import io.einsketch.spark.internal.answer.QueryJob;
 import io.einsketch.spark.internal.files.Location;
 import io.einsketch.spark.internal.files.Output;

@@ -10,6 +10,7 @@ import io.einsketch.spark.internal.files.Output;
 import io.einsketch.spark.internal.files.TensorOutput;
 import io.einsketch.spark.internal.job.tensor.CompressionChoice;
 import io.einsketch.spark.internal.job.tensor.TensorJobs;
+import io.einsketch.spark.internal.options.KnownOption;
 import io.einsketch.spark.internal.result.TensorFields;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,7 +62,7 @@ final class CompressCommand implements Runnable {
   @Option(names = "--random-buckets", description = "Do not fill short modes' buckets evenly.")
   private boolean randomBuckets;
 
-  @Mixin private CommonOptions hashing = new CommonOptions.OfCompression();
+  @Mixin private CommonOptions hashing = new CommonOptions(KnownOption.OF_COMPRESSION);
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 

@@ -10,6 +10,7 @@ import io.einsketch.spark.internal.files.NpyFolder;
 import io.einsketch.spark.internal.input.tensor.NanPolicy;
 import io.einsketch.spark.internal.input.tensor.NpyFile;
 import io.einsketch.spark.internal.job.tensor.CpJob;
+import io.einsketch.spark.internal.options.KnownOption;
 import io.einsketch.spark.internal.report.Display;
 import io.einsketch.spark.internal.result.TensorFields;
 import io.einsketch.tensor.CpOptions;
@@ -48,7 +49,7 @@ final class CpCommand implements Runnable {
       description = "Keep the entries on the executors, even if the driver could hold them.")
   private boolean distributed;
 
-  @Mixin private CommonOptions fit = new CommonOptions.OfCp();
+  @Mixin private CommonOptions fit = new CommonOptions(KnownOption.OF_CP);
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();
 

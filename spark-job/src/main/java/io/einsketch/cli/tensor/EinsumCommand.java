@@ -12,6 +12,7 @@ import io.einsketch.spark.internal.files.Output;
 import io.einsketch.spark.internal.files.TensorOutput;
 import io.einsketch.spark.internal.job.tensor.EinsumJob;
 import io.einsketch.spark.internal.job.tensor.EinsumResult;
+import io.einsketch.spark.internal.options.KnownOption;
 import io.einsketch.spark.internal.report.Display;
 import io.einsketch.spark.internal.report.TextReport;
 import io.einsketch.spark.internal.result.EstimateFields;
@@ -50,7 +51,7 @@ public final class EinsumCommand implements Runnable {
       description = "Write the result as .npy, .mtx or .tns, in place of printing its entries.")
   private @Nullable String output;
 
-  @Mixin private CommonOptions accuracy = new CommonOptions.OfEstimate();
+  @Mixin private CommonOptions accuracy = new CommonOptions(KnownOption.OF_ESTIMATE);
   @Mixin private ReportOptions report = new ReportOptions();
   @Mixin private TensorInputOptions input = new TensorInputOptions();
   @Mixin private SparkOptions sparkOptions = new SparkOptions();

@@ -43,6 +43,10 @@ public final class Estimates {
         Cost.NONE);
   }
 
+  public Estimate exactly(double value, String reason) {
+    return known(Interval.point(value), true, reason).total();
+  }
+
   /**
    * A network's groups that the caller computed from every row. Does not copy them.
    *

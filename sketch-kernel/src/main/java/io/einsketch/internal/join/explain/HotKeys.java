@@ -148,7 +148,7 @@ public record HotKeys(Network network, Options options) {
         .flatMap(relation -> Stream.ofNullable(hit.counts.get(relation.id())))
         .reduce((a, b) -> a * b)
         .filter(product -> product < Vectors.ROUNDED)
-        .map(product -> exactly(product, COUNTED))
+        .map(product -> new Estimates(options).exactly(product, COUNTED))
         .orElseGet(() -> rows(joined, hit.index, hit.fingerprint, runner));
   }
 
@@ -261,7 +261,8 @@ public record HotKeys(Network network, Options options) {
   private Optional<Estimate> found(Result result, int group) {
     Interval rows = result.groups().interval(group);
     if (result.total().exact()) {
-      return Optional.of(exactly(rows.value(), "the join was grouped by the key"));
+      return Optional.of(
+          new Estimates(options).exactly(rows.value(), "the join was grouped by the key"));
     }
     return result.total().method() == Method.FACTORED
             && rows.relativeError() <= options.relativeError().orElse(ROUGH)
@@ -278,10 +279,6 @@ public record HotKeys(Network network, Options options) {
         .or(() -> Optional.of(rows(network, index, suspect.fingerprint, runner)))
         .filter(rows -> rows.resolved() && rows.value() >= suspect.needed)
         .map(rows -> new Hit(index, suspect.fingerprint, rows, counts));
-  }
-
-  private Estimate exactly(double rows, String reason) {
-    return new Estimates(options).known(Interval.point(rows), true, reason).total();
   }
 
   private Estimate rows(Network part, int index, long fingerprint, Runner runner) {

@@ -83,7 +83,7 @@ public record KeyCountPass(Relation relation, long maxTableKeys, long maxTableRo
         ? rows
         : Math.min(
             rows,
-            counts.table().map(KeyCountPass::greatest).orElseGet(() -> counts.sketch().greatest()));
+            counts.table().map(WeightTable::largest).orElseGet(() -> counts.sketch().greatest()));
   }
 
   /** The distinct keys of the same, if they are few, and otherwise infinity. */
@@ -98,10 +98,6 @@ public record KeyCountPass(Relation relation, long maxTableKeys, long maxTableRo
   private static Relation onAll(int columns) {
     Operand table = new Operand("the table", IntStream.range(0, columns).boxed().toList());
     return Network.of(List.of(table, table)).relations().get(0);
-  }
-
-  private static double greatest(WeightTable table) {
-    return Arrays.stream(table.rows().weights(), 0, table.rows().size()).max().orElse(0);
   }
 
   @Override

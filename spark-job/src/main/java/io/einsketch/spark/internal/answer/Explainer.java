@@ -4,7 +4,6 @@ import io.einsketch.Estimate;
 import io.einsketch.internal.core.relation.JoinOrder;
 import io.einsketch.internal.core.relation.RelationSet;
 import io.einsketch.internal.join.explain.SubJoins;
-import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.internal.plan.Planned;
 import io.einsketch.spark.internal.plan.names.SideNames;
 import io.einsketch.spark.internal.plan.network.JoinNetwork;
@@ -129,7 +128,7 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
   }
 
   private JoinCosts costs(SizedJoins sized) {
-    return new JoinCosts(statistics, sized, query.spark());
+    return new JoinCosts(statistics, sized);
   }
 
   private SizedJoins sizedJoins() {
@@ -147,8 +146,6 @@ record Explainer(WrittenQuery query, JoinStatistics statistics) {
   private List<ExplainedQuery.SizedJoin> joins(
       SizedJoins sized, PlanOutline outline, List<HotKey> hot) {
     return outline.joins(
-        hot,
-        statistics.estimates().known(Interval.point(0), true, "there is no right input").total(),
-        costs(sized));
+        hot, statistics.estimates().exactly(0, "there is no right input"), costs(sized));
   }
 }

@@ -36,10 +36,10 @@ final class JoinCosts {
   private final Work work;
   private final UpperBounds bounds;
 
-  JoinCosts(JoinStatistics statistics, SizedJoins sized, SparkSession spark) {
+  JoinCosts(JoinStatistics statistics, SizedJoins sized) {
     this.statistics = statistics;
     this.sized = sized;
-    this.spark = spark;
+    spark = statistics.spark();
     work = new Work(spark);
     bounds = statistics.bounds();
   }

@@ -96,7 +96,7 @@ final class PlanOutline {
         matches.relationship(),
         unmatched(join.left(), matches.side(0).all()),
         unmatched(join.right(), matches.side(1).all()),
-        Joins.keepsUnmatchedRight(join));
+        Joins.keepsUnmatched(1, join));
   }
 
   private long unmatched(LogicalPlan side, KeyRows counted) {

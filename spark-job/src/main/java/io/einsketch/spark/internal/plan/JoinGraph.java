@@ -196,9 +196,7 @@ public final class JoinGraph {
   private static LogicalPlan withNewColumnIds(LogicalPlan relation) {
     return relation instanceof SubqueryAlias
         ? relation.mapChildren(JoinGraph::withNewColumnIds)
-        : Plans.project(
-            Plans.output(relation).stream().map(column -> Catalyst.alias(column, column.name())),
-            relation);
+        : Plans.renamed(relation);
   }
 
   private Stream<Condition> conditions(Expression condition, Map<ExprId, Expression> scope) {

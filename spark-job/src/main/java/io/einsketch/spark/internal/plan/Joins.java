@@ -47,7 +47,7 @@ public final class Joins {
   }
 
   public static boolean isOuter(Join join) {
-    return keepsUnmatchedLeft(join) || keepsUnmatchedRight(join);
+    return keepsUnmatched(0, join) || keepsUnmatched(1, join);
   }
 
   /** Whether it gives a row for each pair of rows that match, as inner and outer joins do. */
@@ -78,21 +78,15 @@ public final class Joins {
     return !givesPairs(join) && !isSemiOrAnti(join);
   }
 
-  public static boolean keepsUnmatchedLeft(Join join) {
-    return join.joinType() instanceof LeftOuter$ || join.joinType() instanceof FullOuter$;
-  }
-
-  public static boolean keepsUnmatchedRight(Join join) {
-    return join.joinType() instanceof RightOuter$ || join.joinType() instanceof FullOuter$;
-  }
-
+  /** The left side is 0, here and throughout. */
   public static boolean keepsUnmatched(int side, Join join) {
-    return side == 0 ? keepsUnmatchedLeft(join) : keepsUnmatchedRight(join);
+    return join.joinType().equals(side == 0 ? LEFT : RIGHT)
+        || join.joinType() instanceof FullOuter$;
   }
 
   /** The most rows without a partner that it keeps, for sides of so many rows. */
   public static double mostUnmatched(Join join, double left, double right) {
-    return (keepsUnmatchedLeft(join) ? left : 0) + (keepsUnmatchedRight(join) ? right : 0);
+    return (keepsUnmatched(0, join) ? left : 0) + (keepsUnmatched(1, join) ? right : 0);
   }
 
   /** Whether a node is a filter with EXISTS or IN, which Spark will run as semi and anti joins. */
@@ -184,6 +178,10 @@ public final class Joins {
 
   public static Join withSides(Join join, LogicalPlan left, LogicalPlan right) {
     return (Join) join.withNewChildren(Catalyst.seq(List.of(left, right)));
+  }
+
+  public static Join withSide(Join join, int side, LogicalPlan rows) {
+    return side == 0 ? withSides(join, rows, join.right()) : withSides(join, join.left(), rows);
   }
 
   /** Even an empty hint keeps any optimizer from reordering a join. */

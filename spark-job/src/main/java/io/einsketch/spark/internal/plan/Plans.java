@@ -70,6 +70,17 @@ public final class Plans {
     return Catalyst.list(node.expressions()).stream();
   }
 
+  /** The same with all their parts. */
+  public static Stream<Expression> subexpressions(LogicalPlan node) {
+    return expressions(node).flatMap(Catalyst::descendants);
+  }
+
+  /** The same rows, in columns with new ids. */
+  public static LogicalPlan renamed(LogicalPlan plan) {
+    return project(
+        output(plan).stream().map(column -> Catalyst.alias(column, column.name())), plan);
+  }
+
   public static LogicalPlan withInput(LogicalPlan node, LogicalPlan input) {
     return node.withNewChildren(Catalyst.seq(List.of(input)));
   }

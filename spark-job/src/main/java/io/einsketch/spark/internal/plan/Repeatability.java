@@ -62,9 +62,7 @@ public final class Repeatability {
         .allMatch(
             node ->
                 (node.children().isEmpty() || isPlainOperator(node))
-                    && Plans.expressions(node)
-                        .flatMap(Catalyst::descendants)
-                        .allMatch(Repeatability::followsFromItsArguments));
+                    && Plans.subexpressions(node).allMatch(Repeatability::followsFromItsArguments));
   }
 
   private static boolean isPlainOperator(LogicalPlan node) {

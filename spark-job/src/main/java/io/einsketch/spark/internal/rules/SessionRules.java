@@ -70,7 +70,7 @@ public final class SessionRules {
             attempts
                 .run(
                     rule.purpose(),
-                    () -> requireResolved(rule.rewrite(spark, given, statistics), given),
+                    () -> requireResolved(rule.rewrite(given, statistics), given),
                     "Spark's plan stays")
                 .orElse(given);
       }

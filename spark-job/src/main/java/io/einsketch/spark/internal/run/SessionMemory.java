@@ -34,8 +34,7 @@ public record SessionMemory(SparkSession spark, Function<LogicalPlan, Optional<?
 
   /** What a key made of a plan's expressions takes. Each of those holds the text of its query. */
   public static long bytesOf(LogicalPlan plan) {
-    List<Expression> parts =
-        Catalyst.nodes(plan).flatMap(Plans::expressions).flatMap(Catalyst::descendants).toList();
+    List<Expression> parts = Catalyst.nodes(plan).flatMap(Plans::subexpressions).toList();
     return parts.stream().mapToLong(SessionMemory::bytesOf).sum()
         + Catalyst.statements(parts.stream().map(Expression::origin))
             .mapToLong(String::length)

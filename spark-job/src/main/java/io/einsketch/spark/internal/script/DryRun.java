@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.script;
 
+import com.google.common.collect.Iterables;
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.catalyst.SqlScript;
@@ -181,7 +182,7 @@ final class DryRun {
     if (!text.has("^(CREATE|CREATE OR REPLACE|DROP) TEMP(ORARY)? FUNCTION ")) {
       Plans.inputs(statement).stream()
           .flatMap(name -> names.of(name).stream())
-          .forEach(name -> catalog.forgetFunction(Scope.last(name), text.number()));
+          .forEach(name -> catalog.forgetFunction(Iterables.getLast(name), text.number()));
       return;
     }
     try {

@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.script;
 
+import com.google.common.collect.Iterables;
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.catalyst.Foreign;
@@ -78,7 +79,7 @@ record Scope(SparkSession spark, List<String> namespace, Set<List<String>> tempo
     if (session.isTempView(Catalyst.seq(name))) {
       return Optional.of(name);
     }
-    List<String> bare = List.of(last(name));
+    List<String> bare = List.of(Iterables.getLast(name));
     boolean standsHere =
         session.isTempView(Catalyst.seq(bare))
             && folded(qualified(name)).equals(folded(qualified(bare)));
@@ -88,7 +89,8 @@ record Scope(SparkSession spark, List<String> namespace, Set<List<String>> tempo
   Optional<Table> inSpark(List<String> name) {
     List<String> parts = qualified(name);
     Identifier identifier =
-        Identifier.of(parts.subList(1, parts.size() - 1).toArray(String[]::new), last(parts));
+        Identifier.of(
+            parts.subList(1, parts.size() - 1).toArray(String[]::new), Iterables.getLast(parts));
     try {
       return catalogs(spark).call("catalog", parts.get(0)).value() instanceof TableCatalog catalog
           ? Optional.of(AnalyzedQuery.read("", () -> catalog.loadTable(identifier)))
@@ -96,10 +98,6 @@ record Scope(SparkSession spark, List<String> namespace, Set<List<String>> tempo
     } catch (BadInputException notFound) {
       return Optional.empty();
     }
-  }
-
-  static String last(List<String> name) {
-    return name.get(name.size() - 1);
   }
 
   static List<String> concat(List<String> first, List<String> second) {

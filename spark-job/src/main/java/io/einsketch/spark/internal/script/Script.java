@@ -1,35 +1,37 @@
 package io.einsketch.spark.internal.script;
 
+import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.answer.QueryJob;
 import io.einsketch.spark.internal.catalyst.Shims;
 import io.einsketch.spark.internal.plan.written.AnalyzedQuery;
+import io.einsketch.spark.internal.text.Shown;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import scala.Function0;
 
 /** A job's statements. Following them writes nothing, and leaves the session as it was. */
-public record Script(SparkSession spark, List<String> statements, Locator locator) {
-  /** Says in an error which statement it is about. */
-  public interface Locator {
-    <T> T at(List<String> statements, int position, Supplier<T> work);
-  }
-
+public record Script(SparkSession spark, List<String> statements) {
   /**
    * A query, with the tables and settings that the statements before it would have left.
    *
+   * @param prefix what a message about it starts with, which is empty if it is the only statement
    * @param frame empty if the session understands the text as it is
    */
-  public record Query(int position, SparkSession spark, String sql, Optional<Dataset<Row>> frame) {
+  public record Query(String prefix, SparkSession spark, String sql, Optional<Dataset<Row>> frame) {
     public QueryJob job() {
       return frame.map(QueryJob::of).orElseGet(() -> QueryJob.parse(spark, sql));
+    }
+
+    /** A report on it, below its text if there are other statements. */
+    public String titled(String report) {
+      return prefix.isEmpty() ? report : "%s%n%s%n".formatted(Shown.line(sql), report);
     }
   }
 
@@ -52,7 +54,7 @@ public record Script(SparkSession spark, List<String> statements, Locator locato
                   Optional<Dataset<Row>> frame =
                       plan.map(query -> Shims.frame(run.session(), query));
                   action.accept(
-                      new Query(statement.number() - 1, run.session(), statement.sql(), frame));
+                      new Query(prefix(statement), run.session(), statement.sql(), frame));
                 }));
     if (found.get() == 0) {
       throw AnalyzedQuery.notAQuery(statements.get(statements.size() - 1));
@@ -69,7 +71,15 @@ public record Script(SparkSession spark, List<String> statements, Locator locato
             step.accept(run, statement);
             return true;
           };
-      locator.at(statements, position, () -> run.session().withActive(work));
+      try {
+        run.session().withActive(work);
+      } catch (BadInputException e) {
+        throw new BadInputException(prefix(statement) + e.getMessage(), e);
+      }
     }
+  }
+
+  private String prefix(Statement statement) {
+    return statements.size() == 1 ? "" : "query " + statement.number() + ": ";
   }
 }

@@ -182,10 +182,7 @@ final class ScriptCatalog {
   /** Puts the script's tables in a parsed plan. */
   LogicalPlan bind(LogicalPlan parsed, Scope where) {
     LogicalPlan bound = new TableNames(spark).replace(parsed, table -> lookUp(table, where));
-    Catalyst.nodes(bound)
-        .flatMap(Plans::expressions)
-        .flatMap(Catalyst::descendants)
-        .forEach(this::requireKnownFunction);
+    Catalyst.nodes(bound).flatMap(Plans::subexpressions).forEach(this::requireKnownFunction);
     return bound;
   }
 

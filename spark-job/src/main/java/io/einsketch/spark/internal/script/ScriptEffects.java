@@ -1,5 +1,6 @@
 package io.einsketch.spark.internal.script;
 
+import com.google.common.collect.Iterables;
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.files.Location;
@@ -234,7 +235,7 @@ record ScriptEffects(
     Set<String> mentioned = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     mentioned.addAll(List.of(text.sql().split("(?U)\\W+")));
     catalog.sweep(
-        key -> mentioned.containsAll(List.of(Scope.last(key).split("(?U)\\W+"))), unknown());
+        key -> mentioned.containsAll(List.of(Iterables.getLast(key).split("(?U)\\W+"))), unknown());
   }
 
   private Optional<Path> folderOf(List<String> name) {

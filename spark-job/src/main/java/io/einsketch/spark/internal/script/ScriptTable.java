@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.script;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
 import io.einsketch.BadInputException;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.Joins;
@@ -153,7 +154,7 @@ record ScriptTable(SparkSession spark, LogicalPlan rows, Storage storage)
       require(
           name.stream().limit(name.size() - 1).flatMap(this::columnsNamed).findAny().isEmpty(),
           "it sets a field of a struct");
-      values.put(column(Scope.last(name)), assignment.value());
+      values.put(column(Iterables.getLast(name)), assignment.value());
     }
     return select(
         column -> {

@@ -51,8 +51,8 @@ public record JoinMatches(Join join, Matches matches, Optional<Function<long[], 
       return Joins.isSemi(join) ? left.matched() : left.unmatched();
     }
     return matches.pairs()
-        + (Joins.keepsUnmatchedLeft(join) ? left.unmatched() : 0)
-        + (Joins.keepsUnmatchedRight(join) ? side(1).all().unmatched() : 0);
+        + (Joins.keepsUnmatched(0, join) ? left.unmatched() : 0)
+        + (Joins.keepsUnmatched(1, join) ? side(1).all().unmatched() : 0);
   }
 
   /** A key, and the rows of the join that have it. */

@@ -70,7 +70,7 @@ public final class JoinStatistics implements AutoCloseable {
     memory = new SessionMemory(spark, versions::of);
     snapshot = new Snapshot(memory, options.maxMemory() / 4, this::mayDraw);
     networks = new NetworkFinder(names);
-    counts = new RowCounts(this, networks);
+    counts = new RowCounts(this);
   }
 
   /**
@@ -192,6 +192,10 @@ public final class JoinStatistics implements AutoCloseable {
         given,
         certain,
         worthSaving);
+  }
+
+  public SparkSession spark() {
+    return snapshot.spark();
   }
 
   public KeyPairs pairs() {

@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.stats;
 
 import io.einsketch.Estimate;
-import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.internal.join.match.KeyCounts;
 import io.einsketch.internal.join.match.KeyRows;
 import io.einsketch.internal.join.match.Matches;
@@ -95,10 +94,7 @@ public final class MatchCounter {
   }
 
   static Estimate exactly(JoinStatistics statistics, long rows) {
-    return statistics
-        .estimates()
-        .known(Interval.point((double) rows), true, "the keys of both sides were counted")
-        .total();
+    return statistics.estimates().exactly((double) rows, "the keys of both sides were counted");
   }
 
   static double expectedRows(LogicalPlan side) {

@@ -89,22 +89,19 @@ record QueryKey(Object state, LogicalPlan shape, List<String> words) {
             .flatMap(
                 node ->
                     Stream.concat(
-                        Stream.of(node.origin()), expressions(node).map(Expression::origin))));
+                        Stream.of(node.origin()),
+                        Plans.subexpressions(node).map(Expression::origin))));
   }
 
   private static Stream<String> names(LogicalPlan node) {
     return Stream.concat(
         Stream.of(
             node instanceof SubqueryAlias alias ? alias.identifier().toString() : node.nodeName()),
-        expressions(node)
+        Plans.subexpressions(node)
             .map(
                 value ->
                     value instanceof NamedExpression named
                         ? named.qualifiedName()
                         : value.nodeName()));
-  }
-
-  private static Stream<Expression> expressions(LogicalPlan node) {
-    return Plans.expressions(node).flatMap(Catalyst::descendants);
   }
 }

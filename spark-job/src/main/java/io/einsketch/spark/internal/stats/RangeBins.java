@@ -49,7 +49,7 @@ public final class RangeBins {
             .filter(side -> range.spans().get(side).isPoint())
             .findFirst()
             .orElse(sides.get(0).rows() >= sides.get(1).rows() ? 0 : 1);
-    double harmlessBytes = Broadcasting.of(statistics.snapshot().spark()).harmlessBytes();
+    double harmlessBytes = Broadcasting.of(statistics.spark()).harmlessBytes();
     IntToDoubleFunction mostCopies =
         side ->
             Broadcasting.hinted(join).equals(OptionalInt.of(side))

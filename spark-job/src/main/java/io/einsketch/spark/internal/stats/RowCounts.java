@@ -41,9 +41,9 @@ final class RowCounts {
   /** Spark may have to compute these anyway, as the inputs of the joins above them. */
   private final Set<SameRows> belowJoins = new HashSet<>();
 
-  RowCounts(JoinStatistics statistics, NetworkFinder networks) {
+  RowCounts(JoinStatistics statistics) {
     this.statistics = statistics;
-    this.networks = networks;
+    networks = statistics.networks();
     Broadcasts broadcasts = Broadcasts.of(statistics.options());
     planner = new PartPlanner(networks, this, broadcasts);
     inputs = new ComputedInputs(statistics.snapshot(), networks, this, broadcasts);
@@ -68,8 +68,7 @@ final class RowCounts {
   /** Only if it has been sized. */
   Optional<Estimate> find(LogicalPlan plan) {
     return Plans.hasOneRow(plan)
-        ? Optional.of(
-            statistics.estimates().known(Interval.point(1), true, "it has one row").total())
+        ? Optional.of(statistics.estimates().exactly(1, "it has one row"))
         : Optional.ofNullable(known.get(key(plan)));
   }
 

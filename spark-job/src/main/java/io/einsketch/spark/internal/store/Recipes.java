@@ -116,8 +116,7 @@ public final class Recipes {
     Set<ExprId> own = lineage.columns(weight);
     return aboveTables(query.plan())
         .filter(Operator::hasJoin)
-        .flatMap(Plans::expressions)
-        .flatMap(Catalyst::descendants)
+        .flatMap(Plans::subexpressions)
         .filter(Sum.class::isInstance)
         .limit(1)
         .flatMap(sum -> lineage.factors(sum.children().head()).stream())

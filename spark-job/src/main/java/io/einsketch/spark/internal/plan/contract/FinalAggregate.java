@@ -105,8 +105,7 @@ final class FinalAggregate {
   }
 
   private static Stream<AggregateExpression> callsOf(Aggregate aggregate) {
-    return Plans.expressions(aggregate)
-        .flatMap(Catalyst::descendants)
+    return Plans.subexpressions(aggregate)
         .flatMap(
             part -> part instanceof AggregateExpression call ? Stream.of(call) : Stream.empty());
   }

@@ -96,11 +96,9 @@ public record CountedJoin(Join join, List<Measures> measures) {
         new Measures(
             Optional.of(copies.toAttribute()),
             sums.stream().<Expression>map(NamedExpression::toAttribute).toList());
-    return side == 0
-        ? new CountedJoin(
-            Joins.withSides(join, rows, join.right()), List.of(counted, measures.get(1)))
-        : new CountedJoin(
-            Joins.withSides(join, join.left(), rows), List.of(measures.get(0), counted));
+    return new CountedJoin(
+        Joins.withSide(join, side, rows),
+        side == 0 ? List.of(counted, measures.get(1)) : List.of(measures.get(0), counted));
   }
 
   public CountedJoin with(Join other) {

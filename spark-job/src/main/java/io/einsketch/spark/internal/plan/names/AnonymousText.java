@@ -44,8 +44,7 @@ public final class AnonymousText {
   public AnonymousText(LogicalPlan... plans) {
     Stream.of(plans)
         .flatMap(Catalyst::nodes)
-        .flatMap(Plans::expressions)
-        .flatMap(Catalyst::descendants)
+        .flatMap(Plans::subexpressions)
         .forEach(this::noteNames);
   }
 

@@ -38,10 +38,10 @@ public final class Rewrites {
     List<Expression> conditions = Joins.conditions(join);
     List<LogicalPlan> parts =
         new ArrayList<>(List.of(Joins.of(join.left(), Joins.INNER, join.right(), conditions)));
-    if (Joins.keepsUnmatchedLeft(join)) {
+    if (Joins.keepsUnmatched(0, join)) {
       parts.add(Joins.padded(Joins.of(join.left(), Joins.ANTI, join.right(), conditions), join));
     }
-    if (Joins.keepsUnmatchedRight(join)) {
+    if (Joins.keepsUnmatched(1, join)) {
       parts.add(Joins.padded(Joins.of(join.right(), Joins.ANTI, join.left(), conditions), join));
     }
     return parts;

@@ -186,10 +186,8 @@ public record RangeJoin(Join join, List<Span> spans) {
                         Catalyst.substitute(span.high, renames)))
             .toList();
     LogicalPlan partners = finish.apply(new RangeJoin(inner, renamed).binned(bins));
-    Join sides =
-        kept == 0 ? Joins.withSides(join, side, partners) : Joins.withSides(join, partners, side);
     return Joins.withConditions(
-        Joins.hinted(sides, JoinHint.NONE()),
+        Joins.hinted(Joins.withSide(join, 1 - kept, partners), JoinHint.NONE()),
         columns.stream()
             .map(column -> new EqualNullSafe(column, Catalyst.substitute(column, renames))));
   }

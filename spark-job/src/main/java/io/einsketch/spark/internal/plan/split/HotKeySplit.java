@@ -15,6 +15,7 @@ import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.IsNull;
+import org.apache.spark.sql.catalyst.expressions.KnownNotNull;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.Not;
 import org.apache.spark.sql.catalyst.expressions.Or;
@@ -56,12 +57,16 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
                 .anyMatch(AfterJoin::mayFail));
   }
 
-  /** What a key becomes where a filter on it comes to rest, which a test of no effect shows. */
+  /** What a key becomes where a filter on it comes to rest, as a test that no query makes shows. */
   private static Stream<Expression> onItsTables(Expression key, LogicalPlan rows) {
-    return Catalyst.descendants(filtered(rows, new EqualNullSafe(key, key)))
+    return Catalyst.descendants(filtered(rows, new IsNull(new KnownNotNull(key))))
         .flatMap(Plans::expressions)
         .flatMap(Catalyst::conjuncts)
-        .filter(test -> test instanceof EqualNullSafe same && same.left().equals(same.right()));
+        .flatMap(
+            test ->
+                test instanceof IsNull probe && probe.child() instanceof KnownNotNull marked
+                    ? Stream.of(marked.child())
+                    : Stream.empty());
   }
 
   /** The rows that are broadcast. */
@@ -81,7 +86,7 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
             List.of(
                 withSides(
                     filtered(side, new Not(own)), filtered(1 - side, new Not(isHot(1 - side)))),
-                renamed(
+                Plans.renamed(
                     Joins.hinted(
                         Joins.of(
                             side == 0 ? dealt : partners(),
@@ -91,7 +96,7 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
                         side == 0 ? Joins.BROADCAST_RIGHT : Joins.BROADCAST_LEFT))));
     if (Joins.keepsUnmatched(1 - side, join)) {
       parts.add(
-          renamed(
+          Plans.renamed(
               Joins.padded(Joins.of(partners(), Joins.ANTI, hot, Joins.conditions(join)), join)));
     }
     return new Union(Catalyst.seq(parts), false, false);
@@ -105,9 +110,9 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
   /** The same join, with one side dealt out whole to so many tasks, and the other broadcast. */
   public static Join dealtOut(Join join, int side, int tasks) {
     LogicalPlan dealt = new Repartition(tasks, true, join.children().apply(side));
-    return side == 0
-        ? Joins.hinted(Joins.withSides(join, dealt, join.right()), Joins.BROADCAST_RIGHT)
-        : Joins.hinted(Joins.withSides(join, join.left(), dealt), Joins.BROADCAST_LEFT);
+    return Joins.hinted(
+        Joins.withSide(join, side, dealt),
+        side == 0 ? Joins.BROADCAST_RIGHT : Joins.BROADCAST_LEFT);
   }
 
   /** It is never NULL, and is the same for any two rows whose keys match. */
@@ -153,10 +158,5 @@ public record HotKeySplit(Join join, int side, List<Row> keys, boolean hasNulls)
       plan = PushDownPredicates.apply(plan);
     }
     return plan;
-  }
-
-  private static LogicalPlan renamed(LogicalPlan part) {
-    return Plans.project(
-        Plans.output(part).stream().map(column -> Catalyst.alias(column, column.name())), part);
   }
 }

@@ -42,8 +42,7 @@ public final class LenientCasts {
   }
 
   static void refuseIn(LogicalPlan plan) {
-    List<Expression> parts =
-        Catalyst.nodes(plan).flatMap(Plans::expressions).flatMap(Catalyst::descendants).toList();
+    List<Expression> parts = Catalyst.nodes(plan).flatMap(Plans::subexpressions).toList();
     Map<ExprId, Alias> aliases = new HashMap<>();
     for (Expression part : parts) {
       // An alias that keeps the identity of its column leads nowhere.

@@ -16,7 +16,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -52,18 +51,15 @@ public record PreAggregation(boolean cyclic) implements OptimizerRule {
   }
 
   @Override
-  public LogicalPlan rewrite(SparkSession spark, LogicalPlan plan, JoinStatistics statistics) {
+  public LogicalPlan rewrite(LogicalPlan plan, JoinStatistics statistics) {
     UpperBounds bounds = JoinTags.bounds(statistics);
-    return new Search(cyclic, Settings.of(spark).isForced(setting()), spark, statistics, bounds)
+    return new Search(
+            cyclic, Settings.of(statistics.spark()).isForced(setting()), statistics, bounds)
         .rewrite(plan);
   }
 
   private record Search(
-      boolean cyclic,
-      boolean forced,
-      SparkSession spark,
-      JoinStatistics statistics,
-      UpperBounds bounds) {
+      boolean cyclic, boolean forced, JoinStatistics statistics, UpperBounds bounds) {
     LogicalPlan rewrite(LogicalPlan plan) {
       LogicalPlan node = plan.mapChildren(this::rewrite);
       if (!EagerAggregation.suits(node)
@@ -71,7 +67,7 @@ public record PreAggregation(boolean cyclic) implements OptimizerRule {
           || EagerAggregation.hasCycle(node) != cyclic) {
         return node;
       }
-      double harmless = new Work(spark).harmlessRows(bounds.expectedRows(node));
+      double harmless = new Work(statistics.spark()).harmlessRows(bounds.expectedRows(node));
       Optional<String> reason =
           forced ? Optional.of("it is set to do so always") : firstExplosion(node, harmless);
       if (reason.isEmpty()) {

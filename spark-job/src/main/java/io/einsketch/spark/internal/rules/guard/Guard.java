@@ -33,7 +33,6 @@ import org.apache.spark.sql.execution.SparkPlan;
 final class Guard {
   static final String PURPOSE = "checking the size of joins";
 
-  private final SparkSession spark;
   private final double limit;
   private final double maxPairs;
   private final StandalonePlans plans;
@@ -41,11 +40,10 @@ final class Guard {
   private final UpperBounds bounds;
   private final JoinText text;
 
-  private Guard(
-      SparkSession spark, double limit, StandalonePlans plans, JoinStatistics statistics) {
-    this.spark = spark;
+  private Guard(double limit, StandalonePlans plans, JoinStatistics statistics) {
+
     this.limit = limit;
-    maxPairs = Settings.of(spark).maxPairs();
+    maxPairs = Settings.of(statistics.spark()).maxPairs();
     this.plans = plans;
     this.statistics = statistics;
     bounds = statistics.bounds(plans::mostRows, Math.min(limit, maxPairs));
@@ -92,7 +90,7 @@ final class Guard {
     Attempts attempts = new Attempts(spark);
     try (JoinStatistics statistics =
         new JoinStatistics(spark, Options.defaults(), RunningQuery.names(spark, queries))) {
-      Guard guard = new Guard(spark, limit, new StandalonePlans(spark, stage), statistics);
+      Guard guard = new Guard(limit, new StandalonePlans(spark, stage), statistics);
       boolean warned = false;
       for (PendingJoin join : joins) {
         // One warning of a runaway or a time-out is enough for a query.
@@ -103,8 +101,7 @@ final class Guard {
         if (verdict.isEmpty()) {
           JoinTags.pass(join.planned());
         } else if (verdict.get().isPresent()) {
-          new RunawayReport(spark, statistics, guard.plans, verdict.get().get())
-              .make(attempts, whyItRuns);
+          new RunawayReport(statistics, guard.plans, verdict.get().get()).make(attempts, whyItRuns);
           JoinTags.pass(join.planned());
           warned = true;
         }
@@ -135,7 +132,7 @@ final class Guard {
       if (Plans.isScan(sent)) {
         bounds
             .bytes()
-            .above(new Work(spark).bytesThatFit(), sent)
+            .above(new Work(statistics.spark()).bytesThatFit(), sent)
             .ifPresent(bytes -> Attempts.LOG.warn(Cures.removeHint(text.names().of(sent), bytes)));
       }
     }

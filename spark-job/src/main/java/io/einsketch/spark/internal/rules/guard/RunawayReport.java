@@ -18,14 +18,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 
 /**
  * Finds the cause and the cure of a runaway. That takes scans which a join that passes is spared.
  */
-record RunawayReport(
-    SparkSession spark, JoinStatistics statistics, StandalonePlans plans, Runaway runaway) {
+record RunawayReport(JoinStatistics statistics, StandalonePlans plans, Runaway runaway) {
   /** A key value that makes less than this share of the limit is not named. */
   private static final double NOTICEABLE = 0.001;
 
@@ -71,7 +69,7 @@ record RunawayReport(
     List<String> sides =
         Plans.inputs(runaway.overTables()).stream().map(text.names()::briefly).toList();
     double hottest = hot.stream().mapToDouble(key -> key.hot().share()).max().orElse(0);
-    Work work = new Work(spark);
+    Work work = new Work(statistics.spark());
     double share = runaway.overTables() instanceof Join join ? work.busiestShare(join, hottest) : 0;
     return RunawayText.problem(
             RunawayText.name(runaway.overTables(), text),
@@ -82,7 +80,7 @@ record RunawayReport(
   }
 
   private Optional<String> cure() {
-    Settings settings = Settings.of(spark);
+    Settings settings = Settings.of(statistics.spark());
     if (runaway.ofPairs()) {
       return Optional.of(Settings.Switch.BIN_RANGES)
           .filter(
@@ -90,7 +88,7 @@ record RunawayReport(
           .map(rule -> Cures.binRanges(settings.toTurnOn(rule)))
           .or(() -> Optional.of("To test fewer, add an equality to its condition."));
     }
-    return RunningQuery.optimized(spark)
+    return RunningQuery.optimized(statistics.spark())
         .filter(query -> !settings.isOn(Settings.Switch.PRE_AGGREGATE))
         .map(query -> statistics.mostRowsIfAggregatedFirst(plans.plain(query), runaway.limit()))
         .filter(rows -> rows <= runaway.limit())

@@ -42,7 +42,8 @@ public final class Reordering implements OptimizerRule {
   }
 
   @Override
-  public LogicalPlan rewrite(SparkSession spark, LogicalPlan plan, JoinStatistics statistics) {
+  public LogicalPlan rewrite(LogicalPlan plan, JoinStatistics statistics) {
+    SparkSession spark = statistics.spark();
     return new Search(
             statistics,
             statistics.bounds(),

@@ -24,23 +24,22 @@ public interface JoinRule extends OptimizerRule {
    * @param aggregated whether the join's rows go straight into an aggregate
    */
   record Context(
-      SparkSession spark,
-      JoinStatistics statistics,
-      UpperBounds bounds,
-      boolean forced,
-      boolean aggregated) {
+      JoinStatistics statistics, UpperBounds bounds, boolean forced, boolean aggregated) {
     private Context below(LogicalPlan node) {
       return new Context(
-          spark,
           statistics,
           bounds,
           forced,
           node instanceof Aggregate || (aggregated && Operator.keepsPositions(node)));
     }
 
+    public SparkSession spark() {
+      return statistics.spark();
+    }
+
     /** The rows or pairs up to which a join is quicker as it is. */
     public double harmlessRows(Join join) {
-      return forced ? -1 : new Work(spark).harmlessRows(bounds.expectedRows(join));
+      return forced ? -1 : new Work(spark()).harmlessRows(bounds.expectedRows(join));
     }
 
     /** Whether bounds show that the pairs of rows with equal keys are no more than those. */
@@ -65,14 +64,13 @@ public interface JoinRule extends OptimizerRule {
   Optional<LogicalPlan> rewrite(Join join, Context context);
 
   @Override
-  default LogicalPlan rewrite(SparkSession spark, LogicalPlan plan, JoinStatistics statistics) {
+  default LogicalPlan rewrite(LogicalPlan plan, JoinStatistics statistics) {
     return rewriteAll(
         plan,
         new Context(
-            spark,
             statistics,
             JoinTags.bounds(statistics),
-            Settings.of(spark).isForced(setting()),
+            Settings.of(statistics.spark()).isForced(setting()),
             false));
   }
 

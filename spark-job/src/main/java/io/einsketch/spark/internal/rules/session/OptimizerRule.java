@@ -1,7 +1,6 @@
 package io.einsketch.spark.internal.rules.session;
 
 import io.einsketch.spark.internal.stats.JoinStatistics;
-import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
 /**
@@ -16,5 +15,5 @@ public interface OptimizerRule {
   Settings.Switch setting();
 
   /** Takes a plan that has a join. After a fault or a time-out, Spark's own plan stays. */
-  LogicalPlan rewrite(SparkSession spark, LogicalPlan plan, JoinStatistics statistics);
+  LogicalPlan rewrite(LogicalPlan plan, JoinStatistics statistics);
 }

@@ -69,7 +69,7 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
     Derivation known = new Derivation(Effort.ALL_BUT_LARGEST, largestTable(join));
     double left = known.rows(join.left());
     double right = known.rows(join.right());
-    return new Sides(left, right, known.matches(join, right <= left, false));
+    return new Sides(left, right, known.matches(join, right <= left ? 1 : 0, false));
   }
 
   /**
@@ -93,7 +93,7 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
   public boolean hasUniqueKeys(Join join, int side) {
     LogicalPlan rows = join.children().apply(side);
     Effort effort = Plans.isScan(rows) ? Effort.ALL_BUT_LARGEST : Effort.METADATA;
-    return new Derivation(effort, largestTable(join)).matches(join, side == 1, false) <= 1;
+    return new Derivation(effort, largestTable(join)).matches(join, side, false) <= 1;
   }
 
   /** Whether an aggregate of one table has a group for each of its rows. It may take a scan. */
@@ -219,55 +219,52 @@ public final class UpperBounds implements EagerAggregation.Knowledge {
         return left;
       }
       double right = rows(join.right());
-      boolean rightIsSmaller = right <= left;
-      double perSmaller = matches(join, rightIsSmaller, true);
+      int smaller = right <= left ? 1 : 0;
+      double perSmaller = matches(join, smaller, true);
       double pairs = Interval.product(Math.max(left, right), perSmaller);
       if (perSmaller > 1) {
         pairs =
             Math.min(
-                pairs,
-                Interval.product(Math.min(left, right), matches(join, !rightIsSmaller, false)));
+                pairs, Interval.product(Math.min(left, right), matches(join, 1 - smaller, false)));
       }
       // An unmatched row takes the place of a row's matches, on the side that the bound multiplies.
-      boolean keepsLarger =
-          rightIsSmaller ? Joins.keepsUnmatchedLeft(join) : Joins.keepsUnmatchedRight(join);
-      boolean keepsSmaller =
-          rightIsSmaller ? Joins.keepsUnmatchedRight(join) : Joins.keepsUnmatchedLeft(join);
       double larger = Math.max(left, right);
-      return (keepsLarger ? Math.min(pairs + larger, larger * Math.max(1, perSmaller)) : pairs)
-          + (keepsSmaller ? Math.min(left, right) : 0);
+      return (Joins.keepsUnmatched(1 - smaller, join)
+              ? Math.min(pairs + larger, larger * Math.max(1, perSmaller))
+              : pairs)
+          + (Joins.keepsUnmatched(smaller, join) ? Math.min(left, right) : 0);
     }
 
     private double ofJoin(Join join, List<Expression> keys, boolean mayScan) {
       if (!Joins.givesPairs(join)) {
         return rowsPerKey(join.left(), keys, mayScan);
       }
-      return Math.min(through(join, true, keys, mayScan), through(join, false, keys, mayScan));
+      return Math.min(through(join, 0, keys, mayScan), through(join, 1, keys, mayScan));
     }
 
     /** The rows of one side that agree on its share of the keys, each with all its matches. */
-    private double through(Join join, boolean left, List<Expression> keys, boolean mayScan) {
-      LogicalPlan side = left ? join.left() : join.right();
+    private double through(Join join, int side, List<Expression> keys, boolean mayScan) {
+      LogicalPlan rows = join.children().apply(side);
       // An expression may turn the NULLs of an unmatched row into a value.
-      boolean padded = left ? Joins.keepsUnmatchedRight(join) : Joins.keepsUnmatchedLeft(join);
+      boolean padded = Joins.keepsUnmatched(1 - side, join);
       List<Expression> own =
-          KeyPushdown.within(side, keys).stream()
+          KeyPushdown.within(rows, keys).stream()
               .filter(key -> !padded || key instanceof Attribute)
               .toList();
       return own.isEmpty()
           ? Double.POSITIVE_INFINITY
           : Interval.product(
-              rowsPerKey(side, own, mayScan), Math.max(1, matches(join, left, mayScan)));
+              rowsPerKey(rows, own, mayScan), Math.max(1, matches(join, 1 - side, mayScan)));
     }
 
     /** The most rows on one side that any row of the other can meet. */
-    private double matches(Join join, boolean onRight, boolean mayScan) {
+    private double matches(Join join, int side, boolean mayScan) {
       List<Expression> keys =
           Joins.keys(join).stream()
               .filter(equality -> !equality.matchesNulls())
-              .map(equality -> equality.keyOf(onRight ? 1 : 0))
+              .map(equality -> equality.keyOf(side))
               .toList();
-      return rowsPerKey(onRight ? join.right() : join.left(), keys, mayScan);
+      return rowsPerKey(join.children().apply(side), keys, mayScan);
     }
 
     /** The most combinations of some values among the rows that agree on some keys. */

@@ -1,4 +1,4 @@
-package io.einsketch.cli.report;
+package io.einsketch.cli.options;
 
 import io.einsketch.spark.internal.text.Shown;
 import java.util.List;
