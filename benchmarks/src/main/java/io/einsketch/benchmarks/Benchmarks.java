@@ -14,6 +14,7 @@ import picocli.CommandLine.Command;
       ScaleBenchmark.class,
       SpeedBenchmark.class,
       KeysBenchmark.class,
+      LookupsBenchmark.class,
       RowsBenchmark.class,
       QuickBenchmark.class,
       GrowthBenchmark.class,

@@ -4,6 +4,7 @@ import io.einsketch.internal.join.match.KeyRows;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Operator;
+import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.SameRows;
 import io.einsketch.spark.internal.plan.match.CountedJoin;
 import io.einsketch.spark.internal.plan.match.KeyForms;
@@ -22,6 +23,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
+import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
@@ -51,7 +55,8 @@ final class Checker {
     for (int position = 0; position < written.joins().size(); position++) {
       WrittenJoin join = written.joins().get(position);
       try {
-        check(position, join).ifPresent(why -> leave(join.join(), why));
+        Join shorter = statistics.lookups().skippedBelow(join.join());
+        check(position, join, shorter).ifPresent(why -> leave(join.join(), why));
       } catch (KeyRows.TooManyRows e) {
         leave(join.join(), "it has 2^63 rows or more");
       }
@@ -60,17 +65,25 @@ final class Checker {
     return new CheckedQuery(List.copyOf(checked), List.copyOf(unchecked));
   }
 
-  /** Says why, if it cannot. */
-  private Optional<String> check(int position, WrittenJoin join) {
+  /**
+   * Says why, if it cannot.
+   *
+   * @param read the join itself, or one with the same matches that skips earlier joins. Those may
+   *     bring the columns of a side's sums, which matter only if its rows turn out to repeat.
+   */
+  private Optional<String> check(int position, WrittenJoin join, Join read) {
     if (join.obstacle().isPresent()) {
       return join.obstacle();
     }
     JoinFindings findings = new JoinFindings(join, text);
-    CountedJoin counted =
-        CountedJoin.of(KeyForms.forCounting(join.join()), findings.sums(0), findings.sums(1));
+    List<LogicalPlan> sides = Plans.inputs(join.join());
+    IntPredicate isWhole = side -> read.children().apply(side).fastEquals(sides.get(side));
+    IntFunction<List<Expression>> sums =
+        side -> isWhole.test(side) ? findings.sums(side) : List.of();
+    CountedJoin counted = CountedJoin.of(KeyForms.forCounting(read), sums.apply(0), sums.apply(1));
     MatchCounter counter = statistics.matches();
     for (int side = 0; side < 2; side++) {
-      if (!isModest(counted.side(side))) {
+      if (!isModest(sides.get(side))) {
         counted = counted.grouped(side);
         counter = counter.aggregatingFirst();
         if (!counter.canRead(counted, side)) {
@@ -90,11 +103,14 @@ final class Checker {
               "its condition would have to be tested on more than %,.0f pairs of rows for each"
                   + " core",
               MatchCounter.PAIRS_PER_CORE));
+    } else if (findings.sidesToSum(matches.get()).anyMatch(isWhole.negate())) {
+      return check(position, join, join.join());
     }
     Optional<JoinMatches> onDays =
         KeyForms.onDays(counted.join()).map(counted::with).map(counter::onKeys);
     checked.add(findings.of(position, matches.get(), onKeys, onDays));
     noteSize(join.join(), onKeys);
+    statistics.lookups().note(join.join(), matches.get());
     return Optional.empty();
   }
 

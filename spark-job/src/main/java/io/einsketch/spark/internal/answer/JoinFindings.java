@@ -28,6 +28,7 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
@@ -39,6 +40,12 @@ record JoinFindings(WrittenJoin written, JoinText text) {
   /** What to add up on a side, to tell by how much its aggregates are inflated. */
   List<Expression> sums(int side) {
     return summed(side).stream().map(aggregate -> AfterJoin.orNull(aggregate.weight())).toList();
+  }
+
+  /** Those whose sums are inflated. */
+  IntStream sidesToSum(JoinMatches matches) {
+    return IntStream.of(0, 1)
+        .filter(side -> matches.relationship().repeats(side) && !summed(side).isEmpty());
   }
 
   /**

@@ -2,6 +2,7 @@ package io.einsketch.spark.internal.stats;
 
 import io.einsketch.Estimate;
 import io.einsketch.spark.internal.catalyst.Catalyst;
+import io.einsketch.spark.internal.plan.Broadcasting;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Operator;
 import io.einsketch.spark.internal.plan.Repeatability;
@@ -67,8 +68,10 @@ final class ComputedInputs {
       Optional<JoinHint> broadcast = broadcasts.hint(join, this::mostRows);
       if (broadcast.isPresent()) {
         rewritten = Joins.hinted((Join) rewritten, broadcast.get());
-        streams = streams || !isSmall(join);
       }
+      boolean needsNoShuffle =
+          broadcast.isPresent() || Broadcasting.of(snapshot.spark()).side(join).isPresent();
+      streams = streams || (needsNoShuffle && !isSmall(join));
     }
     // A cache cannot hold the objects that pass between the steps of a typed Dataset.
     boolean objects = node.output().exists(column -> column.dataType() instanceof ObjectType);

@@ -55,6 +55,15 @@ public record JoinMatches(Join join, Matches matches, Optional<Function<long[], 
         + (Joins.keepsUnmatched(1, join) ? side(1).all().unmatched() : 0);
   }
 
+  /** Whether the join's rows are those of one side, each with at most one partner. */
+  boolean givesEachRowOnce(int side) {
+    KeyRows own = side(side).all();
+    return Joins.givesPairs(join)
+        && own.repeated() == 0
+        && (own.unmatched() == 0 || Joins.keepsUnmatched(side, join))
+        && rows() == own.rows();
+  }
+
   /** A key, and the rows of the join that have it. */
   record Busy(Row value, long rows) {}
 

@@ -231,6 +231,11 @@ public final class JoinStatistics implements AutoCloseable {
     return new MatchCounter(this, false);
   }
 
+  /** The joins that later counts may skip. */
+  public LookupJoins lookups() {
+    return counts.lookups();
+  }
+
   /** Writes the query's joins in its own names. */
   public JoinText text() {
     return text;

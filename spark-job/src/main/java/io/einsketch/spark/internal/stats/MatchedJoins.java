@@ -64,14 +64,16 @@ final class MatchedJoins {
     long maxBytes =
         Math.min(
             BUDGETS * Budget.of(statistics.options()).bytes(), statistics.options().maxMemory());
+    Join prepared = (Join) statistics.lookups().skippedBelow(join).mapChildren(inputs::prepare);
     statistics
         .matches()
-        .cheaply((Join) join.mapChildren(inputs::prepare), expected, maxBytes)
+        .cheaply(prepared, expected, maxBytes)
         .ifPresent(matches -> note(join, matches));
   }
 
   private void note(Join join, JoinMatches matches) {
     found.put(new SameRows(join), matches);
+    statistics.lookups().note(join, matches);
     note(join, matches.rows());
     note(join.left(), matches.side(0).all().rows());
     note(join.right(), matches.side(1).all().rows());

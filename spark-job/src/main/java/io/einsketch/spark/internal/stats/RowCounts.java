@@ -34,6 +34,7 @@ final class RowCounts {
   private final PartPlanner planner;
   private final ComputedInputs inputs;
   private final MatchedJoins matched;
+  private final LookupJoins lookups = new LookupJoins(this);
   private final Map<SameRows, Estimate> known = new HashMap<>();
 
   private final Map<SameRows, Estimate> rough = new HashMap<>();
@@ -77,6 +78,10 @@ final class RowCounts {
     return matched.find(join);
   }
 
+  LookupJoins lookups() {
+    return lookups;
+  }
+
   /** Notes rows that were counted on the way. */
   void put(LogicalPlan plan, Estimate rows) {
     known.putIfAbsent(key(plan), rows);
@@ -118,7 +123,7 @@ final class RowCounts {
   List<Part> parts(Measure measure) {
     noteInputs(measure.rows(), false);
     of(planner.prerequisites(measure.rows(), false));
-    return prepared(planner.parts(measure));
+    return prepared(planner.parts(lookups.skippedIn(measure)));
   }
 
   private static SameRows key(LogicalPlan plan) {
@@ -155,8 +160,8 @@ final class RowCounts {
     Map<SameRows, List<Part>> planned = new LinkedHashMap<>();
     for (SameRows part : Iterables.filter(wave, part -> !known.containsKey(part))) {
       boolean computed = isComputedAnyway(part) && planner.isComputable(part.plan());
-      planned.put(
-          part, planner.parts(Measure.ofRows(computed ? Plans.asTable(part.plan()) : part.plan())));
+      Measure rows = Measure.ofRows(computed ? Plans.asTable(part.plan()) : part.plan());
+      planned.put(part, planner.parts(lookups.skippedIn(rows)));
     }
     planned.keySet().removeIf(known::containsKey);
     Iterator<Answer> answers =
