@@ -7,9 +7,11 @@ import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.SameRows;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 
@@ -27,6 +29,7 @@ final class MatchedJoins {
   private final RowCounts counts;
   private final ComputedInputs inputs;
   private final Map<SameRows, JoinMatches> found = new HashMap<>();
+  private final Set<SameRows> tried = new HashSet<>();
 
   MatchedJoins(JoinStatistics statistics, RowCounts counts, ComputedInputs inputs) {
     this.statistics = statistics;
@@ -49,7 +52,9 @@ final class MatchedJoins {
   /** Notes the rows of a join that suits, of its inputs and of its pairs, if it can count them. */
   void count(Join join) {
     List<LogicalPlan> sides = Plans.inputs(join);
-    if (counts.find(join).isPresent() || !sides.stream().allMatch(counts::isComputable)) {
+    if (counts.find(join).isPresent()
+        || !tried.add(new SameRows(join))
+        || !sides.stream().allMatch(counts::isComputable)) {
       return;
     }
     List<Double> expected =

@@ -3,6 +3,7 @@ package io.einsketch.spark.internal.stats;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import io.einsketch.Estimate;
 import io.einsketch.internal.join.interval.Interval;
 import io.einsketch.spark.internal.plan.Joins;
@@ -122,6 +123,11 @@ final class RowCounts {
   /** Ready to scan. A measure has none if it would take a join that explodes. */
   List<Part> parts(Measure measure) {
     noteInputs(measure.rows(), false);
+    // To count these takes no longer than to size their pairs, and they may then be skipped.
+    Lists.reverse(Joins.within(measure.rows())).stream()
+        .filter(join -> MatchedJoins.suits(join) && Joins.isOuter(join))
+        .filter(join -> belowJoins.contains(new SameRows(join)))
+        .forEach(matched::count);
     of(planner.prerequisites(measure.rows(), false));
     return prepared(planner.parts(lookups.skippedIn(measure)));
   }
