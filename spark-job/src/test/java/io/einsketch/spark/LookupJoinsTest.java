@@ -109,6 +109,40 @@ class LookupJoinsTest {
   }
 
   @Test
+  void aSumOfTheFactsTakesNoFurtherScan() throws Exception {
+    String sql =
+        "SELECT SUM(c) FROM facts LEFT JOIN whole p ON a = p.id JOIN doubled q ON b = q.id";
+    JobLog log = JobLog.of(spark, () -> JoinCheck.of(spark, sql));
+    assertThat(log.recordsRead).isEqualTo(2 * (FACTS + KEYS) + 1);
+  }
+
+  @Test
+  void theHintOfASkippedJoinGoesWithIt() throws Exception {
+    String sql =
+        """
+        SELECT %s * FROM facts f LEFT JOIN whole p ON a = p.id JOIN doubled q ON b = q.id
+        JOIN whole r ON q.v = r.id
+        """;
+    spark.conf().set("spark.sql.autoBroadcastJoinThreshold", -1);
+    JobLog plain = JobLog.of(spark, () -> JoinCheck.of(spark, sql.formatted("")));
+    JobLog hinted =
+        JobLog.of(spark, () -> JoinCheck.of(spark, sql.formatted("/*+ BROADCAST(f) */")));
+    assertThat(hinted.recordsShuffled).isPositive().isEqualTo(plain.recordsShuffled);
+  }
+
+  @Test
+  void aJoinThatBlowsUpAboveALookupHasItsHotKey() {
+    String sql =
+        """
+        SELECT * FROM facts JOIN whole p ON a = p.id LEFT JOIN whole q ON b = q.id
+        JOIN (SELECT IF(id < 10, id, 4) AS id FROM range(500)) hot ON c = hot.id
+        """;
+    assertThat(Explanation.of(spark, sql, Options.defaults()).joins().get(0).hotKeys())
+        .extracting(key -> key.value().getLong(0))
+        .containsExactly(4L);
+  }
+
+  @Test
   void aFewRandomStars() {
     IntStream.range(0, 3).forEach(this::countRandomStar);
   }

@@ -4,7 +4,6 @@ import io.einsketch.internal.join.match.KeyRows;
 import io.einsketch.spark.internal.catalyst.Catalyst;
 import io.einsketch.spark.internal.plan.Joins;
 import io.einsketch.spark.internal.plan.Operator;
-import io.einsketch.spark.internal.plan.Plans;
 import io.einsketch.spark.internal.plan.SameRows;
 import io.einsketch.spark.internal.plan.match.CountedJoin;
 import io.einsketch.spark.internal.plan.match.KeyForms;
@@ -68,22 +67,26 @@ final class Checker {
   /**
    * Says why, if it cannot.
    *
-   * @param read the join itself, or one with the same matches that skips earlier joins. Those may
-   *     bring the columns of a side's sums, which matter only if its rows turn out to repeat.
+   * @param shorter the join itself, or one with the same matches that skips earlier joins. If a
+   *     side then lacks a summed column, and its rows repeat, it is counted again in full.
    */
-  private Optional<String> check(int position, WrittenJoin join, Join read) {
+  private Optional<String> check(int position, WrittenJoin join, Join shorter) {
     if (join.obstacle().isPresent()) {
       return join.obstacle();
     }
     JoinFindings findings = new JoinFindings(join, text);
-    List<LogicalPlan> sides = Plans.inputs(join.join());
-    IntPredicate isWhole = side -> read.children().apply(side).fastEquals(sides.get(side));
+    IntPredicate hasSums =
+        side ->
+            findings.sums(side).stream()
+                .allMatch(
+                    sum -> sum.references().subsetOf(shorter.children().apply(side).outputSet()));
     IntFunction<List<Expression>> sums =
-        side -> isWhole.test(side) ? findings.sums(side) : List.of();
-    CountedJoin counted = CountedJoin.of(KeyForms.forCounting(read), sums.apply(0), sums.apply(1));
+        side -> hasSums.test(side) ? findings.sums(side) : List.of();
+    CountedJoin counted =
+        CountedJoin.of(KeyForms.forCounting(shorter), sums.apply(0), sums.apply(1));
     MatchCounter counter = statistics.matches();
     for (int side = 0; side < 2; side++) {
-      if (!isModest(sides.get(side))) {
+      if (!isModest(join.join().children().apply(side))) {
         counted = counted.grouped(side);
         counter = counter.aggregatingFirst();
         if (!counter.canRead(counted, side)) {
@@ -103,7 +106,7 @@ final class Checker {
               "its condition would have to be tested on more than %,.0f pairs of rows for each"
                   + " core",
               MatchCounter.PAIRS_PER_CORE));
-    } else if (findings.sidesToSum(matches.get()).anyMatch(isWhole.negate())) {
+    } else if (findings.sidesToSum(matches.get()).anyMatch(hasSums.negate())) {
       return check(position, join, join.join());
     }
     Optional<JoinMatches> onDays =

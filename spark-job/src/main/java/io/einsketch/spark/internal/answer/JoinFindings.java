@@ -42,7 +42,7 @@ record JoinFindings(WrittenJoin written, JoinText text) {
     return summed(side).stream().map(aggregate -> AfterJoin.orNull(aggregate.weight())).toList();
   }
 
-  /** Those whose sums are inflated. */
+  /** The sides whose sums are inflated. */
   IntStream sidesToSum(JoinMatches matches) {
     return IntStream.of(0, 1)
         .filter(side -> matches.relationship().repeats(side) && !summed(side).isEmpty());

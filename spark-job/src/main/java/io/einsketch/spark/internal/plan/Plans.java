@@ -23,6 +23,7 @@ import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateFunction;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Complete$;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Count;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Sum;
+import org.apache.spark.sql.catalyst.optimizer.EliminateResolvedHint$;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
@@ -203,6 +204,11 @@ public final class Plans {
   /** Whether that stays small. Each of many projections may triple an expression. */
   public static boolean canInline(Expression value, LogicalPlan projection) {
     return Catalyst.descendants(inlined(value, projection)).count() <= MAX_INLINED;
+  }
+
+  /** Without the hints that an analysed plan would give to a join above it. */
+  public static LogicalPlan withoutJoinHints(LogicalPlan plan) {
+    return EliminateResolvedHint$.MODULE$.extractHintsFromPlan(plan)._1();
   }
 
   /** Marks a plan as a table, which Spark computes. An optimised plan has no other aliases. */

@@ -69,8 +69,7 @@ final class ComputedInputs {
       if (broadcast.isPresent()) {
         rewritten = Joins.hinted((Join) rewritten, broadcast.get());
       }
-      boolean needsNoShuffle =
-          broadcast.isPresent() || Broadcasting.of(snapshot.spark()).side(join).isPresent();
+      boolean needsNoShuffle = Broadcasting.of(snapshot.spark()).side((Join) rewritten).isPresent();
       streams = streams || (needsNoShuffle && !isSmall(join));
     }
     // A cache cannot hold the objects that pass between the steps of a typed Dataset.

@@ -47,13 +47,14 @@ public final class LookupJoins {
     return measure.on(skipped(measure.rows(), references(measure.expressions())));
   }
 
-  /** Takes the columns that are read above the node, which may include those of others. */
+  /** Takes the columns that are read above the node, of which it may give only some. */
   private LogicalPlan skipped(LogicalPlan node, AttributeSet read) {
     if (keptSides.isEmpty() || !Plans.isDeterministic(node)) {
       return node;
     }
     LogicalPlan shorter = shortened(node, read.intersect(node.outputSet()));
     if (!shorter.fastEquals(node)) {
+      // The shorter plan has as many rows.
       counts.find(node).ifPresent(rows -> counts.put(shorter, rows));
     }
     return shorter;
@@ -65,7 +66,7 @@ public final class LookupJoins {
     } else if (node instanceof Join) {
       for (int side : keptSides.get(new SameRows(node))) {
         if (read.subsetOf(node.children().apply(side).outputSet())) {
-          return skipped(node.children().apply(side), read);
+          return Plans.withoutJoinHints(skipped(node.children().apply(side), read));
         }
       }
     } else if (!(node instanceof Filter || Operator.keepsRows(node))) {

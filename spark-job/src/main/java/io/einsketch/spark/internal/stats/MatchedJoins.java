@@ -29,7 +29,9 @@ final class MatchedJoins {
   private final RowCounts counts;
   private final ComputedInputs inputs;
   private final Map<SameRows, JoinMatches> found = new HashMap<>();
-  private final Set<SameRows> tried = new HashSet<>();
+
+  /** Each join with the rows expected of its sides, which decide whose keys must fit. */
+  private final Set<List<?>> tried = new HashSet<>();
 
   MatchedJoins(JoinStatistics statistics, RowCounts counts, ComputedInputs inputs) {
     this.statistics = statistics;
@@ -52,9 +54,7 @@ final class MatchedJoins {
   /** Notes the rows of a join that suits, of its inputs and of its pairs, if it can count them. */
   void count(Join join) {
     List<LogicalPlan> sides = Plans.inputs(join);
-    if (counts.find(join).isPresent()
-        || !tried.add(new SameRows(join))
-        || !sides.stream().allMatch(counts::isComputable)) {
+    if (counts.find(join).isPresent() || !sides.stream().allMatch(counts::isComputable)) {
       return;
     }
     List<Double> expected =
@@ -66,6 +66,9 @@ final class MatchedJoins {
                         .map(Estimate::value)
                         .orElseGet(() -> MatchCounter.expectedRows(side)))
             .toList();
+    if (!tried.add(List.of(new SameRows(join), expected))) {
+      return;
+    }
     long maxBytes =
         Math.min(
             BUDGETS * Budget.of(statistics.options()).bytes(), statistics.options().maxMemory());

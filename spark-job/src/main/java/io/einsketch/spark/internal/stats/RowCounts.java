@@ -106,7 +106,10 @@ final class RowCounts {
    */
   Optional<JoinNetwork> pairsAsNetwork(Join join) {
     Join pairs = networks.pairs(join);
-    List<Part> parts = parts(Measure.ofRows(pairs));
+    noteInputs(pairs, false);
+    of(planner.prerequisites(pairs, false));
+    // No lookup is skipped, since the network's relations must be those of the join's sides.
+    List<Part> parts = prepared(planner.parts(Measure.ofRows(pairs)));
     return parts.size() == 1
             && parts.get(0) instanceof NetworkPart part
             && !part.superset()
@@ -123,13 +126,17 @@ final class RowCounts {
   /** Ready to scan. A measure has none if it would take a join that explodes. */
   List<Part> parts(Measure measure) {
     noteInputs(measure.rows(), false);
-    // To count these takes no longer than to size their pairs, and they may then be skipped.
-    Lists.reverse(Joins.within(measure.rows())).stream()
+    countLowerOuterJoins(measure.rows());
+    of(planner.prerequisites(measure.rows(), false));
+    return prepared(planner.parts(lookups.skippedIn(measure)));
+  }
+
+  /** That takes no longer than to size their pairs, and shows which of them can be skipped. */
+  private void countLowerOuterJoins(LogicalPlan plan) {
+    Lists.reverse(Joins.within(plan)).stream()
         .filter(join -> MatchedJoins.suits(join) && Joins.isOuter(join))
         .filter(join -> belowJoins.contains(new SameRows(join)))
         .forEach(matched::count);
-    of(planner.prerequisites(measure.rows(), false));
-    return prepared(planner.parts(lookups.skippedIn(measure)));
   }
 
   private static SameRows key(LogicalPlan plan) {

@@ -154,7 +154,7 @@ public record Measure(
     return new Measure(rows, aggregations, List.of(), columns);
   }
 
-  /** Asks the same of other rows, which have the same columns. */
+  /** Asks the same of other rows, which have the columns that it reads. */
   public Measure on(LogicalPlan others) {
     return new Measure(others, aggregations, groups, columns);
   }
